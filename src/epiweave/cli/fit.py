@@ -8,7 +8,8 @@ from typer import Argument
 import epiweave as ew
 from epiweave.api.sources import is_scenario
 from epiweave.cli import options
-from epiweave.cli.options import Delivery, Rows, open_scenario
+from epiweave.cli.delivery import Delivery, Rows
+from epiweave.cli.options import open_scenario
 from epiweave.errors import InputError
 from epiweave.reports import fit_words
 

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from epiweave.cli import options
-from epiweave.cli.options import Delivery, Rows, read_settings
+from epiweave.cli.delivery import Delivery, Rows
+from epiweave.cli.options import read_settings
 from epiweave.reports import forecast_words
 
 if TYPE_CHECKING:

@@ -7,7 +7,8 @@ from typer import Argument
 
 import epiweave as ew
 from epiweave.cli import options
-from epiweave.cli.options import Delivery, Rows, open_scenario
+from epiweave.cli.delivery import Delivery, Rows
+from epiweave.cli.options import open_scenario
 
 if TYPE_CHECKING:
     from epiweave.api.result import Result

@@ -1,19 +1,14 @@
 """The options that commands share, and what they do with them."""
 
-import json
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from epiweave.api.sources import is_scenario
-from epiweave.cli.terminal import say, show
 from epiweave.errors import InputError
 
 if TYPE_CHECKING:
-    from epiweave.api.result import Result
     from epiweave.scenario.scenario import Scenario
 
 Source = Annotated[
@@ -46,9 +41,6 @@ Cluster = Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler
 UnusedRuns = Annotated[int | None, Option("--runs", hidden=True)]
 UnusedSeed = Annotated[int | None, Option("--seed", hidden=True)]
 UnusedWorkers = Annotated[int | None, Option("--workers", hidden=True)]
-
-Rows = Sequence[Sequence[str]]
-Answer = Callable[["Result"], tuple[Sequence[str], Rows]]
 
 
 def open_scenario(
@@ -112,41 +104,3 @@ def require_model(source: str, scenario: "Scenario") -> None:
             f"{source}: is taken for a contact file, so add --disease with one of {', '.join(bundled_names())}. "
             "A scenario file's name ends in .toml."
         )
-
-
-@dataclass(frozen=True)
-class Delivery:
-    """Where a command's result goes."""
-
-    folder: Path
-    as_json: bool
-    report: bool
-
-    @classmethod
-    def checked(
-        cls, command: str, source: str, out: Path | None, as_json: bool, no_report: bool, files: Iterable[str]
-    ) -> "Delivery":
-        """Refuse an unusable folder now, and not after the work is done."""
-        from epiweave.api.folder import REPORT, SUMMARY, check_folder
-
-        name = Path(source).name.split(".")[0].replace(":", "-")
-        folder = (out or Path("results", f"{name}-{command}")).expanduser()
-        check_folder(folder, [SUMMARY, *files, *([] if no_report else [REPORT])])
-        return cls(folder, as_json, not no_report)
-
-    @property
-    def checkpoint(self) -> Path:
-        """Where long work is kept until it is delivered, so that the same command can resume it."""
-        return self.folder / ".unfinished"
-
-    def deliver(self, result: "Result", answer: Answer) -> None:
-        result.save(self.folder, report=self.report)
-        if self.checkpoint.is_dir():
-            from epiweave.simulation.checkpoints import discard
-
-            discard(self.checkpoint)
-        if self.as_json:
-            print(json.dumps(result.summary, indent=2))
-        else:
-            show(result.summary["title"], *answer(result))
-        say(f"Open {self.folder / 'report.html'}" if self.report else f"The results are in {self.folder}")

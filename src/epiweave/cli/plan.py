@@ -8,7 +8,8 @@ from typer import Option
 
 import epiweave as ew
 from epiweave.cli import options, run
-from epiweave.cli.options import Delivery, Rows, open_scenario, require_model
+from epiweave.cli.delivery import Delivery, Rows
+from epiweave.cli.options import open_scenario, require_model
 from epiweave.errors import InputError
 from epiweave.reports import strategy_words
 from epiweave.reports.words import PLAN

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument
 
 from epiweave.cli import options
-from epiweave.cli.options import Delivery, Rows
+from epiweave.cli.delivery import Delivery, Rows
 from epiweave.papers import NAMES
 
 if TYPE_CHECKING:

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 import epiweave as ew
 from epiweave.cli import options
-from epiweave.cli.options import Delivery, Rows, open_scenario, require_model
+from epiweave.cli.delivery import Delivery, Rows
+from epiweave.cli.options import open_scenario, require_model
 from epiweave.reports import strategy_words, words
 
 if TYPE_CHECKING:

@@ -7,7 +7,8 @@ from typer import Option
 
 import epiweave as ew
 from epiweave.cli import options
-from epiweave.cli.options import Delivery, Rows, open_scenario, require_model
+from epiweave.cli.delivery import Delivery, Rows
+from epiweave.cli.options import open_scenario, require_model
 from epiweave.errors import InputError
 
 if TYPE_CHECKING:
