@@ -1,20 +1,15 @@
-"""How kernels are compiled with Numba, and kept on disk between processes."""
+"""How kernels are compiled with Numba."""
 
-import hashlib
-import re
-import threading
 from collections.abc import Callable
-from functools import cache, wraps
-from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
 from llvmlite import ir
-from numba.core import cgutils, event
+from numba.core import cgutils
 from numba.extending import intrinsic
 
+from epiweave.kernel_cache import cached
 from epiweave.linking import AS_PART
-from epiweave.notices import logger
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -41,12 +36,12 @@ def reordered(function: Callable[P, R]) -> Callable[P, R]:
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
     """A compiled function that Python calls. It releases the interpreter lock, and cannot allocate."""
-    return _cached(function, _BARE)
+    return cached(function, numba.njit(**_BARE))
 
 
 def allocating_kernel(function: Callable[P, R]) -> Callable[P, R]:
     """A kernel that makes arrays of its own."""
-    return _cached(function, {**_BARE, "_nrt": True})
+    return cached(function, numba.njit(**{**_BARE, "_nrt": True}))
 
 
 def _prefetch(_typing: Any, array: Any, index: Any) -> tuple[Any, Callable[..., Any]]:
@@ -78,52 +73,3 @@ def _resized(_typing: Any, array: Any, length: Any) -> tuple[Any, Callable[..., 
 
 resized: Callable[[Any, int], Any] = intrinsic(_resized)
 """Inside a kernel: a flat array with a length that the compiler can count on. It must be the true one."""
-
-
-def _cached(function: Callable[P, R], options: dict[str, Any]) -> Callable[P, R]:
-    # Numba checks only a kernel's own file for changes, not the files of what it calls. It files its
-    # cache by qualified name, so a digest of them all in that name rules out a stale kernel.
-    function.__qualname__ += "_" + _digest(Path(function.__code__.co_filename))
-    try:
-        compiled = numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # no folder to write the cache to
-        compiled = numba.njit(**options)(function)
-
-    @wraps(function)
-    def call(*args: P.args, **kwargs: P.kwargs) -> R:
-        if compiled.overloads:
-            return cast(R, compiled(*args, **kwargs))
-        with _first_call, event.install_listener("numba:compile", _Announcer()):
-            compiled.compile(tuple(numba.typeof(argument) for argument in args))
-        return cast(R, compiled(*args, **kwargs))
-
-    return call
-
-
-@cache
-def _digest(path: Path) -> str:
-    """Of a file, and of every file with compiled code that it imports, directly or not."""
-    code = path.read_bytes()
-    if b"epiweave.compiling" not in code:
-        return ""
-    digest = hashlib.sha256(code)
-    for module, name in re.findall(rb"from epiweave\.([\w.]+) import (\w*)", code):
-        place = Path(__file__).parent.joinpath(*module.decode().split("."))
-        source = place / f"{name.decode()}.py" if place.is_dir() else place.with_suffix(".py")
-        digest.update(_digest(source).encode() if source.is_file() and source.name != "compiling.py" else b"")
-    return digest.hexdigest()[:8]
-
-
-_first_call = threading.Lock()
-
-
-class _Announcer(event.Listener):  # type: ignore[misc]
-    said = False
-
-    def on_start(self, _event: object) -> None:
-        if not _Announcer.said:
-            _Announcer.said = True
-            logger.info("Compiling for this machine. This takes a minute or two, once for each kind of work.")
-
-    def on_end(self, _event: object) -> None:
-        pass
