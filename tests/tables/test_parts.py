@@ -28,7 +28,7 @@ def test_sheets_are_chosen_by_name_and_a_saved_result_still_replays(survey, tmp_
 
 
 def test_a_refusal_shows_how_to_choose(survey):
-    with pytest.raises(ew.InputError, match=r"survey\.xlsx#NAME"):
+    with pytest.raises(ew.InputError, match=r"survey\.xlsx#people or survey.xlsx#met"):
         ew.read_network(survey)
     with pytest.raises(ew.InputError, match="Did you mean 'met'"):
         ew.read_network(f"{survey}#meet")

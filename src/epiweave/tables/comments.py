@@ -25,8 +25,8 @@ _TRAILING = r"[ \t](?:#|//)[ \t]++(?!\d+ *(?:[,;|\t]|$))\S"
 _MARKED_LINE = r"^[ \t]*+(?:#|%|//).*"
 
 
-def strip_comments(name: str, text: bytes, separator: str | None) -> tuple[bytes, str]:
-    """The text without its comments, and its separator."""
+def strip_comments(name: str, text: bytes, separator: str) -> tuple[bytes, str]:
+    """The text without its comments, and its separator, which is found unless it is given."""
     leading = _LEADING.match(text)
     start = leading.end() if leading else 0
     records = [

@@ -1,4 +1,4 @@
-"""Unpack gzip, bzip2, xz and zip in memory. The content decides, not the extension."""
+"""Unpack gzip, bzip2, xz, zip and tar in memory. The content decides, not the extension."""
 
 import bz2
 import gzip
@@ -6,9 +6,11 @@ import hashlib
 import io
 import lzma
 import re
+import tarfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import IO
@@ -22,32 +24,56 @@ _STREAMS: dict[bytes, Callable[[IO[bytes]], io.BufferedIOBase]] = {
     rb"\xfd7zXZ": lzma.LZMAFile,
 }
 WORKBOOK = rb"PK\x03\x04|\xd0\xcf\x11\xe0"
+R_DATA = rb"RD[XAB]\d\r?\n[XAB]\r?\n|X\n\x00|B\n[\x02\x03]\x00|A\r?\n[23]\r?\n\d{6}\r?\n\d{6}\r?\n"
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "META-INF/manifest.xml"}
-_DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+_DAMAGE = (
+    OSError,
+    EOFError,
+    ValueError,
+    RuntimeError,
+    zlib.error,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+    tarfile.TarError,
+)
 
 
 @dataclass(frozen=True)
 class Member:
     name: str
-    """The file's name; inside a zip archive, ``archive.zip/member.csv``."""
+    """The file's name; inside an archive, ``archive.zip/member.csv``."""
     content: bytes
-    sheet: str = ""
-    """The one that is wanted, of a workbook."""
+    part: str = ""
+    """The sheet that is wanted of a workbook, or the table of an R file."""
 
 
 def split_part(path: Path) -> tuple[Path, str]:
-    """``book.xlsx#people`` names one sheet of a workbook, or one file of an archive."""
-    name, _, part = path.name.partition("#")
-    is_part = name and part and not path.exists() and path.with_name(name).is_file()
-    return (path.with_name(name), part) if is_part else (path, "")
+    """``book.xlsx#people`` names one sheet of a workbook, one file of an archive, or one table of an R file."""
+    text = path.as_posix()
+    for mark in () if path.exists() else re.finditer("#(?=.)", text):
+        if Path(text[: mark.start()]).is_file():
+            return Path(text[: mark.start()]), text[mark.end() :]
+    return path, ""
+
+
+def ends_with(label: str, part: str) -> bool:
+    """Whether `part` is the last step, or the last few, of a path within a file."""
+    return f"/{label}".endswith(f"/{part}")
+
+
+def shortest_names(labels: Sequence[str]) -> list[str]:
+    """For each path within a file, the fewest last steps that tell it from the others."""
+    tails = [["/".join(steps[at:]) for at in range(len(steps))] for steps in (x.split("/") for x in labels)]
+    shared = Counter(tail for each in tails for tail in each)
+    return [next((tail for tail in reversed(each) if shared[tail] == 1), each[0]) for each in tails]
 
 
 def unpack(path: Path) -> tuple[list[Member], str]:
     """The files inside a file (itself, if it is not packed), and the SHA-256 of what is stored."""
-    path, part = split_part(path)
-    name = path.name  # short, since warnings stand in reports that are handed on
     try:
-        _check_size(name, path.stat().st_size)
+        path, part = split_part(path)
+        name = path.name  # short, since warnings stand in reports that are handed on
+        check_size(name, path.stat().st_size)
         stored = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
@@ -58,24 +84,31 @@ def unpack(path: Path) -> tuple[list[Member], str]:
 
 
 def _chosen(name: str, members: list[Member], part: str) -> list[Member]:
-    files = [PurePosixPath(member.name).name for member in members]
-    if part in files:
-        return [member for member, file in zip(members, files, strict=True) if file == part]
-    if len(members) == 1 and re.match(WORKBOOK, members[0].content):
-        return [replace(members[0], sheet=part)]
-    raise InputError(f"{name}: holds no file '{part}'. {suggest(part, files)}")
+    inner = [member.name.removeprefix(name).removeprefix("/") for member in members]
+    stems = [re.sub(r"\.[^/]*$", "", label) for label in inner]
+    for file, _, rest in ((part.removeprefix("./"), "", ""), part.partition("#")):
+        for labels, matches in ((inner, str.__eq__), (inner, ends_with), (stems, ends_with)):
+            if found := [
+                m for m, label in zip(members, labels, strict=True) if file and matches(label, file)
+            ]:
+                return [replace(member, part=rest) for member in found]
+    if len(members) == 1 and re.match(WORKBOOK + b"|" + R_DATA, members[0].content):
+        return [replace(members[0], part=part)]
+    if inner == [""]:
+        raise InputError(f"{name}: has no parts to choose from. Leave out '#{part}'.")
+    raise InputError(f"{name}: holds no file '{part}'. {suggest(part, shortest_names(inner))}")
 
 
-def _check_size(name: str, size: int) -> None:
+def check_size(name: str, size: int) -> None:
     if size > limits.UNPACKED_BYTES:
         most = limits.UNPACKED_BYTES / 2**30
         raise InputError(f"{name}: holds more than the limit of {most:g} GiB. Add up repeated rows first.")
 
 
-def _is_wanted(entry: zipfile.ZipInfo) -> bool:
-    parts = PurePosixPath(entry.filename).parts
+def _is_wanted(path: str) -> bool:
+    parts = PurePosixPath(path).parts
     hidden = any(part == "__MACOSX" or (part.startswith(".") and part != "..") for part in parts)
-    return bool(parts) and not hidden and not entry.is_dir()
+    return bool(parts) and not hidden
 
 
 class _Unpacker:
@@ -106,20 +139,35 @@ class _Unpacker:
         for signature, opener in _STREAMS.items():
             if re.match(signature, content):
                 return [self._drain(name, opener(io.BytesIO(content)))]
-        if not content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-            return None
+        if content.startswith((b"ustar\x00", b"ustar  \x00"), 257):
+            return self._untar(name, content)
+        return self._unzip(name, content) if content.startswith((b"PK\x03\x04", b"PK\x05\x06")) else None
+
+    def _unzip(self, name: str, content: bytes) -> list[Member] | None:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            entries = sorted(filter(_is_wanted, archive.infolist()), key=lambda entry: entry.filename)
-            _check_size(name, self.spent + sum(entry.file_size for entry in entries))
+            entries = [each for each in archive.infolist() if not each.is_dir() and _is_wanted(each.filename)]
+            entries.sort(key=lambda entry: entry.filename)
+            check_size(name, self.spent + sum(entry.file_size for entry in entries))
             if _WORKBOOK_PARTS.intersection(archive.namelist()):
                 return None
             return [self._drain(f"{name}/{entry.filename}", archive.open(entry)) for entry in entries]
+
+    def _untar(self, name: str, content: bytes) -> list[Member]:
+        self.spent = max(self.spent - len(content), 0)  # its files are the same bytes again
+        with tarfile.open(fileobj=io.BytesIO(content), mode="r:") as archive:
+            # Of a file that was added twice, the later one stands.
+            entries = {str(PurePosixPath(e.name)): e for e in archive if e.isfile() and _is_wanted(e.name)}
+            if not content.startswith(bytes(tarfile.BLOCKSIZE), archive.offset):
+                raise EOFError  # tarfile stops without a word where the next file's header is missing
+            check_size(name, self.spent + sum(entry.size for entry in entries.values()))
+            files = ((path, archive.extractfile(entries[path])) for path in sorted(entries))
+            return [self._drain(f"{name}/{path}", file) for path, file in files if file]
 
     def _drain(self, name: str, file: IO[bytes] | io.BufferedIOBase) -> Member:
         unpacked = io.BytesIO()
         with file:
             while piece := file.read(2**22):
                 self.spent += len(piece)
-                _check_size(name, self.spent)
+                check_size(name, self.spent)
                 unpacked.write(piece)
         return Member(name, unpacked.getvalue())

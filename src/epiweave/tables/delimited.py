@@ -11,50 +11,80 @@ from epiweave import limits
 from epiweave.arrays import Array, Ints
 from epiweave.errors import InputError
 from epiweave.tables.comments import strip_comments
+from epiweave.tables.hashtags import strip_hashtags
+from epiweave.tables.headings import are_side_notes, settle_unheaded
 from epiweave.tables.margins import cut_margins
 from epiweave.tables.plain import split_plain
-from epiweave.tables.rows import RECORD, SPACES
+from epiweave.tables.rows import RECORD, SPACES, split_row
 from epiweave.tables.table import Column, Table, is_plain_integer
 from epiweave.tables.tidying import drop_blank_columns, drop_idle_rows, remove_guards, settle_decimal_mark
 
 _LARGE = 2**22
 """Bytes above which loading a compiled splitter pays."""
+_MOST_SIDE_NOTES = 3
 _DECLARED = re.compile(rb'(?i)\s*("?sep=([\t -/:-@|~^]|\\t)"?[,;\t ]*)(?=\n|$)')
 
 
-def parse_delimited(
-    name: str, text: bytes, *, separator: str | None = None, line_word: str = "line"
-) -> Table:
-    """Parse UTF-8 with Unix line ends, leaving out whatever is not the table."""
-    if separator is None:
-        if (declared := _DECLARED.match(text)) and declared[2] != b'"':
-            separator = {" ": SPACES, "\\t": "\t"}.get(declared[2].decode(), declared[2].decode())
-            text = text[: declared.start(1)] + text[declared.end(1) :]
+def parse_delimited(name: str, text: bytes, *, sheet_width: int = 0) -> Table:
+    """Parse UTF-8 with Unix line ends, leaving out whatever is not the table.
+
+    A sheet of a workbook comes separated by commas, with the number of cells in its longest row.
+    """
+    word, separator = ("row", ",") if sheet_width else ("line", "")
+    if (declared := _DECLARED.match(text)) and declared[2] != b'"' and not sheet_width:
+        separator = {" ": SPACES, "\\t": "\t"}.get(declared[2].decode(), declared[2].decode())
+        text = text[: declared.start(1)] + text[declared.end(1) :]
+    text = strip_hashtags(name, text, word)
+    if not sheet_width:
         text, separator = strip_comments(name, text, separator)
-    text, first_line = cut_margins(name, text, separator, line_word)
+    text, first_line = cut_margins(name, text, separator, word)
     if not text:
         raise InputError(f"{name}: the file is empty of data. It should have a row for each record.")
+    try:
+        table = _table(name, text, separator, first_line, word)
+    except (pd.errors.ParserError, pd.errors.EmptyDataError) as error:
+        wider = _with_unheaded(name, text, separator, first_line, word, sheet_width)
+        if wider is None:
+            raise _explain(name, text, first_line, str(error), word) from None
+        table = wider
+    table = drop_idle_rows(table)
+    if separator == SPACES and b'""' not in text and (short := table.columns[-1].holds("")).any():
+        raise table.fault(int(short.argmax()), f"this row has fewer cells than line {first_line}. Fill it.")
+    table = drop_blank_columns(table)
+    return settle_decimal_mark(remove_guards(table) if b"'" in text else table, separator)
+
+
+def _table(name: str, text: bytes, separator: str, first_line: int, word: str) -> Table:
     _check_cells(name, text, separator)
     if len(text) > _LARGE and (plain := split_plain(text, separator)):
         first, columns = plain
         offsets: Ints = np.arange(1, len(columns[0].codes) + 1)
     else:
         try:
-            try:
-                first, cells = _split(text, separator)
-            except pd.errors.ParserError:
-                text = _trim_rows(text, separator)
-                first, cells = _split(text, separator)
-        except (pd.errors.ParserError, pd.errors.EmptyDataError) as error:
-            raise _explain(name, text, first_line, str(error), line_word) from None
+            first, cells = _split(text, separator)
+        except pd.errors.ParserError:
+            text = _trim_rows(text, separator)
+            first, cells = _split(text, separator)
         columns, offsets = list(map(Column.of, cells)), _line_offsets(text, first, cells)
     header = tuple(cell.strip() for cell in first)
-    table = Table(name, header, first_line, tuple(columns), first_line + offsets, line_word=line_word)
-    table = drop_idle_rows(table)
-    if separator == SPACES and b'""' not in text and (short := table.columns[-1].holds("")).any():
-        raise table.fault(int(short.argmax()), f"this row has fewer cells than line {first_line}. Fill it.")
-    table = drop_blank_columns(table)
-    return settle_decimal_mark(remove_guards(table) if b"'" in text else table, separator)
+    return Table(name, header, first_line, tuple(columns), first_line + offsets, line_word=word)
+
+
+def _with_unheaded(
+    name: str, text: bytes, separator: str, first_line: int, word: str, sheet_width: int
+) -> Table | None:
+    """The table with blank headings above the cells past its header, if these are surely in their places."""
+    header = next(RECORD.finditer(text))[0]
+    headed = len(split_row(header.decode(), separator))
+    if separator == SPACES or not headed:
+        return None
+    blanks = sheet_width - headed if sheet_width else _MOST_SIDE_NOTES
+    wider = header + separator.encode() * blanks + text[len(header) :]
+    try:
+        table = _table(name, wider, separator, first_line, word)
+    except (pd.errors.ParserError, pd.errors.EmptyDataError):
+        return None
+    return settle_unheaded(table, headed) if sheet_width or are_side_notes(table, headed) else None
 
 
 def _check_cells(name: str, text: bytes, separator: str) -> None:

@@ -8,19 +8,16 @@ import numpy as np
 
 from epiweave.errors import InputError
 from epiweave.notices import warn
-from epiweave.tables.containers import WORKBOOK, Member, unpack
+from epiweave.tables.containers import R_DATA, WORKBOOK, Member, shortest_names, unpack
 from epiweave.tables.delimited import parse_delimited
 from epiweave.tables.encoding import decode
+from epiweave.tables.hashtags import drop_hashtags
 from epiweave.tables.parquet import read_parquet
 from epiweave.tables.r_data import read_r_data
 from epiweave.tables.table import Column, Table, is_number
 from epiweave.tables.workbooks import read_workbook
 
 _README = re.compile(r"(?i)read[ _-]?me|licen[cs]e")
-_READERS = {
-    rb"PAR1\x15": read_parquet,
-    rb"RD[XAB]\d\r?\n[XAB]\r?\n|X\n\x00|B\n[\x02\x03]\x00|A\r?\n[23]\r?\n\d{6}\r?\n\d{6}\r?\n": read_r_data,
-}
 _OTHER_FORMATS = {
     rb"(?i)\s*<(\?xml|!doctype|graphml|gexf|html)": "XML or HTML",
     rb"(?i)%%?MatrixMarket": "a Matrix Market file",
@@ -43,16 +40,23 @@ def table_of(name: str, members: list[Member]) -> Table:
     if 0 < len(notes) < len(members):
         warn(f"{name}: skipped {', '.join(notes)}, as notes rather than data.")
         members = [member for member in members if member.name not in notes]
-    tables = [table for member in members for table in _parse(member)]
+    tables = []
+    files = shortest_names([member.name.partition("/")[2] for member in members])
+    for member, file in zip(members, files, strict=True):
+        found = _parse(member)
+        for table in found:
+            steps = [file] * (len(members) > 1) + [table.part] * (len(found) > 1)
+            tables.append(replace(table, part="#".join(steps)))
     return tables[0] if len(tables) == 1 else _join(name, tables)
 
 
 def _parse(member: Member) -> list[Table]:
     if re.match(WORKBOOK, member.content):
-        return read_workbook(member.name, member.content, member.sheet)
-    for signature, reader in _READERS.items():
-        if re.match(signature, member.content):
-            return reader(member.name, member.content)
+        return read_workbook(member.name, member.content, member.part)
+    if re.match(R_DATA, member.content):
+        return list(map(drop_hashtags, read_r_data(member.name, member.content, member.part)))
+    if member.content.startswith(b"PAR1\x15"):
+        return list(map(drop_hashtags, read_parquet(member.name, member.content)))
     _refuse_other_formats(member.name, member.content)
     text = decode(member.name, member.content)
     _refuse_other_formats(member.name, text)  # an encoding may have hidden it
@@ -67,13 +71,18 @@ def _refuse_other_formats(name: str, content: bytes) -> None:
 
 def _join(name: str, tables: list[Table]) -> Table:
     head = tables[0]
+    file = name.partition("#")[0]
+    choices = " or ".join(_typed(f"{file}#{table.part}") for table in tables[:6])
     for table in tables[1:]:
         if table.first != head.first or any(map(is_number, head.first)):
             raise InputError(
-                f"{head.name} and {table.name} do not share a header. "
-                f"Name the sheet or the file that you mean, as in {name}#NAME. A table of people goes in --people."
+                f"{head.name} and {table.name} do not share a header. Name the one that you mean, as in "
+                f"{choices}. A table of people goes in --people."
             )
-    warn(f"{name}: its {len(tables)} tables have the same header, and were read as one.")
+    warn(
+        f"{name}: its {len(tables)} tables have the same header, and were read as one. For one alone, "
+        f"give {choices}."
+    )
     return replace(
         head,
         name=name,
@@ -84,6 +93,10 @@ def _join(name: str, tables: list[Table]) -> Table:
             np.array([table.name for table in tables], dtype=object),
         ),
     )
+
+
+def _typed(argument: str) -> str:
+    return argument if re.fullmatch(r"[\w.#/-]+", argument) else f'"{argument}"'
 
 
 def _stack(parts: tuple[Column, ...]) -> Column:

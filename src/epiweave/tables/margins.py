@@ -4,6 +4,7 @@ import re
 from itertools import pairwise
 
 from epiweave.notices import warn
+from epiweave.tables.headings import add_corner
 from epiweave.tables.numerals import is_number
 from epiweave.tables.rows import (
     SPACES,
@@ -38,7 +39,7 @@ def cut_margins(name: str, text: bytes, separator: str, word: str) -> tuple[byte
     if titles:
         line = text.count(b"\n", 0, records[0][0]) + 1
         warn(f"{name}: skipped {say_lines(titles, line, records[0][1], word)}, above the table.")
-    start, header, _ = records[titles]
+    start = records[titles][0]
     first_line = text.count(b"\n", 0, start) + 1
     text = text[start:]
     end = _end_of_table(text, separator, rows[titles:], width)
@@ -46,26 +47,8 @@ def cut_margins(name: str, text: bytes, separator: str, word: str) -> tuple[byte
         line = first_line + text.count(b"\n", 0, text.index(notes[0].encode(), end))
         warn(f"{name}: skipped {say_lines(len(notes), line, notes[0], word)}, below the table.")
         text = text[:end]
-    if _lacks_corner(header, rows[titles : len(rows) - len(notes)], separator):
-        warn(
-            f"{name}: the header is one cell short, so the first column was taken for row names, as R writes."
-        )
-        text = b'""' + (b" " if separator == SPACES else separator.encode()) + text
-    return text, first_line
-
-
-def _lacks_corner(header: str, rows: list[Cells], separator: str) -> bool:
-    if len(rows) < 2 or any(map(is_number, rows[0] if '"' not in header else [])):
-        return False
-    names = [row[0] for row in rows[1:]]
-    if max(map(len, rows[1:])) != len(rows[0]) + 1 or len(set(names)) < len(names):
-        return False
-    if separator != SPACES and header.rstrip(" ").endswith(separator):
-        return False
-    counting = names == [str(number + 1) for number in range(len(names))]
-    counting &= separator == SPACES or not any(" " in cell for cell in rows[0])
-    square = names == rows[0][: len(names)]
-    return header.lstrip().startswith('"') or (len(names) > 1 and (square or counting))
+    table = [row for _, row, _ in records[titles : max(len(rows) - len(notes), titles + 1)]]
+    return add_corner(name, table, separator, grid=word == "row") + text, first_line
 
 
 def _count_titles(rows: list[Cells], gaps: list[bool], width: int, separator: str) -> int:
@@ -113,7 +96,7 @@ def _is_title(rows: list[Cells], gap: bool, width: int, separator: str) -> bool:
     if len(row) == 1:
         longer = len(row[0].split()) > max(len(later[0].split()) for later in rows[1:])
         return gap or longer or separator == SPACES or not _could_be_id(row[0], rows[1:])
-    if len(row) == width:
+    if len(row) == width or (separator != SPACES and not gap and header_words(row)):
         return False
     if separator != SPACES and len(row) < width and all(is_number(later[0]) for later in rows[1:]):
         gap = gap or len(rows) > 2

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from epiweave import limits
 from epiweave.errors import InputError
+from epiweave.tables.containers import check_size
 from epiweave.tables.frames import from_frame
 from epiweave.tables.table import Table
 
@@ -20,11 +20,7 @@ def read_parquet(name: str, content: bytes) -> list[Table]:
         file = pyarrow.parquet.ParquetFile(pyarrow.BufferReader(content))
         about = file.metadata
         stated = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
-        if max(stated, 8 * about.num_rows * about.num_columns) > limits.UNPACKED_BYTES:
-            most = limits.UNPACKED_BYTES / 2**30
-            raise InputError(
-                f"{name}: holds more than the limit of {most:g} GiB. Add up repeated rows first."
-            )
+        check_size(name, max(stated, 8 * about.num_rows * about.num_columns))
         frame = file.read().to_pandas(integer_object_nulls=True)
         # An index that has a name or holds text is data; row numbers are not.
         if any(frame.index.names) or frame.index.dtype.kind not in "iu":

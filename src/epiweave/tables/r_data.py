@@ -2,13 +2,15 @@
 
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from epiweave.errors import InputError
+from epiweave.errors import InputError, suggest
 from epiweave.notices import warn
+from epiweave.tables.containers import ends_with, shortest_names
 from epiweave.tables.frames import as_text
 from epiweave.tables.table import Column, Table
 
@@ -17,36 +19,60 @@ _LATIN1 = 4  # a flag on a string
 _REMEDY = "Save one data frame of plain columns with saveRDS() or write.csv()."
 
 
-def read_r_data(name: str, content: bytes) -> list[Table]:
-    """The data frames and matrices in a file, be they alone, in a workspace or in a list."""
+def read_r_data(name: str, content: bytes, wanted: str = "") -> list[Table]:
+    """The data frames and matrices in a file, be they alone, in a workspace or in a list; or those wanted."""
     from rdata.parser import parse_data
 
     try:
         with warnings.catch_warnings(action="ignore"):  # about the extension, which is not given
-            root = parse_data(content).object
-            objects = dict(_objects(root, ""))
+            objects = dict(_objects(parse_data(content).object, ""))
+            parts = dict(
+                zip(objects, shortest_names([key.replace("$", "/") for key in objects]), strict=True)
+            )
+            if wanted:
+                objects = _chosen(name, objects, parts, wanted)
             found = {label: value for label, value in objects.items() if _is_table(value)}
+            named = len(found) > 1 or wanted
             tables = [
-                _table(f"{name}, object '{label}'" if len(found) > 1 else name, value)
+                replace(_table(f"{name}, object '{label}'" if named else name, value), part=parts[label])
                 for label, value in found.items()
             ]
-            if not tables and (series := _series(name, objects)):
+            if not tables and (series := _series(name, objects, chosen=bool(wanted))):
                 return [series]
     except InputError:
         raise
     except Exception:  # the library raises nearly anything on a damaged file
         raise InputError(f"{name}: this R data file is damaged, or of a kind not known. {_REMEDY}") from None
     if not tables:
-        raise InputError(f"{name}: this R data file holds no data frame or matrix. {_REMEDY}")
+        what = f"'{wanted}' is" if wanted else "this R data file holds"
+        raise InputError(f"{name}: {what} no data frame or matrix. {_REMEDY}")
     if skipped := [label for label in objects if label not in found]:
         warn(f"{name}: read {', '.join(found)}, and skipped {', '.join(skipped[:9])} as not tables.")
     return tables
 
 
-def _series(name: str, objects: dict[str, Any]) -> Table | None:
-    """Counts by day as EpiEstim keeps them: a vector of numbers called ``incidence``, in a list."""
+def _chosen(name: str, objects: dict[str, Any], parts: dict[str, str], wanted: str) -> dict[str, Any]:
+    """The object of that name, or all in the list of that name. A shell would swallow ``$``, so ``/`` does too."""
+    path = wanted.replace("$", "/")
+    paths = {label: label.replace("$", "/") for label in objects}
+    labels = [label for label in objects if paths[label] == path]
+    labels = labels or [label for label in objects if ends_with(paths[label], path)]
+    if len(labels) > 1:
+        choices = " or ".join(f"#{parts[label]}" for label in labels[:6])
+        raise InputError(f"{name}: holds several objects called '{wanted}'. Write {choices} instead.")
+    if labels := labels or [label for label in objects if f"/{path}/" in f"/{paths[label]}"]:
+        return {label: objects[label] for label in labels}
+    if list(objects) == [""]:
+        raise InputError(f"{name}: holds one object, which has no name. Leave out '#{wanted}'.")
+    tables = [parts[label] for label, value in objects.items() if _is_table(value)]
+    raise InputError(f"{name}: holds no table '{wanted}'. {suggest(wanted, tables or parts.values())}")
+
+
+def _series(name: str, objects: dict[str, Any], *, chosen: bool) -> Table | None:
+    """Counts by day as EpiEstim keeps them: a vector of numbers called ``incidence``, or chosen by name."""
     for label, value in objects.items():
-        if label.rpartition("$")[2] == "incidence" and _kind(value) in ("INT", "REAL"):
+        meant = label.rpartition("$")[2] == "incidence" or (chosen and len(objects) == 1)
+        if meant and not _attribute(value, "class") and _kind(value) in ("INT", "REAL"):
             warn(f"{name}: read {label} as counts for days 1, 2, 3 and so on.")
             cells = np.array(_cells(value), dtype=object)
             days = np.arange(1, len(cells) + 1)
@@ -81,7 +107,7 @@ def _is_table(value: Any) -> bool:
 def _objects(value: Any, label: str) -> Iterator[tuple[str, Any]]:
     if _kind(value) == "LIST":
         parts = list(_pairs(value))
-    elif _kind(value) == "VEC" and not _is_table(value) and not _attribute(value, "class"):
+    elif _kind(value) == "VEC" and not _is_table(value) and "POSIXlt" not in _attribute(value, "class"):
         names = _attribute(value, "names") or [""] * len(value.value)
         parts = [
             (key or str(at + 1), part) for at, (key, part) in enumerate(zip(names, value.value, strict=True))
@@ -133,6 +159,11 @@ def _table(name: str, value: Any) -> Table:
         for label, part in zip(list(header), value.value, strict=True):
             if _kind(part) in _VECTORS and len(_attribute(part, "dim")) < 2:
                 columns.append(_cells(part))
+                if "POSIXct" in _attribute(part, "class") and not any(_attribute(part, "tzone")):
+                    warn(
+                        f"{name}: column '{label}' names no time zone, so its times are given in UTC, where "
+                        "their date may differ from the one R shows. Set its tzone in R, or save it as a Date."
+                    )
             else:
                 warn(f"{name}: skipped column '{label}', whose cells are not single values.")
                 header.remove(label)

@@ -17,6 +17,10 @@ _PERSON = "(node|person|vertex|name|individual|participant|user|id)"
 _HEADER_WORD = re.compile(
     f"(source|target|src|dst|from|to|ego|alter|contact|{_PERSON}){_PERSON}{{0,2}}[12ab]?"
     "|weight|time|timestamp|date|day|week|year|layer|duration|count|cases|deaths|age|sex|gender|role|class|rank"
+    "|caseid|infector|infectee|onset"
+)
+_DATE = re.compile(
+    r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}\b|\d\d?[- ]?[A-Za-z]{3,9}[- ]?\d\d|[A-Za-z]{3,9} \d\d?,? \d{4}"
 )
 
 
@@ -79,6 +83,11 @@ def header_words(cells: Cells) -> int:
     """How many different cells are usual names of columns."""
     words = {re.sub(r"[\W_]", "", cell.lower()) for cell in cells}
     return sum(bool(_HEADER_WORD.fullmatch(word)) for word in words)
+
+
+def is_date(cell: str) -> bool:
+    """Whether a cell begins like a date, which is enough to tell one kind of column from another."""
+    return bool(_DATE.match(cell))
 
 
 def is_known_header(cells: Cells) -> bool:

@@ -91,6 +91,8 @@ class Table:
     line_word: str = "line"
     sources: Column | None = None
     """The member that each row came from, where several of an archive were joined."""
+    part: str = ""
+    """What to write after a ``#`` to get this table alone, of several in a file."""
 
     def fault(self, row: int, problem: str) -> InputError:
         name = self.name if self.sources is None else self.sources.cell(row)

@@ -5,18 +5,23 @@ import io
 import re
 import warnings
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import timedelta
+from itertools import accumulate, pairwise
 from typing import Any
 
-from epiweave import limits
 from epiweave.errors import InputError, suggest
 from epiweave.notices import collect_warnings, warn
+from epiweave.tables.containers import check_size
 from epiweave.tables.delimited import parse_delimited
 from epiweave.tables.frames import as_text
 from epiweave.tables.table import Table
 
-_Sheet = tuple[str, bool, Iterable[list[str]]]
+_Row = dict[int, str]
+"""Cells by their column."""
+_Sheet = tuple[str, bool, Iterable[_Row]]
 """Its name, whether it is hidden, and its rows."""
+_WIDEST_GAP = 10
 _NOTES = re.compile(r"(?i)read ?me|notes?$|about|info|legend|codebook|(data )?dictionary|instructions|cover")
 
 
@@ -24,8 +29,11 @@ def read_workbook(name: str, content: bytes, wanted: str = "") -> list[Table]:
     """The sheets that hold data, or the one that is wanted."""
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-            sheets = _new_sheets(content) if content.startswith(b"PK") else _old_sheets(content)
-            texts = [(title, hidden, _spell(name, rows)) for title, hidden, rows in sheets]
+            sheets = list(_new_sheets(content) if content.startswith(b"PK") else _old_sheets(content))
+            if wanted:
+                sheets = [sheets[_find_sheet(name, [sheet[0] for sheet in sheets], wanted)]]
+                name = f"{name}, sheet '{wanted}'"
+            texts = [(title, hidden, *_spell(name, rows)) for title, hidden, rows in sheets]
     except InputError:
         raise
     except Exception:  # the libraries raise nearly anything on a damaged file
@@ -33,22 +41,17 @@ def read_workbook(name: str, content: bytes, wanted: str = "") -> list[Table]:
             f"{name}: this workbook is damaged, locked, or not of Excel's .xlsx or .xls kind. "
             "Save it as .xlsx without a password, or as CSV."
         ) from None
-    if wanted:
-        titles = [sheet[0] for sheet in texts]
-        if wanted not in titles:
-            raise InputError(f"{name}: has no sheet '{wanted}'. {suggest(wanted, titles)}")
-        name, texts = f"{name}, sheet '{wanted}'", [texts[titles.index(wanted)]]
     filled = [sheet for sheet in texts if sheet[2].strip()]
     if not filled:
         raise InputError(f"{name}: the workbook is empty. It should have a row for each record.")
     likely = [sheet for sheet in filled if not sheet[1] and not _NOTES.match(sheet[0])] or filled
     tables, said = {}, {}
-    for title, _, text in likely:
+    for title, _, text, width in likely:
         with collect_warnings(forward=False) as said[title]:
             label = f"{name}, sheet '{title}'" if len(filled) > 1 else name
-            tables[title] = parse_delimited(label, text, separator=",", line_word="row")
+            tables[title] = replace(parse_delimited(label, text, sheet_width=width), part=title)
     tables = {title: t for title, t in tables.items() if len(t.columns) > 1 and len(t.lines)} or tables
-    if skipped := [f"'{title}'" for title, _, _ in filled if title not in tables]:
+    if skipped := [f"'{title}'" for title, *_ in filled if title not in tables]:
         read = ", ".join(f"'{title}'" for title in tables)
         warn(f"{name}: read sheet {read}, and skipped {', '.join(skipped)} as hidden or as notes.")
     for title in tables:
@@ -57,21 +60,37 @@ def read_workbook(name: str, content: bytes, wanted: str = "") -> list[Table]:
     return list(tables.values())
 
 
-def _spell(name: str, rows: Iterable[list[str]]) -> bytes:
-    cells, spent = [], 0
-    for row in rows:
-        spent += 8 * (len(row) + 1) + sum(map(len, row))  # one stored text may stand in every cell
-        if spent > limits.UNPACKED_BYTES:
-            most = limits.UNPACKED_BYTES / 2**30
-            raise InputError(f"{name}: holds more than the limit of {most:g} GiB. Save the table as CSV.")
-        while row and not row[-1]:
-            row.pop()
-        cells.append(row)
-    # A table may begin in any column.
-    margin = min((next(at for at, cell in enumerate(row) if cell) for row in cells if row), default=0)
-    text = io.StringIO()
-    csv.writer(text, quoting=csv.QUOTE_ALL, lineterminator="\n").writerows(row[margin:] for row in cells)
-    return text.getvalue().encode(errors="replace")
+def _find_sheet(name: str, titles: list[str], wanted: str) -> int:
+    plain = [title.strip().casefold() for title in titles]  # Excel ignores the case of a sheet's name
+    if wanted.strip().casefold() not in plain:
+        raise InputError(f"{name}: has no sheet '{wanted}'. {suggest(wanted, titles)}")
+    return titles.index(wanted) if wanted in titles else plain.index(wanted.strip().casefold())
+
+
+def _spell(name: str, rows: Iterable[_Row]) -> tuple[bytes, int]:
+    """A sheet as CSV, and its width. Memory follows the filled cells, however far apart they lie."""
+    kept: dict[int, _Row] = {}
+    spent = 0
+    for number, cells in enumerate(rows):
+        if row := {at: cell for at, cell in cells.items() if cell}:
+            kept[number] = row
+            spent += 8 * (len(row) + 1) + sum(map(len, row.values()))  # one stored text may fill every cell
+            check_size(name, spent)
+    used = sorted({at for row in kept.values() for at in row})
+    # A table may begin in any column, and a wide gap between columns means no more than a narrow one.
+    steps = (min(later - at, _WIDEST_GAP) for at, later in pairwise(used))
+    places = dict(zip(used, accumulate(steps, initial=0), strict=False))
+    check_size(name, 8 * sum(places[max(row)] for row in kept.values()))
+    text, written = io.StringIO(), 0
+    writer = csv.writer(text, quoting=csv.QUOTE_ALL, lineterminator="\n")
+    for number, row in kept.items():
+        spelt = [""] * (places[max(row)] + 1)
+        for at, cell in row.items():
+            spelt[places[at]] = cell
+        text.write("\n" * (number - written))
+        writer.writerow(spelt)
+        written = number + 1
+    return text.getvalue().encode(errors="replace"), max(places.values(), default=0) + 1
 
 
 def _cell(value: object, style: str) -> str:
@@ -96,14 +115,19 @@ def _new_sheets(content: bytes) -> Iterator[_Sheet]:
     sheet: Any
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # some programs state them wrongly, which would cut the table short
-        rows = ([_cell(cell.value, cell.number_format or "") for cell in row] for row in sheet.iter_rows())
+        rows = (
+            {at: _cell(c.value, c.number_format or "") for at, c in enumerate(row) if c.value is not None}
+            for row in sheet.iter_rows()
+        )
         yield sheet.title, sheet.sheet_state != "visible", rows
 
 
 def _old_sheets(content: bytes) -> Iterator[_Sheet]:
     import xlrd
 
-    book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), formatting_info=True)
+    book = xlrd.open_workbook(
+        file_contents=content, logfile=io.StringIO(), formatting_info=True, ragged_rows=True
+    )
 
     def spelt(cell: Any) -> str:
         if cell.ctype == xlrd.XL_CELL_DATE:
@@ -117,4 +141,8 @@ def _old_sheets(content: bytes) -> Iterator[_Sheet]:
         return _cell(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value, "")
 
     for sheet in book.sheets():
-        yield sheet.name, bool(sheet.visibility), (list(map(spelt, row)) for row in sheet.get_rows())
+        yield (
+            sheet.name,
+            bool(sheet.visibility),
+            (dict(enumerate(map(spelt, row))) for row in sheet.get_rows()),
+        )

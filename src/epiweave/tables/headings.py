@@ -1,0 +1,98 @@
+"""A header that is shorter than its rows: either R's row names come first, or the last columns have no heading."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from epiweave.notices import warn
+from epiweave.tables.numerals import is_number
+from epiweave.tables.rows import QUOTED, SPACES, Cells, is_date, say_lines, split_row
+from epiweave.tables.table import Table
+
+_DATE = re.compile(r"date|onset|^dt|admi|fecha|datum")
+_AMOUNT = re.compile(r"cases|deaths|count$|weight|duration|minutes|^age$|^n$|value|incidence")
+_KEY = re.compile(r"(case|person|patient|participant|node)?(id|no|number)?|day|week|rank")
+
+
+def add_corner(name: str, records: Sequence[str], separator: str, *, grid: bool) -> bytes:
+    """What to put before a header that lacks the cell above R's row names. `records` begin with the header."""
+    header, *rows = (split_row(record, separator) for record in records)
+    if not rows or not _has_row_names(records, header, rows, separator, grid):
+        return b""
+    example = next((row[1] for row in rows if len(row) > 1), "")
+    warn(
+        f"{name}: the header is one cell short, so the first column was taken for row names, as R writes, "
+        f"and '{header[0]}' heads values such as '{example}'. If the last column lacks a heading, give it one."
+    )
+    return b'""' + (b" " if separator == SPACES else separator.encode())
+
+
+def _has_row_names(
+    records: Sequence[str], header: Cells, rows: list[Cells], separator: str, grid: bool
+) -> bool:
+    names = [row[0] for row in rows]
+    if max(map(len, rows)) != len(header) + 1 or len(set(names)) < len(names):
+        return False
+    if any(map(is_number, header if '"' not in records[0] else [])):
+        return False
+    widths = [
+        len(split_row(row, separator))
+        if separator == SPACES
+        else re.sub(QUOTED, "", row).count(separator) + 1
+        for row in records
+    ]
+    if len(names) > 1 and names == header[: len(names)] and widths[0] == len(header):
+        return True  # a matrix
+    # In a sheet, a heading stands above its cells. R fills every row, which a note beside some rows does not.
+    if grid or any(width != widths[0] + 1 for width in widths[1:]) or widths[0] != len(header):
+        return False
+    if _fit(header, rows) > _fit(header, [row[1:] for row in rows]):
+        return False
+    counting = len(names) > 1 and names == [str(number + 1) for number in range(len(names))]
+    counting &= separator == SPACES or not any(" " in cell for cell in header)
+    return counting or all(record.lstrip().startswith('"') for record in records)
+
+
+def _fit(header: Cells, rows: list[Cells]) -> int:
+    """How many headings stand above the kind of cell that they promise."""
+    fitting = 0
+    for place, heading in enumerate(header):
+        word = re.sub(r"[\W_]", "", heading.lower())
+        cells = [row[place] for row in rows if len(row) > place and row[place] not in ("", "NA")]
+        if _DATE.search(word):
+            fitting += all(map(is_date, cells))
+        elif _AMOUNT.search(word):
+            fitting += all(map(is_number, cells))
+        elif _KEY.fullmatch(word):
+            ordered = word not in ("day", "week") or cells == sorted(cells, key=lambda c: (len(c), c))
+            fitting += ordered and len(set(cells)) == len(rows) and not any(map(is_date, cells))
+    return fitting
+
+
+def are_side_notes(table: Table, headed: int) -> bool:
+    """Whether the cells past the header cannot have been pushed there by a separator within a cell.
+
+    That would leave a number among them, or words in the last column of numbers or dates.
+    """
+    last = table.columns[headed - 1]
+    if 2 * last.holds("").sum() >= len(table.lines) or any(map(is_number, table.first)):
+        return False
+    if not all(is_number(text) or is_date(text) for text in last.texts if text not in ("", "NA")):
+        return False
+    return not any(is_number(text) for column in table.columns[headed:] for text in column.texts)
+
+
+def settle_unheaded(table: Table, headed: int) -> Table:
+    """Say that the columns past the header have no heading, and leave out rows with nothing else."""
+    stray = np.all([column.holds("") for column in table.columns[:headed]], axis=0)
+    for column in table.columns[headed:]:
+        if (filled := ~column.holds("")).any():
+            row = int(filled.argmax())
+            where = say_lines(int(filled.sum()), int(table.lines[row]), column.cell(row), table.line_word)
+            warn(
+                f"{table.name}: no heading stands above a cell on {where}, to the right of "
+                f"'{table.first[headed - 1]}'. Each heading was taken for the cells below it."
+            )
+            break
+    return table.take(~stray)
