@@ -114,6 +114,9 @@ class Outbreak:
     def entered(self, person, time):
         """A strategy's chance to react to a change of state."""
 
+    def mingles(self, person, time, until):
+        """A strategy's chance to note whom someone meets under churn."""
+
     # Values
 
     def weight(self, entry):
@@ -187,6 +190,7 @@ class Outbreak:
         self.leaves[person] = until = min(leaves, self.setup.days)
         if self.setup.churn:
             key, until = draw(key, -4, math.floor(time)), min(until, math.ceil(time))
+            self.mingles(person, time, until)
         if self.records and source >= 0 and not self.model.daily:
             time = math.nextafter(time, math.inf)
         self.broadcast(person, key, time, until)
@@ -267,9 +271,7 @@ class Outbreak:
         else:
             time = self.wait(rates, time, hazard)
         if time < until:
-            self.at(
-                (time, ATTEMPT, target, number, source, layer), self.attempt, stay, link, time, bits, weight
-            )
+            self.at((time, ATTEMPT, number, draw(bits, 4)), self.attempt, stay, link, time, bits, weight)
 
     def attempt(self, stay, link, time, bits, record):
         (number, source, episode, _), (target, layer, rates, scale) = stay, link
@@ -301,9 +303,9 @@ class Outbreak:
             if day:
                 self.rewire(draw(self.key, -2, day))
             for person in range(self.size):
-                self.broadcast(
-                    person, draw(self.stay_key(person), -4, day), day, min(self.leaves[person], day + 1)
-                )
+                until = min(self.leaves[person], day + 1)
+                self.mingles(person, day, until)
+                self.broadcast(person, draw(self.stay_key(person), -4, day), day, until)
         for number, way in enumerate(self.model.transmissions):
             for target in range(self.size) if way.rule else ():
                 if self.is_open(way, target):
@@ -311,8 +313,12 @@ class Outbreak:
 
     def rewire(self, key):
         hazard = -math.log1p(-self.setup.churn) if self.setup.churn < 1 else math.inf
-        index = -1
+        index, moving = -1, []
         while (index := index + 1 + int(exponential(draw(key, -2 - index)) / hazard)) < len(self.links):
+            moving.append(index)
+            place = int(uniform(draw(key, index, -1)) * len(moving))
+            moving[-1], moving[place] = moving[place], index
+        for index in moving:
             link, bits = self.links[index], draw(key, index)
             stays = link[0] if uniform(bits) < 0.5 else link[1]
             taken = {stays} | {other for other, layer, _ in self.contacts(stays) if layer == link[2]}
@@ -350,4 +356,5 @@ class Outbreak:
             "strongest-link": max(weights.values()) / full_weight,
         }[way.rule.name]
         if chance > trait(self.setup.resistance, target) + 1e-12:
-            self.infect(way, max(sorted(weights), key=weights.get), target, day)
+            by_chance = sorted(weights, key=lambda source: draw(self.key, target, -9, source))
+            self.infect(way, max(by_chance, key=weights.get), target, day)

@@ -25,6 +25,7 @@ class Controlled(Outbreak):
             self.on_whole_days(action) if self.model.daily else action for action in strategy.actions
         ]
         self.spells, self.doses, self.booked, self.out_from = [], [], set(), {}
+        self.met, self.ill, self.illness_began = [[] for _ in range(self.size)], set(), [0] * self.size
         self.given, self.slots = [0] * len(self.actions), [0] * len(self.actions)
         for number, action in enumerate(self.actions):
             if action.do in ("vaccinate", "isolate", "inform"):
@@ -62,8 +63,23 @@ class Controlled(Outbreak):
                 factors[number] = 1 - action.reduction
         return math.prod(factors.values())
 
+    def mingles(self, person, time, until):
+        cut_off = any(
+            spell.person == person
+            and self.isolates(spell)
+            and spell.factor == 0
+            and spell.start <= time
+            and until <= spell.end
+            for spell in self.spells
+        )
+        if self.state[person] in self.model.infectious and time < until and not cut_off:
+            self.met[person] += [other for other, _, _ in self.contacts(person)]
+
     def entered(self, person, time):
         state = self.state[person]
+        if state in self.model.ill and person not in self.ill:
+            self.illness_began[person] = len(self.met[person])
+        self.ill = self.ill | {person} if state in self.model.ill else self.ill - {person}
         if state in self.model.dead or state == self.model.gone:
             self.out_from.setdefault(person, time)
         for spell in self.spells if state not in self.model.ill else ():
@@ -81,17 +97,20 @@ class Controlled(Outbreak):
                     number,
                     when,
                     when > time + action.delay,
+                    self.illness_began[person],
                 )
 
-    def find(self, person, number, time, from_before):
+    def find(self, person, number, time, from_before, since):
         if self.state[person] in self.model.ill:
             self.restrict(person, number, time, math.inf)
         elif from_before:
             return
+        self.met[person] += [other for other, _, _ in self.contacts(person)]
         for other, action in enumerate(self.actions):
             if action.do in ("trace", "ring-vaccinate"):
                 when = time + action.delay
-                self.during(action, (when, RESPOND, person, other), self.respond, person, other, when)
+                order = (when, RESPOND, other, draw(self.key, person, -8, 4))
+                self.during(action, order, self.respond, person, other, when, since)
 
     def restrict(self, person, number, time, days):
         action = self.actions[number]
@@ -104,9 +123,18 @@ class Controlled(Outbreak):
             )
         return people
 
-    def respond(self, case, number, time):
+    def ring(self, case, number, since):
+        def place_in_line(person):
+            return draw(self.key, case, -7, person | number << 32, 1) >> 32
+
+        line = sorted(set(self.met[case][since:]), key=place_in_line)
+        for _ in range(self.actions[number].depth - 1):
+            line += sorted(set(self.within(line, 1)) - {case, *line}, key=place_in_line)
+        return line
+
+    def respond(self, case, number, time, since):
         action = self.actions[number]
-        for person in self.within([case], action.depth)[1:]:
+        for person in self.ring(case, number, since):
             if (
                 uniform(draw(self.key, case, -7, person | number << 32)) >= action.share
                 or person in self.out_from

@@ -88,16 +88,10 @@ class Trials:
         """By set and run."""
         first = self.next_run
         self.next_run += int(np.clip(effort / self.run_cost, _LEAST_RUNS, _MOST_RUNS))
-        dead = sorted(self.setup.model.dead)
-
-        def harm(batch: Batch) -> Ints:
-            return np.asarray(
-                batch.finals[:, dead].sum(axis=1) if self.aim == "deaths" else batch.outcomes["cases"]
-            )
 
         def harms(people: Ints) -> Ints:
             batches = batches_on_threads(self._engine(self.setup, people), first, self.next_run, self.workers)
-            return np.concatenate([harm(batch) for batch in batches])
+            return np.concatenate([batch.outcomes[self.aim] for batch in batches])
 
         return np.array([harms(people) for people in sets], dtype=float)
 

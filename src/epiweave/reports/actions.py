@@ -57,11 +57,21 @@ def _what(action: Action, setup: Setup) -> str:
             then = f"and cut their contacts {cut}" if action.reduction else "without isolating them"
             return f"find {share} of those who enter state {state} {delay}, {then}"
         case "trace":
-            return f"trace {share} of a found case's contacts {delay}, and quarantine them for {_days(action.days)}"
+            then = f"and quarantine them for {_days(action.days)}"
+            return f"trace {share} of a found case's contacts {delay}, {then}{_met(setup)}"
         case "ring-vaccinate":
             stock = f", with up to {words.counted(action.count, 'dose')}" if action.count < math.inf else ""
             ring = f"{share} of those within {words.counted(action.depth, 'link')} of a found case"
-            return f"vaccinate {ring} {delay}{stock}{_vaccine(action)}"
+            return f"vaccinate {ring} {delay}{stock}{_vaccine(action)}{_met(setup)}"
+
+
+def _met(setup: Setup) -> str:
+    """Who counts as a contact, where that is not simply a link."""
+    if setup.churn:
+        return "; a contact is anyone whom the case met while infectious, or has a link to when found"
+    if setup.contacts.timing is not None:
+        return "; a contact is anyone whom the case meets in the recording, even later"
+    return "; those infected by a jump are not reached" * any(way.jump for way in setup.model.transmissions)
 
 
 def _count(action: Action) -> float:

@@ -105,6 +105,8 @@ class _Memory:
         world, contacts = engine.world, engine.contacts
         self.world, self.contacts, self.actions, self.chosen = world, contacts, engine.actions, engine.chosen
         self.spells = world.size * len(self.actions) + 1
+        follows_up = np.isin(self.actions["kind"], (layout.TRACE, layout.RING)).any()
+        self.meetings = len(contacts.neighbours) + 1024 if world.churn and follows_up else 0
         self.events = 2 * world.size + 1024
         self.log = 4 * world.size + 1024 if logging else 0
         self.arena = 2 * (len(contacts.neighbours) + SPARE * world.size)
@@ -114,6 +116,7 @@ class _Memory:
         self.events *= 4 if full & layout.EVENTS_FULL else 1
         self.log *= 4 if full & layout.LOG_FULL else 1
         self.spells *= 4 if full & layout.SPELLS_FULL else 1
+        self.meetings *= 4 if full & layout.MEETINGS_FULL else 1
         self.arena *= 2 if full & layout.ARENA_FULL else 1
         self.allocate()
 
@@ -148,6 +151,7 @@ class _Memory:
             campaigns=np.zeros(len(kinds), layout.CAMPAIGN),
             wards=np.zeros(self.world.size if len(kinds) else 0, layout.WARD),
             spells=np.empty(self.spells, layout.SPELL),
+            meetings=np.empty(self.meetings, layout.MEETING),
         )
 
     def queue(self) -> Queue:
@@ -178,8 +182,8 @@ class _Memory:
             writable(contacts.layers, "u1"),
         )
         if not self.world.churn:
-            nothing = np.zeros(0, layout.LINK)
-            return Links(offsets[:-1], offsets[1:], *entries), Churn(nothing, nothing, np.zeros(0, np.int64))
+            no_links, none = np.zeros(0, layout.LINK), np.zeros(0, np.int64)
+            return Links(offsets[:-1], offsets[1:], *entries), Churn(no_links, no_links, none, none)
         owners = contacts.owners()
         once = owners < contacts.neighbours
         original = np.zeros(int(once.sum()), layout.LINK)
@@ -188,4 +192,5 @@ class _Memory:
         original["layer"] = 0 if contacts.layers is None else contacts.layers[once]
         first, last, room = (np.zeros(contacts.size, np.int64) for _ in range(3))
         arena = (np.zeros(self.arena if len(column) else 0, column.dtype) for column in entries)
-        return Links(first, last, *arena), Churn(original, original.copy(), room)
+        moving = np.zeros(len(original), np.int64)
+        return Links(first, last, *arena), Churn(original, original.copy(), room, moving)

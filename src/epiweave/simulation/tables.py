@@ -23,7 +23,7 @@ def run_columns(setup: Setup, ensemble: Ensemble) -> dict[str, Array]:
     }
     columns |= {"large": ensemble.large, "cut_short": outcomes["cut_short"]}
     if model.dead:
-        columns["deaths"] = ensemble.finals[:, sorted(model.dead)].sum(axis=1)
+        columns["deaths"] = outcomes["deaths"]
     for prefix, values in (
         ("final", ensemble.finals),
         ("peak", ensemble.peaks),

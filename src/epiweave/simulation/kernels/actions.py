@@ -8,7 +8,7 @@ import numpy as np
 from epiweave.compiling import inlined, subroutine
 from epiweave.simulation.kernels import keyed
 from epiweave.simulation.kernels.calendar import announce
-from epiweave.simulation.kernels.keyed import below, draw, pair, uniform
+from epiweave.simulation.kernels.keyed import Bits, below, draw, pair, uniform
 from epiweave.simulation.kernels.layout import (
     ACQUAINTANCE,
     ACT,
@@ -26,10 +26,12 @@ from epiweave.simulation.kernels.layout import (
     Work,
     World,
 )
+from epiweave.simulation.kernels.meetings import note_meetings
 from epiweave.simulation.kernels.spells import add_spell
 from epiweave.simulation.kernels.stays import touch
 
 _ROUNDING = 1e-9
+_HALF = np.uint64(32)
 
 
 @inlined
@@ -46,7 +48,7 @@ def take_action(world: World, work: Work, event: Record) -> None:
     who, number, time = event.target, event.number, event.time
     action = work.control.actions[number]
     if event.kind == FOUND:
-        _find(world, work, who, number, time, event.marked)
+        _find(world, work, who, number, time, event.marked, event.entry)
         return
     if event.kind == DOSE:
         if _is_out(work.control, who, time):
@@ -56,15 +58,18 @@ def take_action(world: World, work: Work, event: Record) -> None:
         return
     work.queue.now[0].stamp += ONE
     if event.kind == RESPOND:
-        _mark(work, who, 0)
-        seeds = count = 1
+        first, count = 1, _ring(work, who, number, event.entry)
     else:
-        seeds, count = 0, _choose(world, work, number, time)
-    for position in range(seeds, _spread(work, count, action.depth)):
+        first, done, count = 0, 0, _choose(world, work, number, time)
+        for _ in range(action.depth):
+            done, count = count, _add_contacts(work, done, count)
+            if count == done:
+                break
+    for position in range(first, count):
         person = work.picks[position]
         if event.kind == RESPOND:
-            bits = draw(draw(draw(work.queue.now[0].key, who), keyed.FOR_ACTION), pair(person, number))
-            if not uniform(bits) < action.share or _is_out(work.control, person, time):
+            is_reached = uniform(_contact_key(work, who, person, number)) < action.share
+            if not is_reached or _is_out(work.control, person, time):
                 continue
         touch(work, person)
         if action.kind == VACCINATE:
@@ -93,18 +98,58 @@ def _mark(work: Work, who: Any, count: int) -> int:
 
 
 @inlined
-def _spread(work: Work, count: int, depth: int) -> int:
-    """Extend ``picks`` by everyone within this many links of those in it, the nearest first."""
-    done = 0
-    for _ in range(depth):
-        frontier, done = range(done, count), count
-        for position in frontier:
-            who = work.picks[position]
-            for entry in range(work.links.first[who], work.links.last[who]):
-                count = _mark(work, work.links.neighbours[entry], count)
+def _add_contacts(work: Work, first: int, count: int) -> int:
+    """Extend ``picks`` by the present contacts of those in it from ``first`` on."""
+    for position in range(first, count):
+        who = work.picks[position]
+        for entry in range(work.links.first[who], work.links.last[who]):
+            count = _mark(work, work.links.neighbours[entry], count)
+    return count
+
+
+@inlined
+def _ring(work: Work, case: Any, number: Any, met_before: Any) -> int:
+    """List a case in ``picks``, then those whom they met, then the contacts of those, and so on."""
+    control, done, count = work.control, 0, _mark(work, case, 0)
+    for level in range(control.actions[number].depth):
+        first, done = done, count
+        if level == 0 and len(control.meetings):
+            index = control.wards[case].meeting
+            while index > met_before:
+                count = _mark(work, control.meetings[index].person, count)
+                index = control.meetings[index].older
+        else:
+            count = _add_contacts(work, first, count)
         if count == done:
             break
+        if control.actions[number].kind == RING:
+            _shuffle(work, case, number, done, count)
     return count
+
+
+@inlined
+def _contact_key(work: Work, case: Any, contact: Any, number: Any) -> Bits:
+    return draw(draw(draw(work.queue.now[0].key, case), keyed.FOR_ACTION), pair(contact, number))
+
+
+@inlined
+def _shuffle(work: Work, case: Any, number: Any, first: int, last: int) -> None:
+    """Doses may run out among people who are equally near, so each draws a place in the line."""
+    line = work.picks[first:last]
+    for place in range(len(line)):
+        line[place] = pair(line[place], draw(_contact_key(work, case, line[place], number), 1) >> _HALF)
+    # Shell's sort, since a kernel cannot allocate.
+    gap = len(line)
+    while gap > 1:
+        gap = max(gap * 5 // 11, 1)
+        for place in range(gap, len(line)):
+            entry, hole = line[place], place
+            while hole >= gap and line[hole - gap] > entry:
+                line[hole] = line[hole - gap]
+                hole -= gap
+            line[hole] = entry
+    for place in range(len(line)):
+        line[place] = np.uint32(line[place])
 
 
 @inlined
@@ -183,7 +228,9 @@ def _book(world: World, work: Work, who: Any, number: Any, time: float) -> None:
 
 
 @inlined
-def _find(world: World, work: Work, who: Any, number: Any, time: float, from_before: bool) -> None:
+def _find(
+    world: World, work: Work, who: Any, number: Any, time: float, from_before: bool, met_before: Any
+) -> None:
     """A case from before the action began is found only if they are still ill."""
     control = work.control
     ill_until = control.wards[who].ill_until
@@ -193,9 +240,13 @@ def _find(world: World, work: Work, who: Any, number: Any, time: float, from_bef
         )
     elif from_before:
         return
+    if len(control.meetings):
+        note_meetings(work, who)
     for other, action in enumerate(control.actions):
         when = time + action.delay
         if (action.kind == TRACE or action.kind == RING) and action.day <= when < min(
             action.until, world.days
         ):
-            announce(work.queue, when, RESPOND, who, 0, -1, False, other)
+            response = announce(work.queue, when, RESPOND, who, 0, -1, False, other)
+            response.entry = met_before
+            response.bits = draw(draw(work.queue.now[0].key, who), keyed.FOR_TURN)

@@ -7,7 +7,7 @@ import numpy as np
 
 from epiweave.compiling import inlined, subroutine
 from epiweave.simulation.kernels import keyed
-from epiweave.simulation.kernels.keyed import below, draw, exponential, uniform
+from epiweave.simulation.kernels.keyed import Bits, below, draw, exponential, uniform
 from epiweave.simulation.kernels.layout import ARENA_FULL, Churn, Links, Record
 
 SPARE = 4
@@ -39,13 +39,10 @@ def restore(links: Links, churn: Churn, now: Record) -> None:
 def rewire(links: Links, churn: Churn, now: Record, probability: float, day: int) -> None:
     """With this probability, move one end of each link to someone whom the other end does not yet meet."""
     key = draw(draw(now.key, keyed.FOR_CHURN), day)
-    hazard = -math.log1p(-probability)
-    index = -1.0
-    while not now.full:
-        index += 1.0 + np.floor(exponential(draw(key, -2 - int(index))) / hazard)
-        if not index < len(churn.current):
+    for index in churn.moving[: _choose_links(churn, key, probability)]:
+        if now.full:
             return
-        link, bits = churn.current[int(index)], draw(key, int(index))
+        link, bits = churn.current[index], draw(key, index)
         stays, goes = (link.a, link.b) if uniform(bits) < 0.5 else (link.b, link.a)
         # Someone who already meets nearly everyone keeps the link.
         for attempt in range(1, _TRIES + 1):
@@ -57,6 +54,21 @@ def rewire(links: Links, churn: Churn, now: Record, probability: float, day: int
                 _attach(links, churn, now, other, stays, link)
                 link.a, link.b = stays, other
                 break
+
+
+@inlined
+def _choose_links(churn: Churn, key: Bits, probability: float) -> int:
+    """Fill ``moving`` in random order: each move limits the next, so the links' own order would favour some."""
+    hazard = -math.log1p(-probability)
+    count, index = 0, -1.0
+    while True:
+        index += 1.0 + np.floor(exponential(draw(key, -2 - int(index))) / hazard)
+        if not index < len(churn.current):
+            return count
+        place = below(draw(draw(key, int(index)), -1), count + 1)
+        churn.moving[count] = churn.moving[place]
+        churn.moving[place] = int(index)
+        count += 1
 
 
 @inlined

@@ -6,7 +6,8 @@ import numpy as np
 
 from epiweave.arrays import Array
 from epiweave.compiling import inlined, subroutine
-from epiweave.simulation.kernels.layout import ONE, Queue, Record
+from epiweave.simulation.kernels.keyed import FOR_TIE, draw
+from epiweave.simulation.kernels.layout import ATTEMPT, ONE, RESPOND, Queue, Record
 
 
 @inlined
@@ -55,6 +56,12 @@ def precedes(events: Array, time: float, index: Any, other: Record) -> bool:
 
 @subroutine
 def _wins_tie(a: Record, b: Record) -> bool:
+    # These compete, for a person to infect or for doses, so chance decides and never a person's number.
+    if a.kind == b.kind and (a.kind == ATTEMPT or a.kind == RESPOND):
+        if a.number != b.number:
+            return bool(a.number < b.number)
+        if a.bits != b.bits:
+            return bool(draw(a.bits, FOR_TIE) < draw(b.bits, FOR_TIE))
     # A total order, so that no result depends on how the queue happens to be laid out.
     return bool(
         (a.kind, a.target, a.number, a.source, a.layer) < (b.kind, b.target, b.number, b.source, b.layer)

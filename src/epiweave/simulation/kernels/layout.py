@@ -64,9 +64,10 @@ LINK = record(weight="f8", a="i4", b="i4", layer="u1")
 # A person is in ``state`` from ``since`` on, which lies ahead while they pass through eager states.
 # The episode counts the states that they have entered.
 PERSON = record(since="f8", episode="u4", state="u1", flags="u1")
-TOUCHED, CASE, INDEX, TAKEN = 1, 2, 4, 8
+TOUCHED, CASE, INDEX, TAKEN, DIED = 1, 2, 4, 8, 16
 
 # The stay of an attempt's source ends at ``until``; ``scale`` is weight times both traits.
+# For a case who is found or followed up, ``entry`` is the ``met_before`` of that illness.
 EVENT = record(
     time="f8",
     until="f8",
@@ -102,8 +103,16 @@ CAMPAIGN = record(given="i8", position="i8", slot="i8")
 SPELL = record(
     start="f8", end="f8", factor="f8", person="u4", older="u4", action="u2", isolates="?", while_ill="?"
 )
+# So are their meetings, of which those up to ``met_before`` came before their latest illness.
+MEETING = record(person="u4", older="u4")
 # A person as actions see them. The dead and those who have left are out.
-WARD = record(ill_until="f8", out_from="f8", counted_until="f8", stamp="u8", spell="u4", out="?", dosed="?")
+WARD = record(
+    **dict.fromkeys(("ill_until", "out_from", "counted_until"), "f8"),
+    stamp="u8",
+    **dict.fromkeys(("spell", "meeting", "met_before"), "u4"),
+    out="?",
+    dosed="?",
+)
 
 # An event's place in the queue.
 ENTRY = record(time="f8", index="u4", target="u4")
@@ -115,6 +124,7 @@ LOGGED = record(time="f8", person="u4", source="i4", origin="u1", target="u1")
 OUTCOME = record(
     cases="i8",
     infections="i8",
+    deaths="i8",
     index_cases="i8",
     index_infections="i8",
     duration="f8",
@@ -138,12 +148,13 @@ NOW = record(
     logged="u8",
     arena="u8",
     spells="u8",
+    meetings="u8",
     stamp="u8",
     last_day="i8",
     full="u8",
 )
 # Which buffer ran out. The run is then made again with a larger one.
-EVENTS_FULL, LOG_FULL, ARENA_FULL, SPELLS_FULL = 1, 2, 4, 8
+EVENTS_FULL, LOG_FULL, ARENA_FULL, SPELLS_FULL, MEETINGS_FULL = 1, 2, 4, 8, 16
 
 
 @bundle
@@ -235,6 +246,8 @@ class Churn(NamedTuple):
     current: Array
     room: Array
     """Where each person's row would run into the next."""
+    moving: Array
+    """The links that are rewired today."""
 
 
 @bundle
@@ -248,6 +261,8 @@ class Control(NamedTuple):
     campaigns: Array
     wards: Array
     spells: Array
+    meetings: Array
+    """Empty unless cases are followed up under churn."""
 
 
 @bundle

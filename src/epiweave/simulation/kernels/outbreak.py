@@ -8,6 +8,7 @@ from epiweave.simulation.kernels.calendar import announce, dequeue, enqueue, is_
 from epiweave.simulation.kernels.churn import restore, rewire
 from epiweave.simulation.kernels.keyed import run_key
 from epiweave.simulation.kernels.layout import ATTEMPT, BEGIN, DAWN, INFECT, LEAVE, Churn, Output, Work, World
+from epiweave.simulation.kernels.meetings import note_exposure
 from epiweave.simulation.kernels.plain import is_plain, plain_work, plain_world
 from epiweave.simulation.kernels.recording import count_and_reset_people, record_run
 from epiweave.simulation.kernels.starts import queue_starts
@@ -26,7 +27,7 @@ def run_outbreaks(world: World, work: Work, churn: Churn, output: Output, first_
             return run
         now.key = run_key(world.seed, first_run + run)
         now.cursor = now.spare_events = now.used_events = now.spare_chunks = now.used_chunks = 0
-        now.touched = now.logged = now.spells = now.last_day = 0
+        now.touched = now.logged = now.spells = now.meetings = now.last_day = 0
         if world.churn > 0.0:
             restore(work.links, churn, now)
         queue_starts(world, work)
@@ -115,6 +116,7 @@ def _dawn(world: World, work: Work, churn: Churn, day: float) -> None:
             active = True
             if world.churn > 0.0:
                 key, until = day_key(stay_key(work, who), day), min(work.leaves[who], day + 1.0)
+                note_exposure(work, who, day, until)
                 broadcast(world, work, who, world.states[state], key, day, until)
     if world.has_rules:
         apply_rules(world, work, day)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from epiweave.compiling import inlined, subroutine
-from epiweave.simulation.kernels.layout import CASE, Output, Work, World
+from epiweave.simulation.kernels.layout import CASE, DIED, Output, Work, World
 from epiweave.simulation.kernels.schedule import value
 from epiweave.simulation.kernels.spells import days_in_isolation
 
@@ -57,6 +57,7 @@ def _record_outcome(world: World, work: Work, output: Output, run: int, rows: in
         cut_short = rows > world.days if world.has_rules else _can_spread(world, work, output, run)
     kept.cases, kept.infections, kept.rows = outcome.cases, outcome.infections, rows
     kept.index_cases, kept.index_infections = outcome.index_cases, outcome.index_infections
+    kept.deaths, outcome.deaths = outcome.deaths, 0
     kept.cut_short, kept.duration = cut_short, world.days if cut_short else outcome.duration
     kept.doses, kept.isolation_days = outcome.doses, days_in_isolation(work, kept.duration, world.days)
     outcome.doses = outcome.cases = outcome.infections = outcome.index_cases = outcome.index_infections = 0
@@ -94,8 +95,9 @@ def count_and_reset_people(world: World, work: Work, output: Output) -> None:
         work.due[who] = np.inf
         output.infected_runs[who] += person.flags & CASE > 0
         if len(output.died_runs):
-            output.died_runs[who] += world.states[person.state].dead
+            output.died_runs[who] += person.flags & DIED > 0
         if len(work.control.actions):
             ward = work.control.wards[who]
             ward.ill_until, ward.counted_until, ward.spell, ward.out, ward.dosed = 0.0, 0.0, 0, False, False
+            ward.meeting = ward.met_before = 0
         person.since, person.episode, person.state, person.flags = 0.0, 0, 0, 0

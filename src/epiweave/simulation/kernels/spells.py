@@ -57,6 +57,8 @@ def note_move(world: World, control: Control, who: Any, origin: Any, to: Any, ti
     ward, before, after = control.wards[who], world.states[origin], world.states[to]
     if after.ill:
         ward.ill_until = np.inf
+        if not before.ill:
+            ward.met_before = ward.meeting
     elif before.ill:
         ward.ill_until = time
         index = ward.spell

@@ -11,6 +11,7 @@ from epiweave.simulation.kernels.calendar import announce
 from epiweave.simulation.kernels.keyed import Bits, draw, exponential, pair, uniform
 from epiweave.simulation.kernels.layout import (
     CASE,
+    DIED,
     FOUND,
     HAZARD,
     INDEX,
@@ -23,6 +24,7 @@ from epiweave.simulation.kernels.layout import (
     World,
     profile_of,
 )
+from epiweave.simulation.kernels.meetings import note_exposure
 from epiweave.simulation.kernels.schedule import branch, value, wait
 from epiweave.simulation.kernels.spells import note_move
 from epiweave.simulation.kernels.transmission import broadcast
@@ -78,6 +80,8 @@ def enter(
                 # Links last until the next dawn, which draws that day's attempts itself.
                 work.leaves[who] = until
                 until, key = min(until, np.ceil(time)), day_key(key, np.floor(time))
+                if state.first_emit < state.last_emit and time < until:
+                    note_exposure(work, who, time, until)
             # An infection caught in a timed contact is not passed on in another of the same instant.
             just_caught = world.timetable.span > 0.0 and source >= 0 and not world.daily
             begin = np.nextafter(time, np.inf) if just_caught else time
@@ -99,7 +103,8 @@ def _look_for_case(world: World, work: Work, who: Any, number: int, time: float)
         when = max(time + action.delay, action.day)
         luck = uniform(draw(draw(stay_key(work, who), keyed.FOR_FINDING), number))
         if luck < action.share and when < min(action.until, world.days):
-            announce(work.queue, when, FOUND, who, 0, -1, time + action.delay < action.day, number)
+            found = announce(work.queue, when, FOUND, who, 0, -1, time + action.delay < action.day, number)
+            found.entry = work.control.wards[who].met_before
 
 
 @inlined
@@ -154,6 +159,9 @@ def _count_move(world: World, work: Work, who: Any, to: int, time: float, source
     elif world.states[person.state].infected:
         outcome.duration = max(outcome.duration, time)
         person.flags &= ~INDEX
+    if world.states[np.uint32(to)].dead and not (begins or world.states[person.state].dead):
+        outcome.deaths += 1
+        person.flags |= DIED
     if len(work.log):
         if now.logged < len(work.log):
             entry = work.log[now.logged]

@@ -74,8 +74,11 @@ def _press(world: World, work: Work, way: Record, source: Any, day: float, press
         # A neighbour whose contact is cut in part counts for that part.
         pressure.total += traits * (weight / whole if way.rule == NEIGHBOUR_COUNT else weight)
         weight *= traits
-        # The infection is put down to the strongest contact.
-        if weight > pressure.strongest or (weight == pressure.strongest and source < pressure.source):
+        # The infection is put down to the strongest contact, and to one of several such by chance.
+        key = draw(draw(work.queue.now[0].key, target), keyed.FOR_SOURCE)
+        if weight > pressure.strongest or (
+            weight == pressure.strongest and draw(key, source) < draw(key, pressure.source)
+        ):
             pressure.strongest, pressure.source = weight, source
     return pressed
 
