@@ -80,3 +80,12 @@ def test_help_imports_nothing_heavy(arguments, allowed):
     assert "Usage" in done.stdout
     assert "typer" in loaded
     assert heavy & loaded <= allowed
+
+
+@pytest.mark.parametrize("verb", ["run", "solve"])
+@pytest.mark.parametrize(("use", "unit"), [("per_day=1", "unit-days in all"), ("course=[2]", "units in all")])
+def test_demand_comes_with_its_unit_and_with_the_figure_for_what_is_reused(command, verb, use, unit):
+    demand = ["--set", "demand.kit.states=I", "--set", f"demand.kit.{use}"]
+    printed = " ".join(command(verb, "marburg-village", "--runs", 50, "--no-report", *demand)[1].split())
+    assert unit in printed
+    assert "reused, such as beds, the peak is the figure" in printed

@@ -45,7 +45,7 @@ def test_a_run_is_compared_with_its_equations(tmp_path):
     assert cases["simulation"] == result.runs.query("large")["cases"].median()
     text = report(result, tmp_path)
     assert "How far apart they are" in text
-    assert "For <b>kits, a stock of" in text
+    assert "For <b>kits, 95% of large outbreaks need at most" in text
 
 
 def test_a_model_without_equations_still_gets_its_report(tmp_path):
@@ -71,7 +71,7 @@ def test_the_solve_report_gives_cases_and_demand(tmp_path):
     result = ew.solve(scenario())
     text = report(result, tmp_path)
     assert f"give {round(final_size())} cases" in text
-    assert f"Demand for <b>kits is {round(3 * final_size()):,} in all" in text
+    assert f"and is {round(3 * final_size()):,} units in all" in text
     assert [trace.name[0] for trace in result.plot().data] == ["S", "I", "R"]
 
 

@@ -12,8 +12,8 @@ import pandas as pd
 from epiweave.api.folder import Writer
 from epiweave.api.provenance import summary_head
 from epiweave.api.result import Result
-from epiweave.equations.calibration import reproduction_numbers
 from epiweave.equations.mean_field import MeanField
+from epiweave.equations.reproduction import reproduction_numbers
 from epiweave.errors import InputError
 from epiweave.inference.approximate import fit_simulation
 from epiweave.inference.calendar import spelt

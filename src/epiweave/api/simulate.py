@@ -14,9 +14,10 @@ from epiweave.api.result import Result, network_files
 from epiweave.api.strategies import run_strategies, with_people
 from epiweave.api.tables import Table
 from epiweave.arrays import Array
-from epiweave.equations.calibration import calibrate, reproduction_numbers
+from epiweave.equations.calibration import calibrate
 from epiweave.equations.demand import warn_of_running_courses
 from epiweave.equations.network_r0 import NetworkR0
+from epiweave.equations.reproduction import reproduction_numbers
 from epiweave.notices import collect_warnings, warn
 from epiweave.reports.actions import describe
 from epiweave.reports.words import percent

@@ -11,9 +11,10 @@ import pandas as pd
 from epiweave.api.provenance import summary_head
 from epiweave.api.result import Result
 from epiweave.arrays import Floats
-from epiweave.equations.calibration import calibrate, reproduction_numbers
+from epiweave.equations.calibration import calibrate
 from epiweave.equations.demand import demand_of
 from epiweave.equations.network_r0 import NetworkR0
+from epiweave.equations.reproduction import reproduction_numbers
 from epiweave.equations.solving import integrate
 from epiweave.equations.strategies import Applied, solve_strategy
 from epiweave.equations.system import require_equations
@@ -92,7 +93,7 @@ class Solution:
             "final": dict(zip(model.states, last.tolist(), strict=True)),
             "peak": dict(zip(model.states, peaks, strict=True)),
             "cases": float(fine.present[0, sorted(model.infected)].sum() + fine.entered(model.infected)[-1]),
-            **({"deaths": float(last[sorted(model.dead)].sum())} if model.dead else {}),
+            **({"deaths": float((last - fine.present[0])[sorted(model.dead)].sum())} if model.dead else {}),
             "demand": {demand.name: demand_of(demand, fine)[0] for demand in self.setup.demands},
         }
 

@@ -54,7 +54,7 @@ def sweep(
     # A value that was solved for R0 holds for the first point alone.
     head["provenance"]["scenario"]["parameters"] = {
         **head["provenance"]["scenario"].get("parameters", {}),
-        **({goal.name: {"r0": goal.r0}} if (goal := setup.calibration) else {}),
+        **({goal.name: {"r0": goal.r0, "of": goal.of}} if (goal := setup.calibration) else {}),
     }
     ranking = _ranking(design, frame, table.outcome)
     about = {

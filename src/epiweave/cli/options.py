@@ -18,6 +18,10 @@ Source = Annotated[
     ),
 ]
 Disease = Annotated[str | None, Option(metavar="NAME", help="A bundled disease or model, such as influenza.")]
+R0 = Annotated[
+    float | None,
+    Option("--r0", metavar="X", help="The disease's R0: how many people a typical case infects."),
+]
 People = Annotated[Path | None, Option(metavar="FILE", help="A table of people's attributes, ids first.")]
 Columns = Annotated[
     str | None,
@@ -48,6 +52,7 @@ def open_scenario(
     settings: list[str] | None,
     *,
     disease: str | None = None,
+    r0: float | None = None,
     people: Path | None = None,
     columns: str | None = None,
 ) -> "Scenario":
@@ -65,7 +70,13 @@ def open_scenario(
         scenario = Scenario(title=title, network={"file": source})
     values: dict[str, Any] = {"model.use": disease, "network.people": people and people.absolute()}
     values |= read_columns(columns) | read_settings(settings)
-    return scenario.with_values({key: value for key, value in values.items() if value is not None})
+    scenario = scenario.with_values({key: value for key, value in values.items() if value is not None})
+    if r0 is None:
+        return scenario
+    from epiweave.scenario.resolution import with_r0
+
+    require_model(source, scenario)
+    return with_r0(scenario, r0, overridden=values)
 
 
 def read_columns(columns: str | None) -> dict[str, Any]:

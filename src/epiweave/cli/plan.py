@@ -47,6 +47,7 @@ def plan(
         Option(metavar="WHO", help="Who is eligible: role=NUR,MED (repeat to narrow it), or a file of ids."),
     ] = None,
     disease: options.Disease = None,
+    r0: options.R0 = None,
     people: options.People = None,
     columns: options.Columns = None,
     settings: options.Set = None,
@@ -58,7 +59,7 @@ def plan(
     no_report: options.NoReport = False,
 ) -> None:
     """Choose whom to vaccinate or isolate, for the fewest cases or deaths."""
-    scenario = open_scenario(source, settings, disease=disease, people=people, columns=columns)
+    scenario = open_scenario(source, settings, disease=disease, r0=r0, people=people, columns=columns)
     require_model(source, scenario)
     delivery = Delivery.checked("plan", source, out, as_json, no_report, FILES)
     result = ew.plan(

@@ -29,6 +29,7 @@ FILES = tuple(f"{table}.csv" for table in TABLES)
 def run(
     source: options.Source,
     disease: options.Disease = None,
+    r0: options.R0 = None,
     people: options.People = None,
     columns: options.Columns = None,
     settings: options.Set = None,
@@ -41,7 +42,7 @@ def run(
     no_report: options.NoReport = False,
 ) -> None:
     """Simulate outbreaks: how will it spread, and what does each strategy avert?"""
-    scenario = open_scenario(source, settings, disease=disease, people=people, columns=columns)
+    scenario = open_scenario(source, settings, disease=disease, r0=r0, people=people, columns=columns)
     require_model(source, scenario)
     delivery = Delivery.checked("run", source, out, as_json, no_report, FILES)
     result = ew.simulate(
@@ -53,7 +54,7 @@ def run(
 def answer(result: "Result") -> tuple[Sequence[str], Rows]:
     summary = result.summary
     if len(summary["strategies"]) > 1:
-        stocks = [f"With no action: {sentence}" for sentence in words.stocks(summary)]
+        stocks = words.stocks(summary, "With no action, for")
         return [*strategy_words.verdict(summary), *stocks, strategy_words.LEGEND], strategy_words.table(
             summary
         )
@@ -69,13 +70,13 @@ def answer(result: "Result") -> tuple[Sequence[str], Rows]:
             described = [words.whole(large["median"]), words.between(large)] if large else ["-", "-"]
             rows.append([label, words.number(outcome[key]["mean"]), *described])
     for name, use in outcome["demand"].items():
-        for label, key in (("in all", "total"), ("peak a day", "peak")):
+        for label, key in (
+            ("units on the peak day", "peak"),
+            (f"{words.total_unit(summary, name)} in all", "total"),
+        ):
             large = outcome["large"]["demand"][name][key]
             described = (
                 [words.number(large["median"]), words.between(large, words.number)] if large else ["-", "-"]
             )
             rows.append([f"{name}, {label}", words.number(use[key]["mean"]), *described])
-    sentences = [*words.headline(summary), *words.stocks(summary)]
-    if summary["r0"]["network"] is not None:
-        sentences.append(f"R0 on this network is {words.number(summary['r0']['network'])}.")
-    return sentences, rows
+    return [*words.headline(summary), *words.stocks(summary), *words.r0_sentences(summary)], rows

@@ -18,6 +18,7 @@ FILES = ("daily.csv", "incidence.csv", "new_cases.csv")
 def solve(
     source: options.Source,
     disease: options.Disease = None,
+    r0: options.R0 = None,
     people: options.People = None,
     columns: options.Columns = None,
     settings: options.Set = None,
@@ -29,7 +30,7 @@ def solve(
     no_report: options.NoReport = False,
 ) -> None:
     """Solve the equations: curves, R0, equilibria and stability."""
-    scenario = open_scenario(source, settings, disease=disease, people=people, columns=columns)
+    scenario = open_scenario(source, settings, disease=disease, r0=r0, people=people, columns=columns)
     require_model(source, scenario)
     delivery = Delivery.checked("solve", source, out, as_json, no_report, FILES)
     delivery.deliver(ew.solve(scenario), answer)

@@ -36,6 +36,7 @@ def sweep(
         int | None, Option(metavar="N", help="Rank many keys from N x (keys + 2) sampled points, not a grid.")
     ] = None,
     disease: options.Disease = None,
+    r0: options.R0 = None,
     people: options.People = None,
     columns: options.Columns = None,
     settings: options.Set = None,
@@ -48,7 +49,7 @@ def sweep(
     no_report: options.NoReport = False,
 ) -> None:
     """Vary scenario keys: how does the outcome depend on them?"""
-    scenario = open_scenario(source, settings, disease=disease, people=people, columns=columns)
+    scenario = open_scenario(source, settings, disease=disease, r0=r0, people=people, columns=columns)
     require_model(source, scenario)
     delivery = Delivery.checked("sweep", source, out, as_json, no_report, FILES)
     result = ew.sweep(

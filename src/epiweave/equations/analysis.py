@@ -23,7 +23,7 @@ def analyse(setup: Setup) -> dict[str, Any]:
     varies = setup.parameters.varies(*setup.model.expressions())
     caveat = ""
     if varies:
-        warn("Values change with time. R0, the growth factor and the equilibria use those of day 0.")
+        warn("The growth factor and the equilibria use the values of day 0 too.")
         caveat += " Values that change with time are held at those of day 0."
     if setup.method == "euler" and any(exits.timed.laws for exits in flows.exits):
         caveat += (
@@ -108,8 +108,9 @@ def _disease_free_note(field: MeanField) -> str:
         return (
             "There is none: with these births the population grows for ever, or is never free of the disease."
         )
+    states = " or ".join(field.model.names(field.model.receptive or [0]))
     return (
-        f"There is none with anyone in {field.model.states[0]}: people leave it for good, and nobody is born."
+        f"There is none with anyone in {states}: people leave it even with no case about, and nobody is born."
     )
 
 

@@ -13,6 +13,8 @@ from epiweave.models.values import Values
 from epiweave.notices import warn
 from epiweave.scenario.setup import Setup
 
+_MOST_ABOVE_TYPICAL = 1.25
+
 
 def calibrate(setup: Setup, network_r0: NetworkR0 | None = None) -> Setup:
     """The setup with its ``{ r0 = X }`` parameter solved, if it has one."""
@@ -30,7 +32,7 @@ def calibrate(setup: Setup, network_r0: NetworkR0 | None = None) -> Setup:
 
     @cache
     def network(value: float) -> float:
-        return on_network(at(value))
+        return on_network.typical(at(value)) if goal.of == "typical" else on_network.radius(at(value))
 
     bounds = _valid_range(at)
     rising = not mean_field(bounds[0]) > mean_field(bounds[1])
@@ -41,7 +43,7 @@ def calibrate(setup: Setup, network_r0: NetworkR0 | None = None) -> Setup:
     if not found:
         nearest = network(value)
         reach = (
-            f"the {'largest' if nearest < goal.r0 else 'smallest'} r0.network within reach is {nearest:.4g}"
+            f"the {'largest' if nearest < goal.r0 else 'smallest'} r0.{goal.of} within reach is {nearest:.4g}"
         )
         if not (goal.may_use_mean_field and in_mean_field):
             problem = (
@@ -51,6 +53,12 @@ def calibrate(setup: Setup, network_r0: NetworkR0 | None = None) -> Setup:
         value = guess
         warn(
             f"R0 = {goal.r0:g} is out of reach here ({reach}), so {goal.name} is set from r0.mean_field instead."
+        )
+    elif goal.of == "network" and goal.r0 > _MOST_ABOVE_TYPICAL * (typical := on_network.typical(at(value))):
+        warn(
+            f"{goal.name} is solved for an r0.network of {goal.r0:g}, but a typical case then infects only "
+            f"{typical:.3g} (r0.typical): a few close contacts carry the rest, so most outbreaks stay small. For "
+            f'a published R0, write {goal.name} = {{ r0 = {goal.r0:g}, of = "typical" }}, or use --r0 {goal.r0:g}.'
         )
     # The last digits depend on the linear algebra library, and every run depends on this value.
     solved = at(float(f"{value:.9g}") if goal.r0 or not rising else 0.0)
@@ -103,11 +111,3 @@ def _root(
             return float(np.exp(root)), abs(r0(float(np.exp(root))) - goal) < 1e-6 * goal
         near, factor = far, factor * factor
     return near, False
-
-
-def reproduction_numbers(setup: Setup, network_r0: NetworkR0 | None = None) -> dict[str, float | None]:
-    """``r0.mean_field`` and ``r0.network``; None where one is infinite or not defined."""
-    if setup.model.has_rules:
-        return {"mean_field": None, "network": None}
-    found = {"mean_field": MeanField(setup).r0, "network": (network_r0 or NetworkR0(setup))(setup)}
-    return {name: float(f"{value:.8g}") if np.isfinite(value) else None for name, value in found.items()}

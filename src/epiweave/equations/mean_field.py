@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from epiweave.arrays import Floats
+from epiweave.equations.disease_free import DiseaseFree
 from epiweave.equations.stays import Course, product
 from epiweave.models.model import Model, Transition
 from epiweave.models.values import Values
@@ -51,38 +52,22 @@ class MeanField:
         return births
 
     @cached_property
+    def without_disease(self) -> DiseaseFree:
+        return DiseaseFree(self.values, self.setup.start_people(), self.births)
+
+    @property
     def disease_free(self) -> Floats | None:
-        """Where the population settles without the disease; None if it drains away or grows for ever."""
-        model, states = self.model, range(self.model.gone)
-        if self.births.any():
-            times = Course(self.values, states).time_spent()[0]
-            people: Floats = product(self.births[:, None], times).sum(axis=0)
-            people[sorted(model.dead)] = 0
-            settles = np.isfinite(people).all() and not people[sorted(model.carriers)].any()
-            return people if settles else None
-        # Without births, people spread over the states in proportion to their time in each on a round trip.
-        away = Course(self.values, states[1:])
-        home, chances = Course(self.values, [0]).stays[0].outcome(np.zeros(1), np.zeros(1, int))
-        if np.isinf(home[0]):
-            return self.untouched
-        leaving = np.array([chances[state][0] if state in chances else 0.0 for state in states[1:]])
-        times = np.append(home, product(leaving[:, None], away.time_spent()[0]).sum(axis=0))
-        returns = np.isinf(Course(self.values, states).time_spent()[0, 0, 0])
-        return np.asarray(times / times.sum() * self.setup.contacts.size) if returns else None
+        return self.without_disease.equilibrium
 
     @property
     def naive(self) -> Floats:
-        """The population that a first case meets."""
-        settled = self.disease_free
-        return self.untouched if settled is None else settled
-
-    @property
-    def untouched(self) -> Floats:
-        """Everyone in the first state."""
-        return np.append(self.setup.contacts.size, np.zeros(self.model.gone - 1))
+        return self.without_disease.naive
 
     def reproduction(self, people: Floats) -> float:
-        """The spectral radius of the next-generation matrix. Infinite if nobody stops being infectious."""
+        """The spectral radius of the next-generation matrix. Infinite if nobody stops being infectious.
+
+        Diekmann, Heesterbeek and Metz 1990, "On the definition and the computation of the basic reproduction ratio".
+        """
         carriers = sorted(self.model.carriers)
         times = Course(self.values, carriers).time_spent()[0]
         rates = self.infections(people)[np.ix_(carriers, carriers)]

@@ -1,6 +1,6 @@
-"""R0 on the network itself: from each link's chance of transmitting, by non-backtracking chains."""
+"""R0 on the network itself: from each link's chance of transmitting, by chains that never turn straight back."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
 
@@ -28,41 +28,48 @@ class NetworkR0:
     def chains(self) -> NonBacktracking:
         return NonBacktracking(self.contacts)
 
-    def __call__(self, setup: Setup) -> float:
+    def radius(self, setup: Setup) -> float:
+        """``r0.network``: by how much each generation multiplies in the end, where spread is fastest."""
+        if self.contacts.link_count > MOST_EXACT_LINKS:
+            warn("Above a million links, r0.network is not worked out, and r0.typical stands in for it.")
+            return self.typical(setup)
+        return self._with_jumps(setup, self._radius)
+
+    def typical(self, setup: Setup) -> float:
+        """``r0.typical``: the mean number infected by someone whom a random first case infected."""
+        return self._with_jumps(setup, self._second_generation)
+
+    def _with_jumps(self, setup: Setup, along_links: Callable[["Transmissibility"], float]) -> float:
         if self.contacts.mixed_degree is not None:
             return MeanField(setup).r0
-        if setup.contacts.timing is not None:
-            warn(
-                "R0 is that of the summed network. It ignores the order of contacts, which can slow an outbreak."
-            )
         links = Transmissibility(setup)
-        return (self.along_links(setup, links) if links.entries else 0.0) + _jumps(setup)
+        return (along_links(links) if links.entries and len(self.contacts.neighbours) else 0.0) + _jumps(
+            setup
+        )
 
-    def along_links(self, setup: Setup, links: "Transmissibility") -> float:
+    def _radius(self, links: "Transmissibility") -> float:
         contacts = self.contacts
-        if not len(contacts.neighbours):
-            return 0.0
-        alike = contacts.weights is None and setup.profiles is None
-        alike = alike and len(setup.susceptibility) == len(setup.infectiousness) == 1
-        exact = contacts.link_count <= MOST_EXACT_LINKS
-        if not exact:
-            warn("Above a million links, r0.network is estimated from each person's own links alone.")
-        if alike:
-            first = np.zeros(1, int)
-            chance = np.abs(np.linalg.eigvals(links.between(first, first, np.ones(1))[0])).max()
-            if exact:
-                return float(chance * self.chains.unweighted_radius)
-            degrees = np.diff(contacts.offsets).astype(float)
-            return float(chance * (degrees @ degrees / degrees.sum() - 1))
-        if exact:
-            return self.chains.radius(links.between(contacts.owners(), contacts.neighbours, contacts.weights))
-        chains = steps = 0.0
+        if links.are_alike:
+            return links.common_chance() * self.chains.unweighted_radius
+        return self.chains.radius(links.between(contacts.owners(), contacts.neighbours, contacts.weights))
+
+    def _second_generation(self, links: "Transmissibility") -> float:
+        if links.are_alike:
+            degrees = np.diff(self.contacts.offsets).astype(float)
+            return links.common_chance() * float(degrees @ degrees / degrees.sum() - 1)
+        # By the state that the first case was infected into: chains of one link, and of two.
+        one, two = np.zeros((len(links.entries),) * 2), np.zeros(len(links.entries))
         for people, sources, targets, weights in self.pieces():
-            out = links.between(sources, targets, weights).sum(axis=2).mean(axis=1)
-            back = links.between(targets, sources, weights).sum(axis=2).mean(axis=1)
-            chains += np.bincount(people, out) @ np.bincount(people, back) - out @ back
-            steps += back.sum()
-        return float(chains / steps) if steps else 0.0
+            outward = links.between(sources, targets, weights)
+            inward = outward if links.are_mutual else links.between(targets, sources, weights)
+            back = outward.sum(axis=2)
+            onward = np.column_stack([np.bincount(people, column)[people] for column in back.T]) - back
+            one += inward.sum(axis=0)
+            two += np.einsum("lab,lb->a", inward, onward)
+        # Where infection can lead into several states, first cases are of the mix that it settles to.
+        roots, vectors = np.linalg.eig(one.T)
+        mix = np.abs(vectors[:, roots.real.argmax()])
+        return float(mix @ two / first) if (first := mix @ one.sum(axis=1)) else 0.0
 
     def pieces(self) -> Iterator[tuple[Ints, Ints, Ints, Floats | None]]:
         contacts = self.contacts
@@ -76,53 +83,73 @@ class NetworkR0:
 
 
 class Transmissibility:
-    """The chance that one person, once infected, ever infects a neighbour who is in the first state."""
+    """The chance that one person, once infected, ever infects a neighbour who has never met the disease."""
 
     def __init__(self, setup: Setup) -> None:
         self.setup, model = setup, setup.model
         self.values = Values.on_day(model, setup.parameters)
         self.course = Course(self.values, sorted(model.carriers))
-        self.ways = [way for way in model.transmissions if way.origin == 0 and not way.jump]
+        self.occupancy, self.starting = _occupancy(setup)
+        self.ways = [
+            way for way in model.transmissions if not way.jump and self.occupancy[:, way.origin].any()
+        ]
         self.entries = sorted({state for way in self.ways for state in way.shares} & model.carriers)
+        traits = len(setup.susceptibility) == len(setup.infectiousness) == 1
+        self.are_mutual = traits and setup.profiles is None and len(self.occupancy) == 1
+        """Whether each link transmits as readily one way as the other."""
+        self.are_alike = self.are_mutual and setup.contacts.flattened.weights is None
+
+    def common_chance(self) -> float:
+        """That of every link, where they are alike."""
+        first = np.zeros(1, int)
+        return float(np.abs(np.linalg.eigvals(self.between(first, first, None)[0])).max())
 
     def between(self, sources: Ints, targets: Ints, weights: Floats | None) -> Floats:
         """Entry ``[link, a, b]``, for a source who was infected into entry state a, and a target into b."""
+        chances = np.zeros((len(sources), len(self.entries), len(self.entries)))
+        for origin in {way.origin or 0 for way in self.ways}:
+            there = self.occupancy[pick(self.starting, targets), origin]
+            chances += there[:, None, None] * self.from_state(origin, sources, targets, weights)
+        return chances
+
+    def from_state(self, origin: int, sources: Ints, targets: Ints, weights: Floats | None) -> Floats:
+        """For targets who are all in one state."""
         setup = self.setup
         scales = pick(setup.infectiousness, sources) * pick(setup.susceptibility, targets)
         scales = scales if weights is None else scales * weights
         kinds, which = np.unique(scales, return_inverse=True)
         if setup.profiles is None:
-            return self.by_scale(kinds, 0, 0)[which]
+            return self.by_scale(origin, kinds, 0, 0)[which]
         count = setup.parameters.profiles
         pairs = setup.profiles[sources].astype(np.int64) * count + setup.profiles[targets]
         if count > 30:
-            return self.exactly(scales, pairs // count, pairs % count)
+            return self.exactly(origin, scales, pairs // count, pairs % count)
         chances = np.empty((len(scales), len(self.entries), len(self.entries)))
         for pair in np.unique(pairs):
-            chances[pairs == pair] = self.by_scale(kinds, *divmod(int(pair), count))[which[pairs == pair]]
+            by_scale = self.by_scale(origin, kinds, *divmod(int(pair), count))
+            chances[pairs == pair] = by_scale[which[pairs == pair]]
         return chances
 
-    def by_scale(self, scales: Floats, source: int, target: int) -> Floats:
+    def by_scale(self, origin: int, scales: Floats, source: int, target: int) -> Floats:
         """For rising scales. Many are read off a spline, which is good to about eight digits."""
         if len(scales) <= _KNOTS:
-            return self.exactly(scales, np.full(len(scales), source), np.full(len(scales), target))
+            return self.exactly(origin, scales, np.full(len(scales), source), np.full(len(scales), target))
         from scipy.interpolate import CubicSpline
 
         least = scales[scales > 0][0]
         knots = np.geomspace(least / 1.01, scales[-1] * 1.01, _KNOTS)
-        spline = CubicSpline(np.log(knots), self.by_scale(knots, source, target))
+        spline = CubicSpline(np.log(knots), self.by_scale(origin, knots, source, target))
         return np.asarray(spline(np.log(np.maximum(scales, least))).clip(0, 1) * (scales > 0)[:, None, None])
 
-    def exactly(self, scales: Floats, sources: Ints, targets: Ints) -> Floats:
+    def exactly(self, origin: int, scales: Floats, sources: Ints, targets: Ints) -> Floats:
         if len(scales) > 4096:
             cuts = range(4096, len(scales), 4096)
-            return np.concatenate(
-                list(map(self.exactly, *(np.split(a, cuts) for a in (scales, sources, targets))))
-            )
+            pieces = zip(*(np.split(each, cuts) for each in (scales, sources, targets)), strict=True)
+            return np.concatenate([self.exactly(origin, *piece) for piece in pieces])
         states = self.course.states
         total = np.zeros((len(scales), len(states)))
         into = np.zeros((*total.shape, len(self.entries)))
-        for way in self.ways:
+        for way in (way for way in self.ways if way.origin == origin):
             hazard = (scales * pick(self.values.hazard(way), targets)[:, 0])[:, None] * np.isin(
                 states, way.by
             )
@@ -134,6 +161,19 @@ class Transmissibility:
             into *= (-np.expm1(-total) / np.where(total > 0, total, 1))[:, :, None]
         times = self.course.time_spent(total, sources)[:, [states.index(state) for state in self.entries]]
         return np.asarray(product(times[..., None], into[:, None]).sum(axis=2))
+
+
+def _occupancy(setup: Setup) -> tuple[Floats, Ints]:
+    """Rows of the chances of being in each state without the disease, and each person's row, or one for all."""
+    becomes, drawn = MeanField(setup).without_disease.becomes, setup.start_people()
+    named = [start for start in setup.starts if start.named]
+    drawn[[start.state for start in named]] = 0
+    common = drawn @ becomes / drawn.sum() if drawn.any() else becomes[0]
+    apart = [start for start in named if not np.allclose(becomes[start.state], common, rtol=0, atol=1e-12)]
+    rows = np.zeros(setup.contacts.size if apart else 1, np.uint8)
+    for row, start in enumerate(apart, 1):
+        rows[list(start.named or ())] = row
+    return np.array([common, *(becomes[start.state] for start in apart)]), rows
 
 
 def _jumps(setup: Setup) -> float:

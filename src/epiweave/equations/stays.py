@@ -13,7 +13,7 @@ from epiweave.models.values import Values
 Shares = dict[int, Floats]
 
 
-def pick(grid: Floats, profile: Ints) -> Floats:
+def pick(grid: Array, profile: Ints) -> Array:
     """The rows of a grid for these profiles."""
     return grid[profile if len(grid) > 1 else np.zeros_like(profile)]
 
@@ -139,26 +139,30 @@ def _share_out(chances: dict[int, Array], chance: Array, shares: Shares, profile
 class Course:
     """A person's way through some of the states, until they leave that set."""
 
-    def __init__(self, values: Values, states: Sequence[int]) -> None:
-        self.states = list(states)
+    def __init__(self, values: Values, states: Sequence[int], targets: Sequence[int] | None = None) -> None:
+        """``targets`` are the states into which ``steps`` follows moves, if they are not these same ones."""
+        self.states, self.targets = list(states), list(states if targets is None else targets)
         self.stays = [Stay.of(values, state) for state in states]
 
     def steps(self, extra: Array, profile: Ints) -> tuple[Array, Array]:
         """For each row of extra hazards: the time of one stay in each state, and the chances of moves."""
-        count = len(self.states)
-        times, moves = np.zeros_like(extra), np.zeros((len(extra), count, count), extra.dtype)
+        times, moves = np.zeros_like(extra), np.zeros((*extra.shape, len(self.targets)), extra.dtype)
         for index, stay in enumerate(self.stays):
             times[:, index], chances = stay.outcome(extra[:, index], profile)
-            for state in chances.keys() & set(self.states):
-                moves[:, index, self.states.index(state)] = chances[state]
+            for state in chances.keys() & set(self.targets):
+                moves[:, index, self.targets.index(state)] = chances[state]
         return times, moves
 
     def time_spent(self, extra: Floats | None = None, profile: Ints | None = None) -> Floats:
         """Entry ``[row, a, b]`` is the mean time in state b of someone who enters a. It may be infinite."""
         extra = np.zeros((1, len(self.states))) if extra is None else extra
-        times, moves = self.steps(extra, np.zeros(len(extra), int) if profile is None else profile)
+        return self.totals(*self.steps(extra, np.zeros(len(extra), int) if profile is None else profile))
+
+    @staticmethod
+    def totals(times: Floats, moves: Floats) -> Floats:
+        """From single stays and moves to the time in each state over all visits."""
         # Doubling the sum of the powers keeps exact zeros, and lets a loop with no way out grow without bound.
-        visits = np.broadcast_to(np.eye(len(self.states)), moves.shape)
+        visits = np.broadcast_to(np.eye(moves.shape[-1]), moves.shape)
         for _ in range(45):
             if moves.max(initial=0) < 1e-17:
                 break

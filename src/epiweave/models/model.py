@@ -128,6 +128,13 @@ class Model:
             waiting += fresh
         return found
 
+    def ever_reachable(self, start: int) -> set[int]:
+        """The states that people reach from this one, by infection too."""
+        found = {start}
+        while fresh := {to for way in self.transitions if way.origin in found for to in way.shares} - found:
+            found |= fresh
+        return found
+
     def expressions(self) -> list[Expression]:
         return [expression for way in self.transitions for expression in way.expressions()]
 

@@ -46,7 +46,7 @@ def jump_times(expressions: Sequence[Expression], parameters: Parameters, days: 
         apply("/", *node.operands) if node.operation == "%" else node
         for expression in (*expressions, *named)
         for node in expression.walk()
-        if node.operation in ("<", "<=", "%") and parameters.varies(node)
+        if node.operation in ("<", "<=", "==", "%") and parameters.varies(node)
     }
     found = np.concatenate([np.empty(0), *(_flips(switch, parameters, days) for switch in switches)])
     return np.unique(found[(found > 1e-12) & (found < days)])

@@ -4,7 +4,11 @@ from epiweave.reports import words
 from epiweave.reports.page import Block, Bullets, Paragraph, Section, Table
 
 R0_MEANINGS = {
-    "network": ("On this network", "People infected by a typical case early on. Above 1, it can take off."),
+    "typical": ("For a typical case", "People infected by someone whom a random first case infected."),
+    "network": (
+        "Where contact is closest",
+        "The growth of each generation where spread is fastest. One close household can carry all of it.",
+    ),
     "index_case": ("From a first case", "People whom a first case infected, on average, in these runs."),
     "mean_field": ("If everyone mixed evenly", "The textbook figure, which ignores who meets whom."),
 }
@@ -51,7 +55,7 @@ def assumptions(summary: words.Summary) -> Section:
     if values:
         blocks.append(Table("Values and their sources", ["Name", "Value", "Source"], values, numeric=False))
     r0 = [
-        [name, words.number(value), meaning]
+        [name, words.number(value), meaning + ("" if key == "index_case" else words.r0_omissions(summary))]
         for key, (name, meaning) in R0_MEANINGS.items()
         if (value := summary.get("r0", {}).get(key)) is not None
     ]

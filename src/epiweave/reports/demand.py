@@ -33,16 +33,12 @@ def simulated(summary: words.Summary, tables: Mapping[str, pd.DataFrame]) -> lis
         )
         amounts = [
             [f"{label}, of all {runs}", *map(words.enough, source["demand"][name][key].values())]
-            for key, label in (("stock", "Stock"), ("capacity", "Capacity a day"))
+            for key, label in labels(summary, name).items()
             for runs, source in sources.items()
         ]
         columns = ["Suffices in", *(f"{share}%" for share in use["stock"])]
         blocks += [_chart(name, traces, caption), Table(f"How much is enough: {name}", columns, amounts)]
-    meaning = Paragraph(
-        "A stock covers all that one outbreak uses, as for medicine. A capacity covers its busiest day, as "
-        "for beds."
-    )
-    return [Section(TITLE, [*blocks, meaning])] if blocks else []
+    return _section(blocks)
 
 
 def solved(summary: words.Summary, tables: Mapping[str, pd.DataFrame]) -> list[Section]:
@@ -66,8 +62,22 @@ def solved(summary: words.Summary, tables: Mapping[str, pd.DataFrame]) -> list[S
             for stage in use["stages"]
         ]
         stages.append(["In all", f"0 to {summary['solve']['days']}", words.number(use["total"])])
-        blocks += [chart, Table(f"Stages: {name}", ["Stage", "Days", "Use"], stages)]
-    return [Section(TITLE, blocks)] if blocks else []
+        blocks += [
+            chart,
+            Table(f"Stages: {name}", ["Stage", "Days", f"Use, in {words.total_unit(summary, name)}"], stages),
+        ]
+    return _section(blocks)
+
+
+def labels(summary: words.Summary, name: str) -> dict[str, str]:
+    return {
+        "capacity": "Capacity: units on the peak day",
+        "stock": f"Stock: {words.total_unit(summary, name)} in all",
+    }
+
+
+def _section(blocks: list[Block]) -> list[Section]:
+    return [Section(TITLE, [*blocks, Paragraph(words.PEAK_OR_TOTAL)])] if blocks else []
 
 
 def _days(table: pd.DataFrame, name: str) -> pd.DataFrame:
@@ -76,5 +86,5 @@ def _days(table: pd.DataFrame, name: str) -> pd.DataFrame:
 
 
 def _chart(name: str, traces: list[charts.Trace], caption: str) -> Chart:
-    figure = charts.plot(traces, x="Day", y="Use a day", hovermode="x unified")
+    figure = charts.plot(traces, x="Day", y="Units in use on the day", hovermode="x unified")
     return Chart(f"Use on each day: {name}", figure, caption)

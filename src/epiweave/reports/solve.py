@@ -58,7 +58,8 @@ def _key_figures(summary: words.Summary) -> list[KeyFigure]:
             )
         )
     if (r0 := summary["r0"]["mean_field"]) is not None:
-        keys.append(KeyFigure("R0", words.number(r0), "if everyone mixes evenly"))
+        caveat = "; see what it leaves out, below" if summary["r0"].get("leaves_out") else ""
+        keys.append(KeyFigure("R0", words.number(r0), f"if everyone mixes evenly{caveat}"))
     if (doubling := summary.get("doubling_time")) is not None:
         keys.append(KeyFigure("Doubling time", f"{words.number(doubling)} days", "while cases are few"))
     return keys

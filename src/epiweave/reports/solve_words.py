@@ -2,7 +2,18 @@
 
 from collections.abc import Mapping
 
-from epiweave.reports.words import METHODS, Summary, counted, number, people, percent, whole
+from epiweave.reports.words import (
+    METHODS,
+    PEAK_OR_TOTAL,
+    Summary,
+    counted,
+    number,
+    people,
+    percent,
+    r0_omissions,
+    total_unit,
+    whole,
+)
 
 
 def main_peak(summary: Summary) -> tuple[str, Mapping[str, float]] | None:
@@ -33,18 +44,16 @@ def headline(summary: Summary) -> list[str]:
                 f"The peak is on day {whole(peak['day'])}, with {people(peak['size'])} {condition} at once."
             )
     if (r0 := summary["r0"]["mean_field"]) is not None:
-        network = summary["r0"]["network"]
-        differs = network is not None and number(network) != number(r0)
-        sentences.append(
-            f"R0 is {number(r0)}"
-            + (f" if everyone mixes evenly, and {number(network)} on this network." if differs else ".")
-        )
+        text, typical = f"R0 is {number(r0)}", summary["r0"].get("typical")
+        if typical is not None and number(typical) != number(r0):
+            text += f" if everyone mixes evenly, and {number(typical)} for a typical case on this network"
+        sentences.append(f"{text}.{r0_omissions(summary)}")
     sentences += [
-        f"Demand for {name} is {number(use['total'])} in all, and is highest on day {whole(use['peak_day'])}, "
-        f"at {number(use['peak'])} a day."
+        f"Demand for {name} peaks on day {whole(use['peak_day'])} at {number(use['peak'])} units, and is "
+        f"{number(use['total'])} {total_unit(summary, name)} in all."
         for name, use in summary["demand"].items()
     ]
-    return sentences
+    return sentences + ([PEAK_OR_TOTAL] if summary["demand"] else [])
 
 
 def analysis(summary: Summary) -> list[str]:

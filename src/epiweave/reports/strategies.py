@@ -8,6 +8,7 @@ import pandas as pd
 
 from epiweave.reports import charts, words
 from epiweave.reports import strategy_words as compared
+from epiweave.reports.demand import labels as demand_labels
 from epiweave.reports.page import Block, Chart, KeyFigure, Paragraph, Section, Table
 from epiweave.reports.words import BASELINE, Summary
 
@@ -114,23 +115,17 @@ def _descriptions(summary: Summary) -> Table:
 
 def _demand(summary: Summary) -> list[Block]:
     outcomes = summary["strategies"]
-    return [
-        Table(
-            f"What suffices in 95% of all runs: {demand}",
-            ["Strategy", "Stock", "Capacity a day"],
-            [
-                [
-                    name,
-                    *(
-                        words.enough(outcomes[name]["demand"][demand][key]["95"])
-                        for key in ("stock", "capacity")
-                    ),
-                ]
-                for name in (*compared.ranked(summary), BASELINE)
-            ],
+    blocks: list[Block] = []
+    for demand in outcomes[BASELINE]["demand"]:
+        labels = demand_labels(summary, demand)
+        rows = [
+            [name, *(words.enough(outcomes[name]["demand"][demand][key]["95"]) for key in labels)]
+            for name in (*compared.ranked(summary), BASELINE)
+        ]
+        blocks.append(
+            Table(f"What suffices in 95% of all runs: {demand}", ["Strategy", *labels.values()], rows)
         )
-        for demand in outcomes[BASELINE]["demand"]
-    ]
+    return [*blocks, Paragraph(words.PEAK_OR_TOTAL)] if blocks else []
 
 
 def curves_figure(summary: Summary, tables: Mapping[str, pd.DataFrame]) -> charts.Figure:

@@ -15,6 +15,10 @@ METHODS = {
     "euler": "mean-field equations in steps of one day",
     "pairs": "pair equations",
 }
+PEAK_OR_TOTAL = (
+    "For whatever is reused, such as beds, the peak is the figure to provide: the total counts bed-days, not beds. "
+    "The total is a stock only of what is used up, such as tablets."
+)
 FEW_RUNS = 20
 """With fewer runs than this, a range that should hold 9 in 10 of them is little more than a guess."""
 
@@ -106,15 +110,38 @@ def enough(value: float) -> str:
     return number(math.ceil(value * scale * (1 - 1e-12)) / scale)
 
 
-def stocks(summary: Summary) -> list[str]:
+def total_unit(summary: Summary, demand: str) -> str:
+    """What a demand's total counts. Use by the day adds up to days of use, however often each unit serves."""
+    return "unit-days" if "per_day" in summary["provenance"]["scenario"]["demand"][demand] else "units"
+
+
+def stocks(summary: Summary, opening: str = "For") -> list[str]:
     """How much of each demand to hold: for a large outbreak, or for any run when none was large."""
     outcome = summary["strategies"][BASELINE]
     source, over = (outcome["large"], "large outbreaks") if outcome["large"]["runs"] else (outcome, "runs")
-    return [
-        f"For {name}, a stock of {enough(use['stock']['95'])} suffices in 95% of {over}, and so does "
-        f"a capacity of {enough(use['capacity']['95'])} a day."
+    sentences = [
+        f"{opening} {name}, 95% of {over} need at most {enough(use['capacity']['95'])} units on the peak day (the "
+        f"capacity), and at most {enough(use['stock']['95'])} {total_unit(summary, name)} in all (the stock)."
         for name, use in source["demand"].items()
     ]
+    return [*sentences, PEAK_OR_TOTAL] if sentences else []
+
+
+def r0_omissions(summary: Summary) -> str:
+    """To follow a sentence that gives R0. Folders of format 1 may not have recorded them."""
+    omissions = summary["r0"].get("leaves_out")
+    return f" That leaves out {', and '.join(omissions)}." if omissions else ""
+
+
+def r0_sentences(summary: Summary) -> list[str]:
+    """R0 for a typical case, and the network's own where that tells another story."""
+    typical, network = summary["r0"].get("typical"), summary["r0"]["network"]
+    if typical is None:
+        return []
+    text = f"R0 is {number(typical)} for a typical case"
+    if network is not None and network > 1.1 * typical:
+        text += f", and {number(network)} where contact is closest"
+    return [f"{text}.{r0_omissions(summary)}"]
 
 
 def _large_outbreaks(summary: Summary) -> list[str]:

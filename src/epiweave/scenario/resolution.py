@@ -1,13 +1,14 @@
 """From a ``Scenario`` to a ``Setup``. All input is checked here, before any work starts."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
 
 from epiweave.arrays import Floats
-from epiweave.errors import Key, KeyedError, suggest
+from epiweave.errors import InputError, Key, KeyedError, suggest
 from epiweave.models.expressions import Expression, constant
+from epiweave.models.instants import without_instants
 from epiweave.models.library import bundled_model
 from epiweave.models.model import Model
 from epiweave.models.parameters import Parameters
@@ -39,6 +40,7 @@ def resolve(scenario: Scenario, contacts: Contacts | None = None) -> Setup:
         raise KeyedError(("network", "kind"), "threshold rules need links. Use a kind other than well-mixed.")
     parameters, profiles = build_parameters(file.parameters, contacts)
     reader = _Reader(file, model, contacts, parameters)
+    model, parameters = without_instants(model, parameters, file.run.days)
     if file.run.group_by is not None:
         attribute(contacts, file.run.group_by, ("run", "group_by"))
     own = scenario._file.parameters
@@ -88,6 +90,22 @@ def parameter_names(scenario: Scenario) -> list[str]:
     return list(_unbundled(scenario).get("parameters", {}))
 
 
+def with_r0(scenario: Scenario, r0: float, overridden: Collection[str] = ()) -> Scenario:
+    """What ``--r0`` does. ``overridden`` are the keys that ``--set`` gave, with which it must not clash."""
+    if not 0 <= r0 < np.inf:
+        raise InputError(f"--r0 is {r0:g}, but must be a number of 0 or more, as in --r0 1.5.")
+    with scenario._origin.locating():
+        given = _unbundled(scenario).get("parameters", {})
+        solved = [name for name, value in given.items() if isinstance(value, dict) and "r0" in value]
+        if not solved and not isinstance(given.get("beta"), int | float):
+            problem = 'has no rate for --r0 to solve. Write one as beta = { r0 = 2, of = "typical" }.'
+            raise KeyedError(("parameters",), problem)
+    key = f"parameters.{solved[0] if solved else 'beta'}"
+    if any(f"{other}.".startswith(f"{key}.") for other in overridden):
+        raise InputError(f"--r0 and --set both give {key}. Leave out one of them.")
+    return scenario.with_values({key: {"r0": r0, "of": "typical"}})
+
+
 def standalone(scenario: Scenario, setup: Setup) -> dict[str, Any]:
     """Tables that give this setup from any folder: full paths, and solved parameters as numbers."""
     tables = _unbundled(scenario)
@@ -125,7 +143,7 @@ class _Reader:
 
     def __init__(self, file: ScenarioFile, model: Model, contacts: Contacts, parameters: Parameters) -> None:
         self.file, self.model, self.contacts, self.parameters = file, model, contacts, parameters
-        self.solved = {name: p.r0 for name, p in file.parameters.items() if isinstance(p, TargetR0)}
+        self.solved = {name: p for name, p in file.parameters.items() if isinstance(p, TargetR0)}
         self.used = model.expressions()
 
     def formula(self, given: str | float, key: Key) -> Expression:
@@ -210,7 +228,7 @@ class _Reader:
             )
         if self.model.has_rules:
             raise KeyedError(("parameters", name), "r0 is not defined for threshold rules. Give a value.")
-        return Calibration(name, self.solved[name], is_disease)
+        return Calibration(name, self.solved[name].r0, self.solved[name].of, is_disease)
 
     def fit_formulas(self) -> list[Expression]:
         """The reporting shares and the start date, which only a fit uses."""

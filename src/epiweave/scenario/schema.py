@@ -117,12 +117,18 @@ class FromAttribute(Table):
     otherwise: float | None = None
 
 
+R0Kind = Literal["network", "typical"]
+
+
 class TargetR0(Table):
     r0: NonNegative
+    of: R0Kind = "network"
 
 
 def _parameter_kind(given: Any) -> str:
-    if isinstance(given, TargetR0) or (isinstance(given, dict) and "r0" in map(str.lower, map(str, given))):
+    if isinstance(given, TargetR0) or (
+        isinstance(given, dict) and {"r0", "of"} & {str(k).lower() for k in given}
+    ):
         return "<r0>"
     return "<table>" if isinstance(given, dict | FromAttribute) else "<value>"
 

@@ -12,7 +12,7 @@ from epiweave.models.expressions import Expression
 from epiweave.models.model import Model
 from epiweave.models.parameters import Parameters
 from epiweave.networks.contacts import Contacts
-from epiweave.scenario.schema import Method
+from epiweave.scenario.schema import Method, R0Kind
 from epiweave.scenario.strategy import Strategy
 
 
@@ -42,6 +42,7 @@ class Calibration:
 
     name: str
     r0: float
+    of: R0Kind
     may_use_mean_field: bool
 
 
