@@ -210,3 +210,20 @@ def test_buffers_grow_when_a_dense_network_fills_them():
         run={"days": 3},
     )
     assert_equal_to_reference(scenario, runs=1)
+
+
+@pytest.mark.parametrize("delay", [0, 1])
+def test_many_rings_at_once_compete_for_few_doses(delay):
+    actions = [
+        {"do": "isolate-cases", "state": "I", "reduction": 0},
+        {"do": "ring-vaccinate", "count": 15, "delay": delay},
+    ]
+    scenario = ew.Scenario(
+        network={"kind": "random", "size": 80, "degree": 4},
+        model={"use": "sir", "clock": "daily"},
+        parameters={"beta": 0.5},
+        start={"I": 12},
+        strategies=[{"name": "s", "actions": actions}],
+        run={"days": 6},
+    )
+    assert_equal_to_reference(scenario, runs=3)

@@ -7,7 +7,7 @@ import numpy as np
 
 from epiweave.compiling import inlined, subroutine
 from epiweave.simulation.kernels import keyed
-from epiweave.simulation.kernels.calendar import announce
+from epiweave.simulation.kernels.calendar import announce, enqueue, reserve
 from epiweave.simulation.kernels.keyed import Bits, below, draw, pair, uniform
 from epiweave.simulation.kernels.layout import (
     ACQUAINTANCE,
@@ -247,6 +247,10 @@ def _find(
         if (action.kind == TRACE or action.kind == RING) and action.day <= when < min(
             action.until, world.days
         ):
-            response = announce(work.queue, when, RESPOND, who, 0, -1, False, other)
-            response.entry = met_before
+            # Its bits decide its place among equals, so they are set before it is queued.
+            index = reserve(work.queue)
+            response = work.queue.events[index]
+            response.time, response.kind, response.target, response.number = when, RESPOND, who, other
+            response.source, response.layer, response.entry = -1, 0, met_before
             response.bits = draw(draw(work.queue.now[0].key, who), keyed.FOR_TURN)
+            enqueue(work.queue, index, when, who, False)
