@@ -1,51 +1,14 @@
-"""The command line: one short file for each command, which reads options, calls the API and prints."""
+"""The command line: one short file for each command, which reads options, calls the API and prints.
+
+This file imports little, so that Ctrl-C is in hand before the slow imports begin.
+"""
 
 import os
 import sys
-from typing import Annotated
+from contextvars import copy_context
+from typing import Any
 
-import typer
-
-from epiweave.cli import example, fit, forecast, network, plan, reproduce, run, solve, sweep
-from epiweave.cli.terminal import listening, say
-from epiweave.errors import InputError
-from epiweave.version import __version__
-
-app = typer.Typer(
-    help="Outbreaks on contact networks: how they spread, and whom to protect.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-for command in (
-    run.run,
-    solve.solve,
-    plan.plan,
-    sweep.sweep,
-    fit.fit,
-    forecast.forecast,
-    network.network,
-    example.example,
-    reproduce.reproduce,
-):
-    app.command()(command)
-
-
-def _show_version(asked: bool) -> None:
-    if asked:
-        print(f"epiweave {__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
-    ] = False,
-) -> None:
-    pass
+from epiweave import interrupts
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -53,11 +16,39 @@ def main(arguments: list[str] | None = None) -> None:
     # The linear algebra here is small, and its idle threads would compete with the simulation's.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
-        with listening():
+        if arguments is None:
+            interrupts.take_over()
+        copy_context().run(_run, arguments)
+    except KeyboardInterrupt:
+        sys.exit(interrupts.STATUS)
+    finally:
+        if arguments is None:
+            interrupts.finish()
+
+
+def _run(arguments: list[str] | None) -> None:
+    from epiweave.cli.commands import app
+    from epiweave.cli.streams import guarded
+    from epiweave.cli.terminal import listening, say
+    from epiweave.errors import InputError
+
+    with guarded(), listening():
+        try:
             app(arguments, prog_name="epiweave")
-    except InputError as error:
-        say(f"Error: {error}", "red")
-        sys.exit(2)
-    except MemoryError:
-        say("Error: this needs more memory than the machine has. Use fewer people, days or runs.", "red")
-        sys.exit(2)
+        except InputError as error:
+            say(f"Error: {error}", "red")
+            sys.exit(2)
+        except MemoryError:
+            say(
+                "Error: this needs more memory than is free. Use fewer people, days, runs or --workers.",
+                "red",
+            )
+            sys.exit(2)
+
+
+def __getattr__(name: str) -> Any:
+    if name != "app":
+        raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+    from epiweave.cli.commands import app
+
+    return app

@@ -5,19 +5,35 @@ import re
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
+from typing import TYPE_CHECKING
 
+from epiweave.cli.streams import legible, own_errors
 from epiweave.notices import Advance, logger, progress_display
+
+if TYPE_CHECKING:
+    from rich.console import Console
 
 
 def _harmless(text: str) -> str:
     """Users' text may hold control codes, which a terminal would obey."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
+    return legible(re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text), sys.stdout)
+
+
+@cache
+def _notes() -> "Console":
+    """Standard error. Notes and the progress bar share it, so that a note appears above the bar."""
+    from rich.console import Console
+
+    class WithCursor(Console):
+        def show_cursor(self, show: bool = True) -> bool:
+            return False  # a process that is ended from outside could not show it again
+
+    return WithCursor(file=own_errors())
 
 
 def say(message: str, style: str = "") -> None:
-    from rich.console import Console
-
-    Console(stderr=True).print(
+    _notes().print(
         _harmless(message), style=style, markup=False, highlight=False, emoji=False, soft_wrap=True
     )
 
@@ -52,12 +68,15 @@ class _Notices(logging.Handler):
 
 @contextmanager
 def _bar(label: str, total: int) -> Iterator[Advance]:
-    from rich.console import Console
     from rich.progress import Progress
 
-    console = Console(stderr=True)
+    console = _notes()
     with Progress(
-        console=console, transient=True, disable=not console.is_terminal, redirect_stdout=False
+        console=console,
+        transient=True,
+        disable=not console.is_terminal,
+        redirect_stdout=False,
+        redirect_stderr=False,
     ) as bar:
         task = bar.add_task(label, total=total)
         yield lambda amount: bar.advance(task, amount)
@@ -66,6 +85,7 @@ def _bar(label: str, total: int) -> Iterator[Advance]:
 @contextmanager
 def listening() -> Iterator[None]:
     """Show notices and progress for as long as a command runs."""
+    _notes.cache_clear()
     handler, level = _Notices(), logger.level
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
@@ -18,6 +17,7 @@ from epiweave.planning.search import Search, every_set
 from epiweave.planning.trials import Trials
 from epiweave.scenario.setup import Setup
 from epiweave.scenario.strategy import Action
+from epiweave.simulation.pool import Pool
 
 _PLANNING = 0x706C616E
 """Mixed into the seed, so that the runs which judge a plan played no part in choosing it."""
@@ -65,7 +65,7 @@ def choose(
     # In people visited: some twenty million a second.
     effort = min(5e3 * size**2, 7e6 * math.sqrt(size), 2.5e9)
     # What the trials have to say of the scenario is said by the runs that judge the plan.
-    with collect_warnings(forward=False), _bar(effort) as advance, ThreadPoolExecutor(workers) as pool:
+    with collect_warnings(forward=False), _bar(effort) as advance, Pool(workers) as pool:
         trials = Trials(setup, action, alongside, minimize, workers)
         spread = build_spread(setup, minimize, generator)
         isolates = action.do == "isolate"
@@ -74,7 +74,7 @@ def choose(
             rivals = candidates.well_mixed(spread, eligible, count, isolates=isolates)
             people = trials.best(rivals, effort, advance)
         else:
-            sampler = Sampler(spread, isolates, generator, pool.map if workers > 1 else map)
+            sampler = Sampler(spread, isolates, generator, pool.map)
             effects = np.full(size, candidates.strength_of(action))
             search = Search(sampler, eligible, count, effects, np.zeros(size), advance)
             people, reasons = _on_network(search, trials, effort)

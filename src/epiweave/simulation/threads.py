@@ -4,11 +4,12 @@ import os
 import time
 from collections import deque
 from collections.abc import Callable, Generator
-from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple, Protocol
+from functools import partial
+from typing import Protocol
 
 from epiweave.errors import InputError
 from epiweave.simulation.engine import Batch, Engine
+from epiweave.simulation.pool import Pool
 
 _SECONDS_A_TASK = 0.1
 _LEAST_SECONDS_A_RUN = 50e-6
@@ -40,20 +41,8 @@ def run_range(engine: Engine, first: int, last: int) -> tuple[list[Batch], float
 
 def batches_on_threads(engine: Engine, first: int, last: int, workers: int) -> Batches:
     """Runs in their order. Tasks are kept short, for the progress bar and for Ctrl-C."""
-    if workers == 1:
-        yield from in_order(lambda begin, end: _Here(engine, begin, end), first, last, 1, _SECONDS_A_TASK)
-        return
-    pool = ThreadPoolExecutor(workers)
-    try:
-        yield from in_order(
-            lambda begin, end: pool.submit(run_range, engine, begin, end),
-            first,
-            last,
-            workers,
-            _SECONDS_A_TASK,
-        )
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+    with Pool(workers) as pool:
+        yield from in_order(partial(pool.submit, run_range, engine), first, last, workers, _SECONDS_A_TASK)
 
 
 def in_order(
@@ -71,14 +60,3 @@ def in_order(
             batches, seconds = waiting.popleft().result()
             size = max(1, min(int(seconds_a_task / max(seconds, 1e-9)), 4 * size, most))
             yield from batches
-
-
-class _Here(NamedTuple):
-    """Runs that the caller's own thread makes when it asks for them."""
-
-    engine: Engine
-    first: int
-    last: int
-
-    def result(self) -> tuple[list[Batch], float]:
-        return run_range(*self)
