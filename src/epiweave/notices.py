@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from pathlib import Path
 
 logger = logging.getLogger("epiweave")
 
@@ -12,6 +13,13 @@ ProgressDisplay = Callable[[str, int], AbstractContextManager[Advance]]
 
 _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 progress_display: ContextVar[ProgressDisplay | None] = ContextVar("progress_display", default=None)
+input_check: ContextVar[Callable[[Path], None] | None] = ContextVar("input_check", default=None)
+
+
+def reading(path: Path) -> None:
+    """Say that this file is an input, so that a command which would overwrite it stops before its work."""
+    if check := input_check.get():
+        check(path)
 
 
 def warn(message: str) -> None:

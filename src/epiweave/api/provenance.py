@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile
 
-from epiweave.api.folder import checksum
+from epiweave.api.ledger import Ledger, checksum
 from epiweave.errors import InputError
 from epiweave.models.description import describe, value_in_words
 from epiweave.models.expressions import Expression
@@ -40,6 +40,7 @@ def summary_head(command: str, scenario: Scenario, setup: Setup) -> dict[str, An
             "scenario": tables,
             "inputs": {**network_inputs, **setup.inputs},
             "network": setup.contacts.digest,
+            **_earlier_results(scenario, setup),
         },
         "network": network_summary(scenario, setup.contacts),
         "model": {
@@ -68,6 +69,22 @@ def summary_head(command: str, scenario: Scenario, setup: Setup) -> dict[str, An
         },
         "start": _start_sentences(setup),
     }
+
+
+def _earlier_results(scenario: Scenario, setup: Setup) -> dict[str, list[str]]:
+    """Files of a result folder that were read, but are no inputs of a replay: a scenario, or a `Network`'s."""
+    origin = scenario._origin
+    read = [origin.folder / Path(origin.name).expanduser().resolve().name] if origin.text else []
+    read += map(Path, () if scenario._network is None else setup.contacts.checksums)
+    found = [str(path) for path in read if path.name in Ledger.of(path.parent).checksums]
+    return {"earlier_results": found} if found else {}
+
+
+def input_files(summary: dict[str, Any]) -> list[Path]:
+    """What saving this result must leave alone."""
+    provenance = summary["provenance"]
+    names = [*provenance["inputs"], *provenance.get("earlier_results", ())]
+    return [split_part(Path(name))[0] for name in names]
 
 
 def _record_plans(tables: dict[str, Any], setup: Setup) -> None:

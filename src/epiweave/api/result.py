@@ -11,7 +11,8 @@ import pandas as pd
 
 from epiweave.api import views
 from epiweave.api.folder import REPORT, SUMMARY, Writer, write_folder
-from epiweave.api.provenance import NETWORK_FILE, rebuild
+from epiweave.api.provenance import NETWORK_FILE, input_files, rebuild
+from epiweave.api.replacing import require_whole
 from epiweave.api.tables import Table, Tables
 from epiweave.errors import InputError, suggest
 from epiweave.networks.storing import store
@@ -55,15 +56,20 @@ class Result:
         return views.figure(self)
 
     def save(self, folder: str | os.PathLike[str], *, report: bool = True) -> None:
-        """Write the tables, ``summary.json`` and ``report.html``. Other files in the folder are kept."""
+        """Write the tables, ``summary.json`` and ``report.html``. Your own files in the folder are kept."""
+        self._save(Path(folder).expanduser(), report)
+
+    def _save(self, folder: Path, report: bool, source: str = "") -> None:
         text = json.dumps(self.summary, indent=2, allow_nan=False) + "\n"
         writers = {
             f"{name}.csv": partial(write_csv, table) for name, table in self._tables.items()
         } | self._files
         writers[SUMMARY] = lambda path: path.write_text(text, encoding="utf-8")
         if report:
-            writers[REPORT] = lambda path: path.write_text(views.page(self).html(), encoding="utf-8")
-        write_folder(Path(folder).expanduser(), writers)
+            # Drawing can take long, so it is done before the folder is touched.
+            page = views.page(self).html()
+            writers[REPORT] = lambda path: path.write_text(page, encoding="utf-8", errors="replace")
+        write_folder(folder, writers, input_files(self.summary), self.summary["command"], source)
 
     @cached_property
     def _setup(self) -> Setup:
@@ -94,6 +100,7 @@ def load_results(folder: str | os.PathLike[str]) -> Result:
     """Read back a folder that ``save`` or a command wrote."""
     place = Path(folder).expanduser().absolute()
     path = place / SUMMARY
+    require_whole(place)
     try:
         summary = json.loads(path.read_text(encoding="utf-8-sig"))
         if summary["format"] > FORMAT:

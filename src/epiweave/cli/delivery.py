@@ -3,10 +3,14 @@
 import json
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from epiweave.cli import default_folder
 from epiweave.cli.terminal import say, show
+from epiweave.interrupts import start_watching
+from epiweave.notices import input_check, reading
 
 if TYPE_CHECKING:
     from epiweave.api.result import Result
@@ -22,18 +26,28 @@ class Delivery:
     folder: Path
     as_json: bool
     report: bool
+    source: str
+    usual: Path | None
+    """The folder that the source's name gives, unless --out chose one."""
 
     @classmethod
     def checked(
         cls, command: str, source: str, out: Path | None, as_json: bool, no_report: bool, files: Iterable[str]
     ) -> "Delivery":
         """Refuse an unusable folder now, and not after the work is done."""
-        from epiweave.api.folder import REPORT, SUMMARY, check_folder
+        from epiweave.api.folder import REPORT, SUMMARY, check_folder, check_input
 
-        name = Path(source).name.split(".")[0].replace(":", "-")
-        folder = (out or Path("results", f"{name}-{command}")).expanduser()
-        check_folder(folder, [SUMMARY, *files, *([] if no_report else [REPORT])])
-        return cls(folder, as_json, not no_report)
+        usual, identity = (
+            None if out else default_folder.usual(command, source),
+            default_folder.identity(source),
+        )
+        folder = default_folder.free(usual, identity) if usual else Path(out or "").expanduser()
+        names = [SUMMARY, *files, *([] if no_report else [REPORT])]
+        input_check.set(partial(check_input, folder, names))
+        reading(Path(source).expanduser())
+        check_folder(folder, names)
+        start_watching()
+        return cls(folder, as_json, not no_report, identity, usual)
 
     @property
     def checkpoint(self) -> Path:
@@ -41,7 +55,9 @@ class Delivery:
         return self.folder / ".unfinished"
 
     def deliver(self, result: "Result", answer: Answer) -> None:
-        result.save(self.folder, report=self.report)
+        # Another command may have taken the folder meanwhile.
+        folder = default_folder.free(self.usual, self.source) if self.usual else self.folder
+        result._save(folder, self.report, self.source)
         if self.checkpoint.is_dir():
             from epiweave.simulation.checkpoints import discard
 
@@ -50,4 +66,6 @@ class Delivery:
             print(json.dumps(result.summary, indent=2))
         else:
             show(result.summary["title"], *answer(result))
-        say(f"Open {self.folder / 'report.html'}" if self.report else f"The results are in {self.folder}")
+        if self.usual and folder != self.usual:
+            say(f"{self.usual} is for the results of another file, so these have a folder of their own.")
+        say(f"Open {folder / 'report.html'}" if self.report else f"The results are in {folder}")

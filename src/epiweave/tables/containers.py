@@ -17,6 +17,7 @@ from typing import IO
 
 from epiweave import limits
 from epiweave.errors import InputError, suggest
+from epiweave.notices import reading
 
 _STREAMS: dict[bytes, Callable[[IO[bytes]], io.BufferedIOBase]] = {
     rb"\x1f\x8b": lambda file: gzip.GzipFile(fileobj=file),
@@ -74,6 +75,7 @@ def unpack(path: Path) -> tuple[list[Member], str]:
         path, part = split_part(path)
         name = path.name  # short, since warnings stand in reports that are handed on
         check_size(name, path.stat().st_size)
+        reading(path)
         stored = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
