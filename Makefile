@@ -5,7 +5,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-versi
 # pip would compile on one core, and the libraries' own tests too, which takes minutes.
 COMPILE := $(BIN)/python -m compileall -qq -j 0 -x '/(tests?|testing|benchmarks)/' .venv/lib src || true
 
-.PHONY: demo test proofs lint docs benchmark
+.PHONY: demo test proofs lowest lint docs benchmark
 
 demo: .venv/.installed
 	$(BIN)/epiweave run marburg-village
@@ -15,6 +15,15 @@ test: .venv/.installed-dev
 
 proofs: .venv/.installed-dev
 	$(BIN)/pytest --numprocesses 2 --dist loadfile -m slow
+
+# The quick tests, on the lowest version of each dependency that pyproject.toml allows.
+LOWEST := build/lowest
+lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check uv
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct --editable '.[cluster,parquet]'
+	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check EoN hypothesis jsonschema pytest
+	NUMBA_CACHE_DIR=$(LOWEST)/cache $(LOWEST)/bin/pytest -m 'not slow'
 
 docs: .venv/.installed-dev
 	$(BIN)/mkdocs build --strict --quiet

@@ -8,7 +8,6 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 STATUS = 130
 _SECONDS_TO_ANSWER = 1.3
