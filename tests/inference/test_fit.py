@@ -13,8 +13,8 @@ from epiweave.inference.curves import Curves
 from epiweave.inference.fit_table import read_problem
 from epiweave.inference.goodness import goodness
 from epiweave.inference.likelihoods import Noise
-from epiweave.inference.series import Series
 from epiweave.notices import collect_warnings
+from epiweave.tables.counts.series import Series
 
 SIZE, DAYS = 1000, np.arange(1.0, 13)
 INFECTION = {"from": "S", "to": "I", "by": "I", "rate": "beta"}

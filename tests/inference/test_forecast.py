@@ -7,15 +7,15 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import epiweave as ew
-from epiweave.inference.guessing import almost_never_falls
 from epiweave.inference.problem import Observed
 from epiweave.inference.scores import LEVELS, interval_score
-from epiweave.inference.series import Series
 from epiweave.inference.stock import use_by_period
 from epiweave.inference.waves import Waves
 from epiweave.inference.weekdays import weekday_factors
 from epiweave.models.expressions import ONE
 from epiweave.scenario.resolution import resolve
+from epiweave.tables.counts.doubts import may_be_cumulative
+from epiweave.tables.counts.series import Series
 
 WAVE = [12, 9, 30, 26, 55, 90, 170, 150, 320, 410, 380, 300]
 WRITTEN = "0.01 0.025 0.05 0.1 0.15 0.2 0.25 0.3 0.35 0.4 0.45 0.5 0.55 0.6 0.65 0.7 0.75 0.8 0.85 0.9 0.95 0.975 0.99"
@@ -163,8 +163,8 @@ def test_the_weekly_rhythm_is_found():
 
 
 def test_a_rise_with_dips_is_not_taken_for_a_total():
-    assert not almost_never_falls(series([5, 9, 20, 16, 30, 55, 90, 170, 260, 400, 620]))
-    assert almost_never_falls(series([100, 120, 150, 149, 170, 200, 240, 260, 300, 310]))
+    assert not may_be_cumulative(series([5, 9, 20, 16, 30, 55, 90, 170, 260, 400, 620]))
+    assert may_be_cumulative(series([100, 120, 150, 149, 170, 200, 240, 260, 300, 310]))
 
 
 @pytest.mark.parametrize(

@@ -1,21 +1,22 @@
 """The scenario that a plain file of case counts stands for."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from epiweave.errors import InputError, suggest
-from epiweave.inference import columns
-from epiweave.inference.calendar import guess_time
-from epiweave.inference.fit_table import rows_of
-from epiweave.inference.guessing import guess_counts, guess_location
-from epiweave.inference.series import KINDS
+from epiweave.errors import InputError, KeyedError, suggest
+from epiweave.inference.fit_table import fit_table, rows_of
 from epiweave.notices import collect_warnings
-from epiweave.scenario.fit_schema import Weeks
 from epiweave.scenario.resolution import resolve
 from epiweave.scenario.scenario import Scenario
+from epiweave.tables.counts.columns import chosen, find_column
+from epiweave.tables.counts.layout import counted_by, guess_counts, guess_location
+from epiweave.tables.counts.series import KINDS
+from epiweave.tables.counts.time_columns import find_time
+from epiweave.tables.counts.wide import in_rows
 from epiweave.tables.table import Table
 
+Columns = str | int | Sequence[str | int]
+_KEY = ("--column",)
 UNKNOWN_POPULATION = 100_000_000
 
 
@@ -24,7 +25,7 @@ def counts_scenario(
     table: Table,
     *,
     disease: str | None,
-    column: str | int | None,
+    column: Columns | None,
     population: int | None,
     counts: str | None,
     settings: Mapping[str, Any],
@@ -41,27 +42,52 @@ def counts_scenario(
         model=disease and {"use": disease},
         fit={"file": file, "observe": [{kind: ""}]},
     ).with_values(settings)
-    fit = scenario._file.fit
-    assert fit is not None
-    rows, table = rows_of(fit), columns.with_header(table)
-    table = columns.select(table, rows.where, ("fit", "where"))
-    place = None if column is None else columns.find_column(table, column, ("--column",)) + 1
-    is_list = place is not None and columns.holds_dates(table.columns[place - 1])
-    time = rows.time or (place if is_list else guess_time(table, ("fit", "time")))
-    rows = replace(rows, time=time)
-    location = fit.location or (None if is_list else guess_location(table, rows))
-    if place is None:
-        at = None if location is None else columns.find_column(table, location, ("fit", "location")) + 1
-        place = guess_counts(table, rows, at)
-    found = {
-        "fit.time": time.model_dump() if isinstance(time, Weeks) else time,
-        "fit.location": location,
-        "fit.observe.1.column": place,
-        f"fit.observe.1.{kind}": _counted_states(scenario),
-    }
+    found = {**_guesses(scenario, in_rows(table), column), f"fit.observe.1.{kind}": _counted_states(scenario)}
     return scenario.with_values(
         {**{key: value for key, value in found.items() if value is not None}, **settings}
     )
+
+
+def _guesses(scenario: Scenario, table: Table, column: Columns | None) -> dict[str, Any]:
+    """The keys that say where the time, the counts and the regions are. Positions are from 1."""
+    fit = fit_table(scenario)
+    rows, given = rows_of(fit), fit.observe[0].column or column
+    places = [] if given is None else _find_columns(table, given)
+    if places and counted_by(table, places, rows):
+        return {"fit.observe.1.column": places[0] + 1}
+    time, table = find_time(table, rows.time), table.take(chosen(table, rows.where))
+    location = find_column(table, fit.location, ("fit", "location")) if fit.location else None
+    places = places or guess_counts(table, time, location)
+    if places and fit.location is None:
+        location = guess_location(table, time, places)
+    counts = [place + 1 for place in places]
+    return {
+        "fit.time": None if time.larger or rows.time else time.place + 1,
+        "fit.location": None if location is None else location + 1,
+        "fit.observe.1.column": counts[0] if len(counts) == 1 else counts or None,
+    }
+
+
+def _find_columns(table: Table, given: Columns) -> list[int]:
+    if not isinstance(given, str | int):
+        places = [place for each in given for place in _find_columns(table, each)]
+    else:
+        places = [find_column(table, given, _KEY)] if isinstance(given, int) else _split(table, given)
+    if not places or len(set(places)) < len(places):
+        raise KeyedError(_KEY, "name each column of counts once.")
+    return places
+
+
+def _split(table: Table, text: str) -> list[int]:
+    """Columns joined by + or by commas. The longest heading comes first, as one may hold those marks itself."""
+    known, places = {heading.casefold() for heading in table.first if heading}, []
+    while text:
+        ends = [at for at, mark in enumerate(text) if mark in "+,"] + [len(text)]
+        end = max((at for at in ends if text[:at].strip().casefold() in known), default=ends[0])
+        name, text = text[:end].strip(), text[end + 1 :]
+        is_position = name.isdecimal() and len(name) < 4 and name.casefold() not in known
+        places.append(find_column(table, int(name) if is_position else name, _KEY))
+    return places
 
 
 def _counted_states(scenario: Scenario) -> list[str] | None:

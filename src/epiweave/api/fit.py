@@ -16,7 +16,6 @@ from epiweave.equations.mean_field import MeanField
 from epiweave.equations.reproduction import reproduction_numbers
 from epiweave.errors import InputError
 from epiweave.inference.approximate import fit_simulation
-from epiweave.inference.calendar import spelt
 from epiweave.inference.fit_table import read_problem
 from epiweave.inference.fitting import fit_equations
 from epiweave.inference.goodness import goodness
@@ -28,6 +27,7 @@ from epiweave.scenario.resolution import standalone
 from epiweave.scenario.scenario import Scenario, as_scenario
 from epiweave.scenario.setup import Setup
 from epiweave.simulation.threads import thread_count
+from epiweave.tables.counts.calendar import spelt
 
 FITTED, NETWORK = "fitted.toml", "network.gexf"
 
@@ -107,7 +107,11 @@ def _fit_table(problem: Problem, found: Estimation, setup: Setup) -> pd.DataFram
     return pd.DataFrame(
         {
             "series": np.repeat(_series_names(problem), [len(series.days) for series in every]),
-            **({"date": [spelt(day, dated=True) for day in days]} if every[0].dated else {}),
+            **(
+                {"date": [spelt(day, dated=True) for series in every for day in series.written]}
+                if every[0].dated
+                else {}
+            ),
             "day": problem.model_days(setup.parameters, days),
             "observed": problem.counts,
             "fitted": found.fitted,

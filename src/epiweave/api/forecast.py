@@ -8,20 +8,25 @@ from typing import Any
 
 import pandas as pd
 
-from epiweave.api.counts import counts_scenario
+from epiweave import limits, memory
+from epiweave.api.counts import Columns, counts_scenario
 from epiweave.api.forecast_tables import Forecast
 from epiweave.api.result import Result
 from epiweave.api.sources import is_scenario
 from epiweave.errors import InputError
 from epiweave.inference.backtest import backtest, record
 from epiweave.inference.fit_table import fit_table
-from epiweave.inference.forecasting import rates_of
-from epiweave.inference.guessing import almost_never_falls
-from epiweave.inference.regions import Region, read_regions
+from epiweave.inference.forecasting import PATHS
+from epiweave.inference.regions import Region, read_regions, usual_series
 from epiweave.notices import collect_warnings, progress, warn
 from epiweave.scenario.resolution import with_full_paths
 from epiweave.scenario.scenario import Scenario, as_scenario
 from epiweave.scenario.schema import FORMAT
+from epiweave.tables.counts import headings
+from epiweave.tables.counts.calendar import spelt
+from epiweave.tables.counts.doubts import cumulative_doubt, may_be_cumulative
+from epiweave.tables.counts.locations import for_each
+from epiweave.tables.counts.series import rates_of
 from epiweave.tables.datasets import locate
 from epiweave.tables.files import read_table
 from epiweave.tables.frames import from_frame
@@ -31,6 +36,8 @@ from epiweave.version import __version__
 Source = Scenario | pd.DataFrame | str | os.PathLike[str]
 _MOST_PERIODS = 400
 _ORIGINS = 8
+_BYTES_A_PERIOD = 12_000
+"""For one location's rows of quantiles and backtests, as tables and as text."""
 
 
 def forecast(
@@ -38,7 +45,7 @@ def forecast(
     *,
     horizon: int = 4,
     disease: str | None = None,
-    column: str | int | None = None,
+    column: Columns | None = None,
     population: int | None = None,
     counts: str | None = None,
     seed: int | None = None,
@@ -46,6 +53,7 @@ def forecast(
     """Forecast the next ``horizon`` periods of a scenario's ``[fit]`` data, a file of counts, or a data frame.
 
     ``disease``, ``column``, ``population`` and ``counts`` (new, present or total) describe a file or a frame.
+    Several columns are added up.
     """
     described = {"disease": disease, "column": column, "population": population, "counts": counts}
     return forecast_with(source, horizon, described, {} if seed is None else {"run.seed": seed})
@@ -67,8 +75,9 @@ def forecast_with(
             setup, regions = read_regions(scenario, data, population)
             if described["counts"] is None:
                 _doubt_kind(regions, data.name, must_ask=is_plain)
-            for region in regions:
-                _judge(region, data.name, horizon)
+            named = {region.name: region for region in regions}
+            regions = list(for_each(data.name, named, partial(_judged, horizon)).values())
+            _require_room(regions, horizon)
             # Estimates are fitted anew at each origin, which costs far more than the rest.
             budget = _ORIGINS if fit_table(scenario).estimate else 10 * _ORIGINS
             found, origins = [], max(2, min(_ORIGINS, budget // len(regions)))
@@ -83,7 +92,7 @@ def forecast_with(
             name: pd.concat([each.tables[name] for each in found], ignore_index=True)
             for name in found[0].tables
         }
-        overall, series = record(tables["backtest"]), regions[0].forecaster.series
+        overall, series = record(tables["backtest"]), usual_series(regions)
         _judge_record(overall, has_model=setup is not None)
     summary = {
         "format": FORMAT,
@@ -102,6 +111,7 @@ def forecast_with(
             "target": series.name,
             "counts": series.kind,
             "period": series.period,
+            "dated_by": "start" if series.by_start else "end",
             "horizon": horizon,
             "has_model": regions[0].forecaster.carry is not None,
         },
@@ -116,7 +126,7 @@ def _open(
 ) -> tuple[Scenario, Table, dict[str, str], bool]:
     """The scenario, its table of counts, their checksum, and whether the source was a plain table."""
     if isinstance(source, pd.DataFrame):
-        is_dated = isinstance(source.index, pd.DatetimeIndex) or source.index.name is not None
+        is_dated = isinstance(source.index, pd.DatetimeIndex | pd.PeriodIndex) or any(source.index.names)
         data = from_frame("the data frame", source.reset_index() if is_dated else source)
         return counts_scenario("", data, **described, settings=settings), data, {}, True
     is_plain = isinstance(source, str | os.PathLike) and not is_scenario(os.fspath(source))
@@ -139,28 +149,47 @@ def _open(
 def _doubt_kind(regions: list[Region], file: str, *, must_ask: bool) -> None:
     """A column is of one kind throughout, so a few regions that only rise say nothing."""
     every = [region.forecaster.series for region in regions]
-    if every[0].kind != "new" or sum(map(almost_never_falls, every)) <= len(every) / 2:
-        return
-    if must_ask:
-        raise InputError(
-            f"{file}: '{every[0].name}' almost never falls, so it may be cumulative. Say which it is, with "
-            "--counts total or --counts new."
+    if must_ask and every[0].kind == "new" and every[0].is_count and headings.PRESENT(every[0].name):
+        warn(
+            f"{file}: '{every[0].name}' was read as new cases. If it counts those present, give --counts present."
         )
-    warn(f"{file}: '{every[0].name}' almost never falls. If it is cumulative, observe it as total.")
+    if every[0].kind != "new" or sum(map(may_be_cumulative, every)) <= len(every) / 2:
+        return
+    doubt = f"{file}: {cumulative_doubt(every[0])}"
+    if must_ask:
+        raise InputError(f"{doubt} Say which it is, with --counts total or --counts new.")
+    warn(f"{doubt} If so, write total for new in fit.observe.")
 
 
-def _judge(region: Region, file: str, horizon: int) -> None:
+def _require_room(regions: list[Region], horizon: int) -> None:
+    days = horizon * max(region.forecaster.series.period for region in regions)
+    if days > limits.DAYS:
+        raise InputError(
+            f"{horizon} periods are {days:,.0f} days ahead, above the limit of {limits.DAYS:,}. Lower --horizon, "
+            "and check the times."
+        )
+    memory.require(
+        horizon * (len(regions) * _BYTES_A_PERIOD + 12 * 8 * PATHS),
+        f"Forecasting {horizon} periods for {len(regions):,} location{'s' * (len(regions) > 1)}",
+        "Lower --horizon, or choose locations with --set fit.where.COLUMN=VALUE.",
+    )
+
+
+def _judged(horizon: int, region: Region, file: str) -> Region:
     series = region.forecaster.series
-    if series.kind == "total" and series.values[-1] < 0.8 * series.values.max():
+    is_sound = series.values >= 0.8 * series.values.max()
+    if series.kind == "total" and not is_sound[-1]:
         raise InputError(
             f"{file}: the cumulative count '{series.name}' ends at {series.values[-1]:,.10g}, far below its "
-            f"highest, {series.values.max():,.10g}. Correct the last rows, or leave them out with fit.last."
+            f"highest, {series.values.max():,.10g}. Correct the last rows, or leave them out with "
+            f"--set fit.last={spelt(series.days[is_sound][-1], series.dated)}."
         )
     points = len(rates_of(series).values)
     if points < 8:
         warn(f"The forecast for {region.name} rests on only {points} counts, so it is rough.")
-    if horizon * series.period > 42 and horizon > 4:
+    if horizon * series.period > 42 and (horizon > 4 or series.period > 14):
         warn("Beyond about six weeks, the forecast says little: measures and behaviour change.")
+    return region
 
 
 def _judge_record(overall: Mapping[str, Any] | None, *, has_model: bool) -> None:

@@ -8,7 +8,6 @@ import pandas as pd
 
 from epiweave.arrays import Array, Floats
 from epiweave.inference.backtest import record
-from epiweave.inference.calendar import spelt
 from epiweave.inference.forecasting import Prediction
 from epiweave.inference.regions import Region
 from epiweave.inference.scores import LEVELS, SHOWN, quantiles
@@ -16,6 +15,7 @@ from epiweave.inference.stock import use_by_period
 from epiweave.notices import warn
 from epiweave.scenario.setup import Setup
 from epiweave.simulation.demand import SHARES
+from epiweave.tables.counts.calendar import spelt
 
 
 @dataclass(frozen=True)
@@ -28,17 +28,17 @@ class Forecast:
         cls, region: Region, prediction: Prediction, past: pd.DataFrame, setup: Setup | None
     ) -> "Forecast":
         series, paths = region.forecaster.series, prediction.paths
+        ahead = series.ahead(paths.shape[1])
 
         # Quantiles of counts are counts: 37.2 cases would only puzzle.
-        shown = {
-            name: values if (paths % 1).any() else values.round() for name, values in _spread(paths).items()
-        }
+        decimals = 0 if series.is_count else 6 - min(int(np.log10(series.values.max())), 0)
+        shown = {name: values.round(decimals) for name, values in _spread(paths).items()}
 
         def dates(days: Array) -> Array:
             return np.array([spelt(day, series.dated) for day in days], dtype=object)
 
-        horizons, reference = np.arange(1, paths.shape[1] + 1), spelt(series.days[-1], series.dated)
-        ends = dates(series.days[-1] + series.period * horizons)
+        horizons, reference = np.arange(1, paths.shape[1] + 1), spelt(series.written[-1], series.dated)
+        ends = dates(ahead.written)
         tables = {
             "forecast": pd.DataFrame(
                 {
@@ -49,11 +49,12 @@ class Forecast:
                     "location": region.name,
                     "output_type": "quantile",
                     "output_type_id": np.tile(LEVELS, len(horizons)),
-                    "value": quantiles(paths).ravel().round(6 if (paths % 1).any() else 0),
+                    "value": quantiles(paths).ravel().round(decimals),
                 }
             ),
             "observed": pd.DataFrame(
-                {"location": region.name, "date": dates(series.days), "value": series.values}
+                {"location": region.name, "date": dates(series.written), "value": series.values}
+                | ({} if series.dated else {"day": dates(series.written)})
             ),
             "backtest": past.assign(
                 **{name: dates(past[name].to_numpy()) for name in ("reference_date", "target_end_date")},
@@ -102,6 +103,11 @@ def _uses(region: Region, prediction: Prediction, setup: Setup) -> dict[str, Flo
     observed, carried = region.observed, prediction.carried
     if not setup.demands or observed is None:
         return {}
+    if not observed.series.is_count:
+        warn(
+            f"'{observed.series.name}' holds rates, shares or averages, and demand is on the same scale, as if they "
+            "were cases. For amounts to order, forecast a column of counts."
+        )
     fitted, today, estimated = setup, 0.0, set[str]()
     if carried and carried.problem and carried.values is not None:
         fitted, estimated = carried.problem.setup_at(carried.values), set(carried.problem.box.names)

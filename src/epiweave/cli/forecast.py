@@ -18,9 +18,12 @@ FILES = ("forecast.csv", "observed.csv", "backtest.csv")
 
 def forecast(
     source: Annotated[str, Argument(help="A file of dates and counts, or a scenario with a [fit] table.")],
-    horizon: Annotated[int, Option(metavar="N", help="How many periods (days or weeks) ahead.")] = 4,
+    horizon: Annotated[int, Option(metavar="N", help="How many periods (days, weeks or months) ahead.")] = 4,
     disease: options.Disease = None,
-    column: Annotated[str | None, Option(metavar="NAME", help="The counts; or a line list's dates.")] = None,
+    column: Annotated[
+        str | None,
+        Option(metavar="NAME", help="The counts, as in cases or male+female; or a line list's dates."),
+    ] = None,
     population: Annotated[
         int | None, Option(metavar="N", help="How many people the counts come from.")
     ] = None,
@@ -39,8 +42,7 @@ def forecast(
     from epiweave.api.forecast import forecast_with
 
     delivery = Delivery.checked("forecast", source, out, as_json, no_report, FILES)
-    place = int(column) if column and column.isdecimal() and len(column) < 4 else column
-    described = {"disease": disease, "column": place, "population": population, "counts": counts}
+    described = {"disease": disease, "column": column, "population": population, "counts": counts}
     values = read_settings(settings) | ({} if seed is None else {"run.seed": seed})
     delivery.deliver(forecast_with(source, horizon, described, values), answer)
 

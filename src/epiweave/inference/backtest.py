@@ -19,14 +19,14 @@ def backtest(forecaster: Forecaster, horizon: int, origins: int) -> pd.DataFrame
     places = np.unique(np.linspace(len(candidates) - 1, 0, min(origins, len(candidates))).round().astype(int))
     for origin in candidates[places]:
         earlier = forecaster.known_on(origin)
-        ahead = origin + series.period * np.arange(1, horizon + 1)
+        future = earlier.series.ahead(horizon)
+        ahead = future.days
         if series.kind == "total":
             known, observed = ahead <= series.days[-1], np.interp(ahead, series.days, series.values)
         else:
             nearest = np.abs(series.days - ahead[:, None]).argmin(axis=1)
             known = np.abs(series.days[nearest] - ahead) < series.period / 2
-            spans = series.lengths[nearest] / series.period if series.kind == "new" else 1
-            observed = series.values[nearest] / spans
+            observed = series.values[nearest] * (future.spans / series.spans[nearest])
         try:
             ours = quantiles(earlier.predict(horizon).paths)
         except InputError:
@@ -34,7 +34,14 @@ def backtest(forecaster: Forecaster, horizon: int, origins: int) -> pd.DataFrame
         scores = [interval_score(each, observed) for each in (ours, quantiles(earlier.no_change(horizon)))]
         shown = [at_level(ours, level) for level in SHOWN.values()]
         table = np.column_stack(
-            [np.full(horizon, origin), np.arange(1, horizon + 1), ahead, observed, *shown, *scores]
+            [
+                np.full(horizon, earlier.series.written[-1]),
+                np.arange(1, horizon + 1),
+                future.written,
+                observed,
+                *shown,
+                *scores,
+            ]
         )
         rows += table[known].tolist()
     return pd.DataFrame(rows, columns=_COLUMNS, dtype=np.float64).astype({"horizon": np.int64})

@@ -73,7 +73,7 @@ def of_residuals(problem: Problem, residuals: Floats) -> None:
         if excess > 2:
             warn(
                 f"The counts scatter {excess:.1f} times as much as Poisson counts, so the intervals are too narrow. "
-                'Set fit.likelihood = "negative-binomial".'
+                "Give --set fit.likelihood=negative-binomial."
             )
     for each, part in zip(problem.observed, problem.split(residuals), strict=True):
         if each.series.kind == "total":
@@ -92,5 +92,5 @@ def of_mixing(problem: Problem) -> None:
     if problem.setup.contacts.mixed_degree is None and problem.setup.method != "pairs":
         warn(
             "The equations let everyone mix evenly, so the same values spread differently on this network in run "
-            'and plan. To fit the network itself, set fit.method = "simulation".'
+            "and plan. To fit the network itself, give --set fit.method=simulation."
         )

@@ -7,21 +7,20 @@ import numpy as np
 from epiweave import limits
 from epiweave.equations.calibration import calibrate
 from epiweave.errors import InputError, KeyedError, suggest
-from epiweave.inference.calendar import read_day, spelt
-from epiweave.inference.columns import with_header
-from epiweave.inference.guessing import almost_never_falls
 from epiweave.inference.problem import Box, Observed, Problem
-from epiweave.inference.series import KINDS, Kind, Rows, Series, Wanted, read_series
 from epiweave.models.expressions import Expression, constant
 from epiweave.notices import warn
 from epiweave.scenario.fields import listed
-from epiweave.scenario.fit_schema import FitTable, Observe
+from epiweave.scenario.fit_schema import FitTable, Observe, Weeks
 from epiweave.scenario.model_table import find_state, read_formula
 from epiweave.scenario.resolution import resolve
 from epiweave.scenario.scenario import Scenario
 from epiweave.scenario.setup import Setup
+from epiweave.tables.counts.calendar import read_day, spelt
+from epiweave.tables.counts.doubts import cumulative_doubt, may_be_cumulative
+from epiweave.tables.counts.reading import read_series
+from epiweave.tables.counts.series import KINDS, Kind, Rows, Series, Wanted, WeekColumns
 from epiweave.tables.files import read_table
-from epiweave.tables.table import Table
 
 
 def fit_table(scenario: Scenario) -> FitTable:
@@ -32,13 +31,19 @@ def fit_table(scenario: Scenario) -> FitTable:
 
 def rows_of(table: FitTable) -> Rows:
     where = {name: listed(values) for name, values in table.where.items()}
-    return Rows(table.time, table.day_first, table.period, table.first, table.last, where)
+    time = table.time
+    return Rows(
+        WeekColumns(time.year, time.week, time.calendar) if isinstance(time, Weeks) else time,
+        table.day_first,
+        table.period,
+        table.first,
+        table.last,
+        where,
+    )
 
 
-def series_of(table: FitTable, data: Table, *, is_selected: bool = False) -> list[Series]:
-    """`data` has been through `with_header`, and perhaps through ``where`` already."""
-    wanted = [Wanted(listed(entry.column), _kind(entry, place)) for place, entry in enumerate(table.observe)]
-    return read_series(data, wanted, replace(rows_of(table), where={}) if is_selected else rows_of(table))
+def wanted_of(table: FitTable) -> list[Wanted]:
+    return [Wanted(listed(entry.column), _kind(entry, place)) for place, entry in enumerate(table.observe)]
 
 
 def read_problem(scenario: Scenario) -> Problem:
@@ -46,7 +51,7 @@ def read_problem(scenario: Scenario) -> Problem:
     setup, path = resolve(scenario), scenario._origin.locate(table.file)
     data = read_table(path)
     setup = replace(setup, inputs={**setup.inputs, str(path.resolve()): data.checksum})
-    problem = pose_problem(scenario, setup, series_of(table, with_header(data)), data.name)
+    problem = pose_problem(scenario, setup, read_series(data, wanted_of(table), rows_of(table)), data.name)
     check_counts(problem, data.name)
     return problem
 
@@ -101,7 +106,7 @@ def observed_of(table: FitTable, place: int, setup: Setup, series: Series) -> Ob
 def _lead(table: FitTable, setup: Setup, series: Series, first_day: float) -> Expression:
     key = ("fit", "origin")
     if table.origin is None:
-        return constant(series.period if series.dated else first_day)
+        return constant(max(series.period, series.lengths[0]) if series.dated else first_day)
     if table.lead:
         lead = read_formula(table.lead, key, setup.parameters.shared)
         if setup.parameters.varies(lead):
@@ -154,7 +159,8 @@ def _from_day_zero(problem: Problem, file: str) -> Problem:
         first = spelt(problem.first_day, problem.observed[0].series.dated)
         raise KeyedError(
             ("fit", "origin"),
-            f"puts day 0 after the first observation ({first}). Make it earlier, or set fit.first.",
+            f"puts day 0 after the first observation ({first}). Make it earlier, or leave out the rows before "
+            "it with fit.first.",
         )
     last = max(each.series.days[-1] for each in problem.observed) - problem.first_day + max(leads)
     if last > limits.DAYS:
@@ -188,10 +194,14 @@ def check_counts(problem: Problem, file: str) -> None:
             f"Only {len(counts)} points, {np.count_nonzero(counts)} of them above zero, stand behind {free} "
             f"estimate{'s' * (free > 1)}. The intervals are rough."
         )
-    if problem.likelihood != "normal" and (counts % 1).any():
-        warn(f'{file}: some values are not whole counts. For rates or shares, set fit.likelihood = "normal".')
-    for each in problem.observed:
-        if each.series.kind == "new" and almost_never_falls(each.series):
+    are_counts = all(each.series.is_count for each in problem.observed) and not (counts % 1).any()
+    if problem.likelihood != "normal" and not are_counts:
+        warn(
+            f"{file}: some values are not whole counts. For rates or shares, give --set fit.likelihood=normal."
+        )
+    for place, each in enumerate(problem.observed):
+        if each.series.kind == "new" and may_be_cumulative(each.series):
             warn(
-                f"{file}: '{each.series.name}' almost never falls. If it is cumulative, observe it as total."
+                f"{file}: {cumulative_doubt(each.series)} If so, write total for new in entry {place + 1} "
+                "of fit.observe."
             )

@@ -9,9 +9,9 @@ from epiweave.arrays import Floats
 from epiweave.errors import InputError
 from epiweave.inference.problem import Problem
 from epiweave.inference.scores import no_change
-from epiweave.inference.series import Series
 from epiweave.inference.trend import TUNED, Trend, Tuning
 from epiweave.inference.weekdays import weekday_factors
+from epiweave.tables.counts.series import Series, rates_of
 
 FEWEST_POINTS = 5
 PATHS = 8000
@@ -48,7 +48,9 @@ class Forecaster:
     @property
     def most(self) -> float:
         """The largest count that is possible."""
-        return float(self.population or np.ceil(1e4 * (self.series.values.max() + 1)))
+        series = self.series
+        known = self.population if series.is_count else series.whole
+        return float(known or np.ceil(1e4 * (series.values.max() + 1)))
 
     def known_on(self, day: float) -> "Forecaster":
         """The forecaster of someone who had seen nothing after this day."""
@@ -72,7 +74,8 @@ class Forecaster:
 
     def blend(self, horizon: int, means: Floats | None, tuning: Tuning = TUNED, paths: int = PATHS) -> Floats:
         """Each path follows its own mix of the trend and the model's `means`, from the level of the data."""
-        series, random = rates_of(self.series), np.random.default_rng(self.seed)
+        new, random = rates_of(self.series), np.random.default_rng(self.seed)
+        series, unit, ahead = new.in_cases(), new.unit, self.series.ahead(horizon)
         factors = weekday_factors(series)
         own = np.where(series.lengths == 1, factors[series.days.astype(int) % 7], 1)
         evened = replace(series, values=series.values / np.maximum(own, 1e-9)).take(own > 0.05)
@@ -82,15 +85,18 @@ class Forecaster:
         change = outlook.change[:, late:]
         if means is not None:
             present = outlook.change[:, late - 1 : late] if late else 0
-            pull = np.log((means[1:] + 0.5) / (means[0] + 0.5)) + present - change
+            pull = np.log((means[1:] / unit + 0.5) / (means[0] / unit + 0.5)) + present - change
             weights = random.uniform(0, 2 * tuning.mechanistic, (paths, 1))
             change = change + weights * np.clip(pull, -_MOST_PULL, _MOST_PULL)
-        logs = np.minimum(outlook.level[:, None] + change + outlook.noise[:, late:], np.log(self.most + 1))
-        ahead = self.series.days[-1] + series.period * np.arange(1, horizon + 1)
+        logs = np.minimum(
+            outlook.level[:, None] + change + outlook.noise[:, late:], np.log(self.most / unit + 1)
+        )
         # The level is that of a count plus a half, but a quiet series may still see a case.
-        rates = np.maximum(np.exp(logs) - 0.5, 0.2 * np.exp(logs)) * factors[ahead.astype(int) % 7]
-        are_counts = not (self.series.values % 1).any()
-        return self._of_kind(random.poisson(rates).astype(np.float64) if are_counts else rates)
+        rates = np.maximum(np.exp(logs) - 0.5, 0.2 * np.exp(logs)) * factors[ahead.days.astype(int) % 7]
+        rates = rates * ahead.spans
+        return self._of_kind(
+            random.poisson(rates).astype(np.float64) if new.is_count else unit * random.gamma(rates)
+        )
 
     def no_change(self, horizon: int) -> Floats:
         return self._of_kind(no_change(rates_of(self.series), horizon, np.random.default_rng(self.seed)))
@@ -99,12 +105,3 @@ class Forecaster:
         if self.series.kind == "total":
             paths = self.series.values[-1] + paths.cumsum(axis=1)
         return np.minimum(paths, self.most)
-
-
-def rates_of(series: Series) -> Series:
-    """A cumulative series as its new counts, without the steps at which it falls. Any other as it is."""
-    if series.kind != "total":
-        return series
-    steps = np.diff(series.values)
-    new = replace(series, kind="new", days=series.days[1:], values=steps, lengths=np.diff(series.days))
-    return new.take(steps >= 0)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from epiweave.arrays import Floats
-from epiweave.inference.series import Series
+from epiweave.tables.counts.series import Series
 
 
 def goodness(series: Series, fitted: Floats) -> dict[str, float | None]:

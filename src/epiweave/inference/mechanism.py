@@ -10,7 +10,7 @@ from epiweave.inference.fit_table import check_counts
 from epiweave.inference.forecasting import Carried
 from epiweave.inference.problem import Problem
 from epiweave.inference.search import Search
-from epiweave.inference.series import Series
+from epiweave.tables.counts.series import Series
 
 _STEPS_A_DAY = 2
 

@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from epiweave.arrays import Flags, Floats
-from epiweave.inference.series import Series
 from epiweave.models.expressions import Expression
 from epiweave.models.parameters import Parameters
 from epiweave.models.values import Values
 from epiweave.scenario.fit_schema import Likelihood
 from epiweave.scenario.setup import Setup
+from epiweave.tables.counts.series import Series
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,30 +2,31 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from statistics import mode
 
 from epiweave.equations.calibration import calibrate
 from epiweave.equations.system import require_equations
 from epiweave.errors import InputError, KeyedError
-from epiweave.inference import columns
 from epiweave.inference.fit_table import (
     fit_table,
     observed_of,
     pose_problem,
     rows_of,
-    series_of,
+    wanted_of,
 )
 from epiweave.inference.forecasting import Forecaster
 from epiweave.inference.mechanism import carried_on
 from epiweave.inference.problem import Observed
-from epiweave.inference.series import Series
 from epiweave.inference.waves import Waves
 from epiweave.notices import warn
 from epiweave.scenario.resolution import resolve
 from epiweave.scenario.scenario import Scenario
 from epiweave.scenario.setup import Setup
+from epiweave.tables.counts.locations import EVERYWHERE, for_each
+from epiweave.tables.counts.periods import unit_of
+from epiweave.tables.counts.reading import read_locations
+from epiweave.tables.counts.series import Series
 from epiweave.tables.table import Table
-
-EVERYWHERE = "all"
 
 
 @dataclass(frozen=True)
@@ -46,18 +47,22 @@ def read_regions(
         require_equations(setup)
         setup = setup if fit.estimate else calibrate(setup)
     elif scenario._file.demand or fit.estimate:
-        raise KeyedError(("model",), "is needed for demand and for estimates. Add it, or give --disease.")
-    parts, regions = _split(scenario, columns.with_header(data)), []
-    for name, table in parts.items():
-        every = series_of(fit, table, is_selected=True)
-        try:
-            regions.append(_region(scenario, setup, name, every, table.name, population))
-        except InputError as error:
-            if len(parts) == 1 or isinstance(error, KeyedError):
-                raise
-            warn(f"There is no forecast for {name}. {error}")
-    if not regions:
-        raise InputError(f"{data.name}: no region has enough counts above zero to forecast from. Add data.")
+        raise KeyedError(
+            ("model",), "is needed for demand and for estimates. Add it, as with --set model.use=sir."
+        )
+    rows = rows_of(fit)
+    found = read_locations(data, wanted_of(fit), rows, fit.location, keep_rhythm=True)
+    if not fit.location:
+        name = ", ".join(value for values in rows.where.values() for value in values)
+        found = {name or EVERYWHERE: found[EVERYWHERE]}
+    regions = list(
+        for_each(
+            data.name,
+            {name: (name, every) for name, every in found.items()},
+            lambda each, source: _region(scenario, setup, each[0], each[1], source, population),
+        ).values()
+    )
+    _of_periods(regions)
     if len(fit.observe) > 1:
         warn(f"Only the first series, '{regions[0].forecaster.series.name}', is forecast.")
     if population is not None and len(regions) > 1:
@@ -65,23 +70,27 @@ def read_regions(
     return setup, regions if setup is None or fit.estimate else _with_waves(setup, regions, population)
 
 
-def _split(scenario: Scenario, table: Table) -> dict[str, Table]:
-    fit = fit_table(scenario)
-    where = rows_of(fit).where
-    table = columns.select(table, where, ("fit", "where"))
-    if fit.location is None:
-        return {", ".join(value for values in where.values() for value in values) or EVERYWHERE: table}
-    column = table.columns[columns.find_column(table, fit.location, ("fit", "location"))]
-    if (blank := column.holds("")).any():
-        raise table.fault(int(blank.argmax()), "this row has no location. Give it one, or remove it.")
-    return {name: table.take(column.holds(name)) for name in sorted(column.texts)}
+def usual_series(regions: list[Region]) -> Series:
+    """One whose period most of the regions share."""
+    every = [region.forecaster.series for region in regions]
+    usual = mode(series.period for series in every)
+    return next(series for series in every if series.period == usual)
+
+
+def _of_periods(regions: list[Region]) -> None:
+    usual = usual_series(regions).period
+    for region in regions:
+        if (period := region.forecaster.series.period) != usual:
+            warn(
+                f"{region.name} is forecast by the {unit_of(period)}, as its rows are, and not by the {unit_of(usual)}."
+            )
 
 
 def _region(
     scenario: Scenario, setup: Setup | None, name: str, every: list[Series], file: str, population: int | None
 ) -> Region:
     series, fit = every[0], fit_table(scenario)
-    if population is not None and series.values.max() > population:
+    if population is not None and series.is_count and series.values.max() > population:
         raise InputError(
             f"{file}: '{series.name}' reaches {series.values.max():,.0f}, above the population of {population:,}. "
             "Check both."
@@ -109,5 +118,7 @@ def _with_waves(setup: Setup, regions: list[Region], population: int | None) -> 
             f"{str(error).rstrip('.')}."
         )
         return regions
-    carry = partial(waves.carry, is_bounded=population == setup.contacts.size)
+    carry = partial(
+        waves.carry, is_bounded=population == setup.contacts.size and regions[0].forecaster.series.is_count
+    )
     return [replace(region, forecaster=replace(region.forecaster, carry=carry)) for region in regions]

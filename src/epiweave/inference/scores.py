@@ -3,7 +3,7 @@
 import numpy as np
 
 from epiweave.arrays import Floats
-from epiweave.inference.series import Series
+from epiweave.tables.counts.series import Series
 
 LEVELS = np.array([10, 25, *range(50, 1000, 50), 975, 990]) / 1000
 SHOWN = {"q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
@@ -27,7 +27,7 @@ def interval_score(forecast: Floats, observed: Floats) -> Floats:
 
 def no_change(series: Series, horizon: int, random: np.random.Generator, paths: int = 4000) -> Floats:
     """Paths from the last value, by the series' own past steps with either sign."""
-    values = series.values * (series.period / series.lengths if series.kind == "new" else 1)
+    values = series.values / series.spans
     steps = np.diff(values)
     walks = random.choice(np.concatenate([steps, -steps]), (paths // 2, horizon)).cumsum(axis=1)
     return np.asarray(np.maximum(values[-1] + np.concatenate([walks, -walks]), 0))

@@ -8,12 +8,12 @@ from epiweave.arrays import Floats
 from epiweave.equations.system import System
 from epiweave.equations.trajectory import Trajectory
 from epiweave.errors import KeyedError
-from epiweave.inference.forecasting import rates_of
 from epiweave.inference.problem import Observed
 from epiweave.models.expressions import ONE
 from epiweave.models.model import Model
 from epiweave.notices import collect_warnings, warn
 from epiweave.scenario.setup import Demand, Setup, Start
+from epiweave.tables.counts.series import rates_of
 
 _FOLLOWED = 365
 _FINE = 8

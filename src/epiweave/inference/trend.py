@@ -10,7 +10,7 @@ from itertools import product
 import numpy as np
 
 from epiweave.arrays import Floats
-from epiweave.inference.series import Series
+from epiweave.tables.counts.series import Series
 
 _OFFSET = 0.5
 """Added to a count before the logarithm."""
@@ -80,7 +80,7 @@ class Trend:
             + np.log(np.where(self.braked, 1 - _UNBRAKED, _UNBRAKED))
         )
         self.damping = np.where(self.braked, tuning.damping, 0.95)
-        spans = series.lengths / series.period if series.kind == "new" else np.ones(len(series.days))
+        spans = series.spans
         weeks = (series.days - (spans - 1) * series.period / 2) / 7
         self.span = float(np.median(spans))
         self.behind = series.days[-1] / 7 - weeks[-1]

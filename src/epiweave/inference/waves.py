@@ -12,12 +12,12 @@ from epiweave.arrays import Floats
 from epiweave.equations.mean_field import MeanField
 from epiweave.equations.system import System
 from epiweave.errors import InputError
-from epiweave.inference.forecasting import Carried, rates_of
+from epiweave.inference.forecasting import Carried
 from epiweave.inference.problem import Observed
-from epiweave.inference.series import Series
 from epiweave.models.expressions import apply, constant
 from epiweave.notices import collect_warnings
 from epiweave.scenario.setup import Setup, Start
+from epiweave.tables.counts.series import Series, rates_of
 
 _DAYS = np.arange(0, 2500, 0.5)
 _R0S, _MOMENTS = 24, 120
@@ -82,7 +82,8 @@ class Waves:
 
     def carry(self, series: Series, horizon: int, *, is_bounded: bool) -> Carried:
         """`is_bounded` says that the model's people are the real population, so that no more can be counted."""
-        now, series = series.days[-1], _latest_wave(rates_of(series))
+        now, new = series.days[-1], rates_of(series)
+        series = _latest_wave(new.in_cases())
         ages = (now - series.days) / max(now - series.days[0], series.period)
         weights = np.exp(-ages / _MEMORY) / (0.01 + 1 / (series.values + 1))
         misses = np.log(series.values + 0.5) - self._logs(series.days - now, series.lengths)
@@ -95,13 +96,13 @@ class Waves:
             self._logs(series.period * np.arange(horizon + 1, dtype=np.float64), np.array(series.period))
             + shares[..., None]
         )
-        return Carried(np.exp(np.tensordot(chances / chances.sum(), ahead, 2)))
+        return Carried(new.unit * np.exp(np.tensordot(chances / chances.sum(), ahead, 2)))
 
 
 def _latest_wave(series: Series) -> Series:
     """From the lowest point before the recent peak."""
     series = series.take(series.days > series.days[-1] - max(_WAVE, 6 * series.period))
-    rates = series.values / (1 if series.kind == "present" else series.lengths)
+    rates = series.values / series.spans
     smooth = np.convolve(np.pad(rates, 1, "edge"), np.ones(3), "valid")
     lowest = int(smooth[: int(smooth.argmax()) + 1].argmin())
     return series.take(np.arange(len(smooth)) >= min(lowest, max(len(smooth) - 6, 0)))

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import stats
 
 from epiweave.arrays import Floats
-from epiweave.inference.series import Series
+from epiweave.tables.counts.series import Series
 
 _WEEKS = 8
 

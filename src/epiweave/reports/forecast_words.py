@@ -1,13 +1,14 @@
 """A forecast in plain words, for the terminal and the report."""
 
 from epiweave.reports import words
+from epiweave.tables.counts import UNITS
 
 _MEANINGS = {"new": "new counts", "present": "counts of those present", "total": "cumulative counts"}
 
 
 def periods(summary: words.Summary, count: int) -> str:
     period = summary["forecast"]["period"]
-    unit = {1: "day", 7: "week"}.get(period)
+    unit = UNITS.get(period)
     return words.counted(count, unit) if unit else words.counted(count * period, "day")
 
 
@@ -78,7 +79,7 @@ def rows(summary: words.Summary, locations: list[str] | None = None) -> list[lis
     return [
         [
             *(["Location"] if len(names) > 1 else []),
-            "Period ending",
+            "Period starting" if summary["forecast"].get("dated_by") == "start" else "Period ending",
             "Median",
             "50% interval",
             "90% interval",

@@ -43,7 +43,7 @@ class FitTable(Table):
     last: Day | None = None
     where: dict[str, OneOrMore[Id]] = Field(default_factory=dict)
     location: Column | None = None
-    """For a forecast of each region in one file."""
+    """For a forecast of each region in one file. An empty name adds them all up."""
     observe: Annotated[list[Observe], Field(min_length=1, max_length=50)]
     likelihood: Likelihood = "negative-binomial"
     method: Literal["equations", "simulation"] | None = None

@@ -2,15 +2,17 @@
 
 import re
 from datetime import UTC, datetime
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
+from epiweave.arrays import Floats
 from epiweave.notices import warn
 from epiweave.tables.table import Column, Table
 
 _NAMES = "january february march april may june july august september october november december"
-_MONTHS = {name[:length]: month for month, name in enumerate(_NAMES.split(), 1) for length in (3, 4, 9)}
+MONTHS = {name[:length]: month for month, name in enumerate(_NAMES.split(), 1) for length in (3, 4, 9)}
 _YEAR = r"(?P<year>\d{4}|\d\d)"
 _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
 _MONTH = r"(?P<month>[a-z]{3,9})\.?"
@@ -39,40 +41,64 @@ def looks_like_dates(column: Column) -> bool:
     return 2 * sum(bool(_parts(text)) for text in sample) > len(sample)
 
 
+def is_date(text: str) -> bool:
+    return bool(_parts(text))
+
+
 def read_dates(
     table: Table, position: int, *, day_first: bool | None = None, option: str
 ) -> NDArray[np.datetime64]:
-    """A column of dates, to the microsecond. ``option`` is the key by which the user gives ``day_first``."""
+    """A column of moments, to the microsecond. ``option`` is the key by which the user gives ``day_first``.
+
+    Those with a zone are converted to UTC, so that they keep their true order when the clocks change.
+    """
     column = table.columns[position]
     cells = [_parts(text) for text in column.texts]
-
-    def refuse(faulty: list[bool], problem: str) -> None:
-        if (rows := np.array(faulty, dtype=bool)[column.codes]).any():
-            row = int(rows.argmax())
-            raise table.fault(row, f"'{column.cell(row)}' {problem}")
-
+    refuse = partial(_refuse, table, column)
     refuse([not parts for parts in cells], "is not a date. Write it like 2014-03-22 or 2014-03-22 14:30.")
-    if day_first is None:
-        pairs = [(int(parts.get("left", 0)), int(parts.get("right", 0))) for parts in cells]
-        telling = [left > 12 for left, right in pairs if (left > 12) != (right > 12)]
-        if not telling:
-            refuse(
-                [left != right and max(left, right) <= 12 for left, right in pairs],
-                f"is ambiguous: it could have the day or the month first. Say which with {option}, or write "
-                "it like 2014-03-22.",
-            )
-        day_first = not telling or telling[0]
-    moments = [_moment(parts, day_first) for parts in cells]
-    order = f" with the {'day' if day_first else 'month'} first" if any("left" in p for p in cells) else ""
+    moments, order = _moments(table, column, cells, day_first, option)
     refuse([moment is None for moment in moments], f"is no real date{order}. Write it like 2014-03-22.")
     if any("zone" in parts for parts in cells):
         refuse(["zone" not in parts for parts in cells], "has no time zone, but other rows do. Give it one.")
         warn(f"{table.name}: times with a zone were converted to UTC.")
+    return np.array(moments, dtype="datetime64[us]")[column.codes]
+
+
+def written_days(table: Table, column: Column, day_first: bool | None, *, option: str) -> Floats:
+    """The date that each cell gives, whatever its time and zone, in days from 1970. NaN where there is none."""
+    cells = [{key: part for key, part in _parts(text).items() if key != "zone"} for text in column.texts]
+    dates = np.array(_moments(table, column, cells, day_first, option)[0], dtype="datetime64[D]")
+    return np.where(np.isnat(dates), np.nan, dates.astype(np.float64))[column.codes]
+
+
+def _refuse(table: Table, column: Column, faulty: list[bool], problem: str) -> None:
+    if (rows := np.array(faulty, dtype=bool)[column.codes]).any():
+        row = int(rows.argmax())
+        raise table.fault(row, f"'{column.cell(row)}' {problem}")
+
+
+def _moments(
+    table: Table, column: Column, cells: list[_Parts], day_first: bool | None, option: str
+) -> tuple[list[datetime | None], str]:
+    """Each distinct cell's moment, and words for the order of day and month where that mattered."""
+    if day_first is None:
+        pairs = [(int(parts.get("left", 0)), int(parts.get("right", 0))) for parts in cells]
+        telling = [left > 12 for left, right in pairs if (left > 12) != (right > 12)]
+        if not telling:
+            _refuse(
+                table,
+                column,
+                [left != right and max(left, right) <= 12 for left, right in pairs],
+                f"is ambiguous: it could have the day or the month first. Give --set {option}=true for the day, "
+                f"or --set {option}=false for the month; or write it like 2014-03-22.",
+            )
+        day_first = 2 * sum(telling) >= len(telling)
+    order = f" with the {'day' if day_first else 'month'} first" if any("left" in p for p in cells) else ""
     if order:
         warn(f"{table.name}: dates were read{order}.")
-    if any(len(parts["year"]) == 2 for parts in cells):
+    if any(len(parts.get("year", "")) == 2 for parts in cells):
         warn(f"{table.name}: years of two digits were taken to lie between 1969 and 2068.")
-    return np.array(moments, dtype="datetime64[us]")[column.codes]
+    return [_moment(parts, day_first) if parts else None for parts in cells], order
 
 
 def _parts(text: str) -> _Parts:
@@ -80,7 +106,7 @@ def _parts(text: str) -> _Parts:
         if match := spelling.fullmatch(text.lower()):
             parts = {key: value for key, value in match.groupdict().items() if value}
             month = parts.get("month", "1")
-            return parts if month.isdigit() or month in _MONTHS else {}
+            return parts if month.isdigit() or month in MONTHS else {}
     return {}
 
 
@@ -98,7 +124,7 @@ def _moment(parts: _Parts, day_first: bool) -> datetime | None:
         hour = hour % 12 + 12 * (parts["half"] == "pm")
     micro = int(parts.get("fraction", "")[:6].ljust(6, "0"))
     try:
-        moment = datetime(year, _MONTHS.get(month) or int(month), int(day), hour, minute, second, micro)
+        moment = datetime(year, MONTHS.get(month) or int(month), int(day), hour, minute, second, micro)
         if parts.get("zone", "z")[0] in "+-":
             zoned = datetime.fromisoformat(moment.isoformat() + parts["zone"])
             return zoned.astimezone(UTC).replace(tzinfo=None)

@@ -4,11 +4,10 @@ import numpy as np
 import pytest
 
 from epiweave import InputError
-from epiweave.inference.calendar import spelt
-from epiweave.inference.columns import with_header
-from epiweave.inference.series import Rows, Wanted, read_series
 from epiweave.notices import collect_warnings
-from epiweave.scenario.fit_schema import Weeks
+from epiweave.tables.counts.calendar import spelt
+from epiweave.tables.counts.reading import read_series
+from epiweave.tables.counts.series import Rows, Wanted, WeekColumns
 from epiweave.tables.files import read_table
 
 
@@ -20,7 +19,7 @@ def read(tmp_path):
         path = tmp_path / "cases.csv"
         path.write_text(text)
         with collect_warnings(forward=False) as said:
-            (series,) = read_series(with_header(read_table(path)), [Wanted(columns, kind)], Rows(**rows))
+            (series,) = read_series(read_table(path), [Wanted(columns, kind)], Rows(**rows))
         return series, " ".join(said)
 
     return run
@@ -32,7 +31,7 @@ def dates(series):
 
 def test_mmwr_weeks_end_on_saturday_and_2014_has_53(read):
     text = "YEAR,WEEK,cases\n2014,52,1\n2014,53,2\n2015,1,3\n"
-    series, _ = read(text, time=Weeks(year="YEAR", week="WEEK", calendar="mmwr"))
+    series, _ = read(text, time=WeekColumns(year="YEAR", week="WEEK", calendar="mmwr"))
     assert dates(series) == ["2014-12-27", "2015-01-03", "2015-01-10"]
     assert series.lengths.tolist() == [7, 7, 7]
 
@@ -40,9 +39,9 @@ def test_mmwr_weeks_end_on_saturday_and_2014_has_53(read):
 @pytest.mark.parametrize(
     ("text", "time"),
     [
-        ("y,w,cases\n2020,52,1\n2020,53,2\n2021,1,3\n", Weeks(year="y", week="w", calendar="iso")),
+        ("y,w,cases\n2020,52,1\n2020,53,2\n2021,1,3\n", WeekColumns(year="y", week="w", calendar="iso")),
         ("w,cases\n2020-W52,1\n2020-W53,2\n2021-W01,3\n", "w"),
-        ("w,cases\n202052,1\n202053,2\n202101,3\n", Weeks(week="w", calendar="iso")),
+        ("w,cases\n202052,1\n202053,2\n202101,3\n", WeekColumns(year=None, week="w", calendar="iso")),
     ],
 )
 def test_iso_weeks_end_on_sunday(read, text, time):
@@ -95,12 +94,11 @@ def test_a_line_list_is_counted_with_its_empty_days(read, columns, kind, period,
         ("day,cases\n1,1\n2,few\n", {}, "line 3.*few"),
         ("day,cases\n1,1\n,2\n", {}, "no time"),
         ("day,cases\n1,1\n1,2\n", {}, "day 1 is repeated"),
-        ("day,area,cases\n1,N,1\n1,S,2\n", {}, 'repeated.*where = { area = "N" }'),
         ("date,cases\n1/2/2020,1\n1/3/2020,2\n", {}, "day or the month first.*fit.day_first"),
         ("day,case\n1,1\n2,2\n", {}, "no column 'cases'.*case"),
         ("day,area,cases\n1,North,1\n", {"where": {"area": ["Nort"]}}, "no row.*North"),
         ("day,cases\n1,1\n2,2\n", {"first": 5.0}, "leave no row"),
-        ("y,w,cases\n2014,53,1\n", {"time": Weeks(year="y", week="w", calendar="iso")}, "no week.*ISO"),
+        ("y,w,cases\n2014,53,1\n", {"time": WeekColumns(year="y", week="w", calendar="iso")}, "no week.*ISO"),
     ],
 )
 def test_bad_data_is_refused(read, text, rows, words):
@@ -110,6 +108,6 @@ def test_bad_data_is_refused(read, text, rows, words):
 
 def test_the_hagelloch_line_list(data):
     (path,) = (data / "measles_hagelloch_1861").glob("*.csv")
-    (series,) = read_series(with_header(read_table(path)), [Wanted((), "new")], Rows("date_of_prodrome"))
+    (series,) = read_series(read_table(path), [Wanted((), "new")], Rows("date_of_prodrome"))
     assert (series.values.sum(), series.values.max()) == (188, 20)
     assert dates(series)[np.argmax(series.values)] == "1861-12-01"
