@@ -9,14 +9,14 @@ import pytest
 
 import epiweave as ew
 
-PEOPLE = ["=SUM(A1)", "<script>x</script>", "+1", "@a", "-a", "'=b"]
+PEOPLE = ["=SUM(A1)", "<script>x</script>", "+1", "@a", "-a", "'=b", "a;=SUM(1)"]
 SCENARIO = """
 title = "<script>x</script>"
 network = { file = "links.csv", people = "people.csv" }
 start = { "=I" = 1 }
 run = { runs = 20, group_by = "=group" }
 demand."=beds" = { states = "=I", per_day = 1 }
-strategies = [{ name = "=<script>x</script>", actions = [{ do = "distance", reduction = 0.5 }] }]
+strategies = [{ name = "=<script>x</script>;=1", actions = [{ do = "distance", reduction = 0.5 }] }]
 
 [model]
 states = ["S", "=I", "<script>x</script>"]
@@ -27,7 +27,7 @@ transitions = [
 """
 
 
-@pytest.mark.parametrize("arguments", [["run"], ["solve"], ["network"], ["plan", "--doses", 6]], ids=str)
+@pytest.mark.parametrize("arguments", [["run"], ["solve"], ["network"], ["plan", "--doses", 7]], ids=str)
 def test_every_command(command, arguments):
     Path("s.toml").write_text(SCENARIO)
     Path("links.csv").write_text(
@@ -37,9 +37,10 @@ def test_every_command(command, arguments):
     assert command(*arguments, "s.toml", "--out", "out")[0] == 0
     assert "<script>x" not in Path("out/report.html").read_text(encoding="utf-8")
     for path in Path("out").glob("*.csv"):
-        with path.open(encoding="utf-8-sig", newline="") as file:
-            risky = [cell for row in csv.reader(file) for cell in row if re.match(r"[=+@]|-\D", cell)]
-        assert not risky, path
+        for separator in ",;":
+            with path.open(encoding="utf-8-sig", newline="") as file:
+                cells = [cell for row in csv.reader(file, delimiter=separator) for cell in row]
+            assert not [cell for cell in cells if re.match(r"[=+@]|-\D", cell)], path
     ids = set(ew.read_network("links.csv").ids)
     assert len(ids) == len(PEOPLE)
     if arguments[0] != "solve":

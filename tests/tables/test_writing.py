@@ -1,6 +1,12 @@
+import csv
+import io
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
 
 from epiweave.tables import writing
 from epiweave.tables.writing import column_kinds, read_csv, write_csv
@@ -33,3 +39,23 @@ def test_awkward_text_far_down_a_table_comes_back(tmp_path):
     assert content.startswith(b"\xef\xbb\xbfperson,risk\n")
     assert b'\n"\'=1,2",' in content
     pd.testing.assert_frame_equal(read_csv(tmp_path / "f", column_kinds(frame)), frame)
+
+
+AWKWARD = st.text("a1;\t\r\n,\"' =-+@", min_size=1, max_size=7)
+
+
+@given(st.lists(AWKWARD, min_size=1, max_size=4), AWKWARD)
+@example(["a;=SUM(1)", "b\t+1", "c\n@d", 'e;"=1', "f;'=1"], "g;-h")
+def test_no_separator_makes_a_formula_and_all_comes_back(tmp_path, texts, heading):
+    frame = pd.DataFrame({"n": 1, heading: texts})
+    write_csv(frame, tmp_path / "f")
+    content = (tmp_path / "f").read_bytes().decode()
+    for separator in ",;\t":
+        rows = csv.reader(io.StringIO(content, newline=""), delimiter=separator)
+        assert not [cell for row in rows for cell in row if re.match(r"[=+@]|-(?!\d+$)", cell)]
+    pd.testing.assert_frame_equal(read_csv(tmp_path / "f", column_kinds(frame)), frame)
+
+
+def test_the_text_of_the_first_release_comes_back(tmp_path):
+    (tmp_path / "f").write_text("person\na;'=b\nc;=d\n'=e\n")
+    assert read_csv(tmp_path / "f", {"person": "text"})["person"].tolist() == ["a;'=b", "c;=d", "=e"]

@@ -68,6 +68,11 @@ class Column:
             return np.zeros(len(self.codes), dtype=bool)
         return np.asarray((self.texts == text)[self.codes])
 
+    def respelt(self, texts: list[str]) -> "Column":
+        """The column with these in place of its distinct cells, of which some may now be equal."""
+        merged = Column.of(np.array(texts, dtype=object))
+        return Column(merged.codes[self.codes], merged.values)
+
     def take(self, rows: Flags) -> "Column":
         codes = self.codes[rows]
         used = np.zeros(len(self.values), dtype=bool)

@@ -76,10 +76,9 @@ def remove_guards(table: Table) -> Table:
     """Take off the apostrophe that keeps a spreadsheet from running a cell as a formula."""
 
     def unguarded(column: Column) -> Column:
-        if column.values.dtype != object or not any(text.startswith("'") for text in column.values):
+        if column.values.dtype != object or not any("'" in text for text in column.values):
             return column
-        merged = Column.of(np.array([unguard(text) for text in column.values], dtype=object))
-        return Column(merged.codes[column.codes], merged.values)
+        return column.respelt(list(map(unguard, column.values)))
 
     return replace(
         table, first=tuple(map(unguard, table.first)), columns=tuple(map(unguarded, table.columns))

@@ -13,7 +13,12 @@ from numpy.lib import NumpyVersion
 _FORMULA_MARKS = "=+-@\t\r"
 _FORMULA = re.compile(f"'*[{re.escape(_FORMULA_MARKS)}]")
 _PLAIN_NUMBER = r"-\d+(?:\.\d+)?"
-_QUOTED_MARKS = frozenset(',"\r\n')
+# Where the list separator is a semicolon or a tab, a cell begins after each of these, quoted or not.
+_BREAKS = ";\t\r\n"
+_INNER_FORMULA = re.compile(f"""(?<=[{_BREAKS}])(?=['" ]*[-=+@])""")
+_INNER_GUARD = re.compile(f"""(?<=[{_BREAKS}])'(?=['" ]*[-=+@])""")
+_GUARDED = "guarded text"
+_QUOTED_MARKS = frozenset(',"' + _BREAKS)
 _CELLS_AT_ONCE = 300_000
 # From pandas 3.1 on, numbers are read exactly without being asked.
 _EXACT_FLOATS: dict[str, Any] = (
@@ -22,16 +27,30 @@ _EXACT_FLOATS: dict[str, Any] = (
 
 
 def guard(text: str) -> str:
-    return "'" + text if _FORMULA.match(text) and not re.fullmatch(_PLAIN_NUMBER, text) else text
+    return _guard_start(_INNER_FORMULA.sub("'", text))
 
 
 def unguard(text: str) -> str:
-    return text[1:] if text.startswith("'") and guard(text[1:]) == text else text
+    return _INNER_GUARD.sub("", _unguard_start(text))
+
+
+def _guard_start(text: str) -> str:
+    return "'" + text if _FORMULA.match(text) and not re.fullmatch(_PLAIN_NUMBER, text) else text
+
+
+def _unguard_start(text: str) -> str:
+    return text[1:] if text.startswith("'") and _guard_start(text[1:]) == text else text
 
 
 def column_kinds(frame: pd.DataFrame) -> dict[str, str]:
+    """How to read each column back. Folders of 1.0.0 have no apostrophes within cells, so those are marked."""
     names = {"b": "flag", "i": "integer", "u": "integer", "f": "number"}
-    return {str(name): names.get(dtype.kind, "text") for name, dtype in frame.dtypes.items()}
+    return {str(name): names.get(column.dtype.kind) or _text_kind(column) for name, column in frame.items()}
+
+
+def _text_kind(column: "pd.Series[Any]") -> str:
+    joined = "\0".join(map(str, column.unique().tolist()))
+    return _GUARDED if any(mark in joined for mark in _BREAKS) and _INNER_FORMULA.search(joined) else "text"
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:
@@ -50,7 +69,7 @@ def _write(frame: pd.DataFrame, path: Path, encoding: str) -> None:
         for start in range(0, len(frame), rows):
             columns = [
                 _text_cells(column.to_numpy(dtype=object, na_value="").tolist())
-                if kinds[str(name)] == "text"
+                if kinds[str(name)] in ("text", _GUARDED)
                 else _number_cells(column)
                 for name, column in frame.iloc[start : start + rows].items()
             ]
@@ -82,7 +101,7 @@ def _number_cells(column: "pd.Series[Any]") -> list[str]:
 
 def read_csv(path: Path, kinds: Mapping[str, str]) -> pd.DataFrame:
     """Read back what ``write_csv`` wrote, with the same types and the same digits."""
-    types = {"flag": np.bool_, "integer": np.int64, "number": np.float64, "text": str}
+    types = {"flag": np.bool_, "integer": np.int64, "number": np.float64, "text": str, _GUARDED: str}
     frame: pd.DataFrame = pd.read_csv(
         path,
         header=0,
@@ -94,6 +113,6 @@ def read_csv(path: Path, kinds: Mapping[str, str]) -> pd.DataFrame:
         **_EXACT_FLOATS,
     )
     for name, kind in kinds.items():
-        if kind == "text" and frame[name].str.startswith("'").any():
-            frame[name] = frame[name].map(unguard, na_action="ignore")
+        if kind == _GUARDED or (kind == "text" and frame[name].str.startswith("'").any()):
+            frame[name] = frame[name].map(unguard if kind == _GUARDED else _unguard_start, na_action="ignore")
     return frame
