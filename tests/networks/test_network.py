@@ -73,7 +73,10 @@ def test_changing_an_export_leaves_the_network_alone():
         (lambda: Network.from_scipy(np.array([[0, np.nan], [1, 0]])), "finite"),
         (lambda: Network.from_scipy(np.ones((2, 2)), ids=["a"]), "ids"),
         (lambda: Network.from_pandas(pd.DataFrame({"source": [1], "target": ["1"]})), "same as text"),
-        (lambda: Network.from_pandas(pd.DataFrame({"source": [1, 2], "target": [2, None]})), "row 1.*blank"),
+        (
+            lambda: Network.from_pandas(pd.DataFrame({"source": [1, 2], "target": [None, None]})),
+            "blank in every",
+        ),
     ],
 )
 def test_refusals(make, message):

@@ -61,7 +61,7 @@ def test_neither_duration_nor_count_is_picked(data):
 
 
 def test_members_of_different_households_are_not_merged_in_silence(data):
-    with pytest.raises(ew.InputError, match="several columns"):
+    with pytest.raises(ew.InputError, match=r"--columns source=h1\+m1,target=h2\+m2,weight=duration"):
         ew.read_network(data / KENYA)
     contacts = ew.read_network(data / KENYA, columns={"source": "m1", "target": "m2"})._contacts
     assert any("several people" in said for said in contacts.warnings)

@@ -193,7 +193,7 @@ def test_people_table(read, header, name):
         ("source,target,weight\na,b,1\n\nb,c,-2\n", {}, "line 4.*negative"),
         ("source,target,weight\na,b,nan\n", {}, "line 2.*finite"),
         ("source,target,weight\na,b\n", {}, "line 2.*blank"),
-        ("source,target\na,\n", {}, "line 2.*blank"),
+        ("source,target\na,\n", {}, "blank in every row"),
         ('source,target\n"a,b\nc",d\n', {}, "line 2.*quote"),
         ("source,target\n", {}, "no contacts"),
         ("20,1,,2\n40,2,,3\n", {}, "cannot tell"),
@@ -206,7 +206,7 @@ def test_people_table(read, header, name):
         ("source,target\na,b\n", {"columns": {"source": 1, "target": 1}}, "two meanings"),
         ("source,target\na,b\n", {"reciprocal": "min"}, "reciprocal"),
         ("source,target\na,b\n", {"people": "id\na\nb\na\n"}, "line 4.*twice"),
-        ("source,target\na,b\n", {"people": "age,id\n3,a\n4,b\n"}, "ids first"),
+        ("source,target\na,b\n", {"people": "age,code2\n3,a\n4,b\n"}, "ids first"),
     ],
 )
 def test_refusals(read, text, options, message):

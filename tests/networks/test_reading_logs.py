@@ -77,7 +77,7 @@ def test_a_likely_weight_is_said_and_can_be_declined(read):
     guessed, plain = read(text), read(text, columns={"source": 1, "target": 2})
     assert (guessed.total_weight, guessed.layer_names, plain.total_weight) == (5, ("home",), 1)
     assert "'minutes' as the weight" in guessed.warnings[0]
-    assert "columns.weight" in plain.warnings[0]
+    assert "weight=minutes" in plain.warnings[0]
 
 
 def test_ids_that_repeat_between_households_are_pointed_out(read):

@@ -51,7 +51,7 @@ def _place_of_ends(first: Column, second: Column, third: Column) -> int | None:
     """Tell ``t i j`` from ``i j x``: the two columns of people share values, but seldom in one row."""
     if not first.numeric and not second.numeric:
         return 0
-    (left, left_equal), (right, right_equal) = _likeness(first, second), _likeness(second, third)
+    (left, left_equal), (right, right_equal) = likeness(first, second), likeness(second, third)
     if left > 2 * right or (left > right / 2 and left_equal == 0 and right_equal >= 3):
         return 0
     if not first.numeric:
@@ -68,17 +68,17 @@ def begins_with_names(columns: list[Column]) -> bool:
     first, second, *rest = columns
     if any(np.isfinite(column.numbers).any() or looks_like_dates(column) for column in (first, second)):
         return False
-    shared, equal = _likeness(first, second)
-    rivals = any(_likeness(end, other)[0] > 0 for end in (first, second) for other in rest)
+    shared, equal = likeness(first, second)
+    rivals = any(likeness(end, other)[0] > 0 for end in (first, second) for other in rest)
     return shared >= 0.2 and equal <= len(first.codes) // 20 and not rivals
 
 
-def _likeness(one: Column, other: Column) -> tuple[float, int]:
+def likeness(one: Column, other: Column) -> tuple[float, int]:
     """The share of their distinct values that two columns have in common, and the rows where they agree."""
     whole = one.values.dtype != object and other.values.dtype != object
     both = Column.of(np.concatenate([one.values, other.values] if whole else [one.texts, other.texts]))
     equal = both.codes[: len(one.values)][one.codes] == both.codes[len(one.values) :][other.codes]
-    return len(both.codes) / len(both.values) - 1, int(equal.sum())
+    return len(both.codes) / max(len(both.values), 1) - 1, int(equal.sum())
 
 
 def numbers_rows(column: Column) -> bool:

@@ -8,8 +8,22 @@ import numpy as np
 from epiweave.networks.guessing import numbers_rows
 from epiweave.notices import warn
 from epiweave.tables.dates import looks_like_dates
+from epiweave.tables.rows import typed
 from epiweave.tables.table import Table, is_number
 
+Layout = dict[str, tuple[int, ...]]
+"""0-based positions, by role. Beside the `ROLES` there is ``type``, Gephi's Directed or Undirected."""
+
+ROLES = ("source", "target", "weight", "time", "layer")
+_ID = "(u{0,2}id|no|nr|number|code|index|name)"
+INFECTOR = (
+    f"(id)?((likely|probable|suspected)?(infector|source|sourcecase)|infectedby|infectionsource|sourceofinfection"
+    f"|(index|primary|parent)case|indexid|parentid|ancestor|exposedby|contactof|contractedfrom"
+    f"|(relationship)?related(person)?id)(case)?{_ID}?"
+)
+CASE = f"(id)?(infectee|infected|case|patient|person|individual|secondarycase|contact|visual)?{_ID}?(?<=.)"
+HOME = f"(household|hh|family|home|house|compound|dwelling|menage|ménage){_ID}?"
+TRAIT = "age(group|band|years)?|sex|gender|role|occupation|status|outcome|date|onset|cases|deaths|incidence|population"
 _PERSON = (
     "(id|node|person|vertex|name|individual|participant|user|actor|tag|badge|agent|student|member|ind|p)"
 )
@@ -17,12 +31,16 @@ _ENDS = (
     (f"{_PERSON}?(source|src|from){_PERSON}?", f"{_PERSON}?(target|dst|dest|destination|to){_PERSON}?"),
     (f"{_PERSON}(id)?[1aiu](id)?", f"{_PERSON}(id)?[2bjv](id)?"),
     ("ego(id)?", "alter(id)?"),
+    ("infector(id)?", "infectee(id)?"),
+    ("infector(id)?", CASE),
     (f"{_PERSON}(id)?", "contact(id)?"),
     ("(respondent|reporter|participant|part)(id)?", "(contact|cont|partner)(id)?"),
     ("sender(id)?", "(receiver|recipient)(id)?"),
     ("i", "j"),
     ("u", "v"),
     ("v1", "v2"),
+    (INFECTOR, CASE),
+    (f"(case|patient){_ID}?", f"contact{_ID}?"),
 )
 OTHERS = {"weight": "weights?|w", "time": "t|time|timestamp|contacttime|datetime|date", "layer": "layer"}
 # Names that often have this meaning, but not always.
@@ -31,6 +49,8 @@ LIKELY = {
     "|interactions|n)(in)?(s|secs?|seconds|mins?|minutes|h|hours)?((per|a)(day|week))?",
     "layer": "setting|context",
 }
+_TWINS = ((r"1$", "2"), (r"(?<=[\W_])a$", "b"), (r"(?<=[\W_])i$", "j"), ("source", "target"), ("from", "to"))
+_EXPORTED = "source(person|case)(visual)?u?id"
 _INDEX = r"|unnamed\d+|x|index|row"
 
 
@@ -38,8 +58,12 @@ def label(table: Table, place: int) -> str:
     return f"column '{table.first[place]}'" if table.first[place] else f"column {place + 1}"
 
 
+def plain(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.lower())
+
+
 def matching(names: Sequence[str], pattern: str) -> list[int]:
-    return [at for at, name in enumerate(names) if re.fullmatch(pattern, re.sub(r"[\W_]", "", name.lower()))]
+    return [at for at, name in enumerate(names) if re.fullmatch(pattern, plain(name))]
 
 
 def named_ends(names: Sequence[str]) -> tuple[list[int], list[int]] | None:
@@ -59,7 +83,7 @@ def has_header(table: Table, places: Sequence[int]) -> bool:
         return True
     cells = list(zip(table.first, table.columns, strict=True))
     named = named_ends(table.first)
-    if named and table.first[named[0][0]].lower() in ("source", "from"):
+    if (named and table.first[named[0][0]].lower() in ("source", "from")) or matching(table.first, _EXPORTED):
         return True
     if any(
         cell and not re.search(r"\d", cell) and len(rest.codes) and looks_like_dates(rest)
@@ -81,20 +105,24 @@ def has_header(table: Table, places: Sequence[int]) -> bool:
         return False
     ends = [cells[at] for at in places]
     if not any(rest.holds(cell).any() for cell, _ in ends for _, rest in ends):
+        if any(matching([cell], f"{HOME}|age|sex|gender") for cell in table.first):
+            return True
+        names = typed(f"source={ends[0][0]},target={ends[-1][0]}")
         warn(
             f"{table.name}: line {table.first_line} was read as a contact of '{ends[0][0]}' with "
-            f"'{ends[-1][0]}'. If it is a header, give those names as source and target in `columns`."
+            f"'{ends[-1][0]}'. If it is a header, give --columns {names}."
         )
     return False
 
 
 def twins(table: Table, places: Sequence[int]) -> list[tuple[int, int]]:
     """Columns that describe the two ends, as ``house1`` and ``house2`` do."""
-    named = {table.first[place]: place for place in places}
+    named = {table.first[place].lower(): place for place in places}
     return [
-        (place, named[name[:-1] + "2"])
+        (place, named[twin])
         for name, place in named.items()
-        if name.endswith("1") and name[:-1] + "2" in named
+        for one, other in _TWINS
+        if (twin := re.sub(one, other, name)) != name and twin in named
     ]
 
 

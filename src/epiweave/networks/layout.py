@@ -1,40 +1,39 @@
 """Which column of an edge list is which."""
 
-import re
 from collections.abc import Mapping, Sequence
 
 from epiweave.errors import InputError, KeyedError, suggest
-from epiweave.networks.guessing import begins_with_names, guess_roles, varies_within
+from epiweave.networks.guessing import begins_with_names, guess_roles
 from epiweave.networks.headers import (
     LIKELY,
     OTHERS,
+    ROLES,
+    Layout,
     has_header,
     has_index,
     label,
     matching,
-    named_ends,
     refuse_later_header,
-    twins,
 )
+from epiweave.networks.hints import columns_flag, how_to_name, say_taken, say_what_is_left
+from epiweave.networks.line_lists import describes_cases, find_ends
+from epiweave.networks.log_times import is_clock, time_parts
+from epiweave.networks.other_tables import doubt_columns, refuse_other_tables
 from epiweave.notices import warn
 from epiweave.tables.dates import looks_like_dates
 from epiweave.tables.table import Table
 
 Columns = Mapping[str, str | int | Sequence[str | int]]
 """What the user says: names or 1-based positions, by role."""
-Layout = dict[str, tuple[int, ...]]
-"""0-based positions, by role. Beside the `ROLES` there is ``type``, Gephi's Directed or Undirected."""
-
-ROLES = ("source", "target", "weight", "time", "layer")
-_HOW = (
-    "Say which is which, as in --columns source=1,target=2,weight=3, or under [network] as "
-    "columns = { source = 1, target = 2, weight = 3 }."
-)
-_PARTS = 'If a person is given by several columns, list them, as in source = ["household1", "member1"].'
 
 
 def find_layout(
-    table: Table, columns: Columns | None, *, header: bool | None = None, graph: bool = False
+    table: Table,
+    columns: Columns | None,
+    *,
+    header: bool | None = None,
+    graph: bool = False,
+    timed: bool = False,
 ) -> tuple[Table, Layout]:
     """Settle whether there is a header and what each column holds, and say what was guessed.
 
@@ -50,57 +49,31 @@ def find_layout(
         named = any(isinstance(entry, str) for entries in given.values() for entry in entries)
         header = named or has_header(table, (*layout.get("source", [0]), *layout.get("target", [1])))
     if header:
-        _fill_from_names(table, layout)
+        _fill_from_names(table, layout, timed)
     else:
         table = table.without_header()
     by_name = [role for role in ROLES if role in layout and role not in given]
-    if "source" not in layout:
+    if guessed := "source" not in layout:
+        refuse_other_tables(table)
         _fill_from_content(table, layout, header)
-    if header and "source" not in given:
+    if header and "source" not in given and not describes_cases(table, layout):
         _fill_from_likely_names(table, layout)
     used = [place for places in layout.values() for place in places]
     # One column may be a part of both ids, as the household is in contacts within households.
     shared = set(layout["source"]) & set(layout["target"])
     if len(used) - len(shared) != len(set(used)) or layout["source"] == layout["target"]:
-        raise InputError(f"{table.name}: one column is given two meanings. {_HOW}")
-    refuse_later_header(table, layout["source"][0], layout["target"][0])
-    unused = [at for at, column in enumerate(table.columns) if at not in used and (column.values != "").any()]
-    if unused:
-        # Where every column is used and has a well-known name, nothing was chosen.
-        _say_taken(table, layout, [role for role in by_name if table.first[layout[role][0]].lower() != role])
-        _say_what_is_left(table, layout, unused)
-    return table, layout
-
-
-def _say_taken(table: Table, layout: Layout, roles: Sequence[str]) -> None:
-    if roles:
-        taken = ", ".join(
-            f"{' with '.join(label(table, at) for at in layout[role])} as the {role}" for role in roles
+        raise InputError(
+            f"{table.name}: {label(table, max(used, key=used.count))} is given two meanings. In --columns, "
+            "name the source and the target, and give each role a column of its own."
         )
-        warn(f"{table.name}: took {taken}. If that is wrong, set `columns`.")
-
-
-def _say_what_is_left(table: Table, layout: Layout, unused: list[int]) -> None:
-    advice = "Name any that matters in `columns`."
-    amounts = [place for place in matching(table.first, LIKELY["weight"]) if place in unused]
-    if not any(table.first):
-        amounts = [place for place in unused if table.columns[place].numeric]
-    if amounts and "weight" not in layout:
-        which = " or ".join(label(table, place) for place in amounts)
-        doubt = "" if any(table.first) else ", and not a distance"
-        advice = f"Each row counts 1. If {which} is the weight{doubt}, name it as `columns.weight`."
-    elif "weight" not in layout and any(table.columns[place].numeric for place in unused):
-        advice = f"Each row counts 1. {advice}"
-    warn(f"{table.name}: ignored {', '.join(label(table, place) for place in unused)}. {advice}")
-    if len(layout["source"]) > 1:
-        return
-    for one, other in twins(table, unused):
-        if varies_within(table.columns[layout["source"][0]], table.columns[one]):
-            warn(
-                f"{table.name}: one id has several values of '{table.first[one]}', which pairs with "
-                f"'{table.first[other]}', so it may stand for several people. {_PARTS}"
-            )
-            return
+    refuse_later_header(table, layout["source"][0], layout["target"][0])
+    doubt_columns(table, layout, guessed=guessed)
+    unused = [at for at, column in enumerate(table.columns) if at not in used and (column.values != "").any()]
+    # Where every column is used and has a well-known name, nothing was chosen.
+    if unused:
+        say_taken(table, layout, [r for r in by_name if [table.first[at].lower() for at in layout[r]] != [r]])
+        say_what_is_left(table, layout, unused)
+    return table, layout
 
 
 def _entries(columns: Columns) -> dict[str, list[str | int]]:
@@ -132,21 +105,33 @@ def _locate(table: Table, role: str, entry: str | int) -> int:
     return found[0]
 
 
-def _fill_from_names(table: Table, layout: Layout) -> None:
+def _fill_from_names(table: Table, layout: Layout, timed: bool) -> None:
     found = {role: matching(table.first, pattern) for role, pattern in OTHERS.items()}
-    if ends := named_ends(table.first):
-        found["source"], found["target"] = ends
+    if "source" not in layout and (ends := find_ends(table)):
+        found = {"source": ends[0], "target": ends[1]} | found
     taken = {place for places in layout.values() for place in places}
     for role, places in found.items():
         free = [place for place in places if place not in taken]
-        if role in layout or not places or (not free and role in OTHERS):
+        if (
+            role in layout
+            or (role in OTHERS and not free)
+            or (role == "weight" and describes_cases(table, layout))
+        ):
             continue
         if len(free) > 1 and role != "time":
             rivals = " and ".join(label(table, place) for place in free)
-            raise InputError(f"{table.name}: {rivals} could each be the {role}. {_HOW}")
+            first = {role: (each[0],) for role, each in found.items() if role not in OTHERS} | layout
+            raise InputError(
+                f"{table.name}: {rivals} could each be the {role}. Say which, as in "
+                f"{columns_flag(table, first | {role: (free[0],)})}."
+            )
         layout[role] = ((free or places)[0],)
         if role == "time":
             layout[role] = _date_and_hour(table, free) or layout[role]
+    if timed and not taken & set(layout.get("time", ())):
+        parts = time_parts(table, [place for place in range(len(table.first)) if place not in taken])
+        if parts and set(layout.get("time", ())) <= set(parts):
+            layout["time"] = parts
     for place in set(matching(table.first, "type")) - taken:
         if {text.lower() for text in table.columns[place].texts} <= {"directed", "undirected"}:
             layout["type"] = (place,)
@@ -154,26 +139,28 @@ def _fill_from_names(table: Table, layout: Layout) -> None:
 
 def _date_and_hour(table: Table, places: list[int]) -> tuple[int, ...]:
     """A column of days and one of times of day, which together make the time."""
-    hours = [
-        at for at in places if all(re.match(r"\d\d?:\d\d", text) for text in table.columns[at].texts[:9])
-    ]
+    hours = [place for place in places if is_clock(table, place)]
     days = [place for place in matching(table.first, "date") if place in places and place not in hours]
     return (days[0], hours[0]) if days and hours else ()
 
 
 def _fill_from_likely_names(table: Table, layout: Layout) -> None:
     taken = {place for places in layout.values() for place in places}
+    likely: Layout = {}
     for role, pattern in LIKELY.items():
         found = [place for place in matching(table.first, pattern) if place not in taken]
-        if role in layout or len(found) != 1:
-            continue
-        column = table.columns[found[0]]
-        if role == "weight" and not (column.numbers >= 0).any():
-            continue
-        layout[role] = (found[0],)
+        if (
+            role not in layout
+            and len(found) == 1
+            and (role != "weight" or (table.columns[found[0]].numbers >= 0).any())
+        ):
+            likely[role] = (found[0],)
+    layout.update(likely)
+    for role, (place,) in likely.items():
+        without = {other: places for other, places in layout.items() if other != role}
         warn(
-            f"{table.name}: took {label(table, found[0])} as the {role}. If it is something else, "
-            "name source and target in `columns`, and it is left out."
+            f"{table.name}: took {label(table, place)} as the {role}. If it is something else, "
+            f"leave it out with {columns_flag(table, without)}."
         )
 
 
@@ -189,8 +176,8 @@ def _fill_from_content(table: Table, layout: Layout, header: bool) -> None:
     columns = [table.columns[place] for place in free]
     if _is_matrix(table, header):
         raise InputError(
-            f"{table.name}: this looks like an adjacency matrix. Give it without `columns`, with a number "
-            "in every cell; or name the source and target if it is a list of links."
+            f"{table.name}: this looks like an adjacency matrix. Give it without --columns, with a number "
+            "in every cell. If it is a list of links, give --columns source=COLUMN,target=COLUMN."
         )
     roles: tuple[str, ...] = ()
     if len(free) == 2 and (not header or all(table.first[place] for place in free)):
@@ -203,22 +190,26 @@ def _fill_from_content(table: Table, layout: Layout, header: bool) -> None:
     elif len(free) > 2 and begins_with_names(columns):
         roles = ("source", "target")
     if "?" in roles and "weight" not in layout:
+        pairs = layout | {"source": (free[0],), "target": (free[1],)}
         raise InputError(
             f"{table.name}, line {table.first_line}: the two people come first, but without a header "
-            f"{label(table, free[2])} and what follows could each be a weight, a time or a distance. {_HOW}"
+            f"{label(table, free[2])} and what follows could each be a weight, a time or a distance. "
+            f"If it is the weight, give {columns_flag(table, pairs | {'weight': (free[2],)})}. For each row to "
+            f"count 1, give {columns_flag(table, pairs)}."
         )
     if "weight" in layout:
         roles = roles[:2] if roles[2:3] in (("?",), ("weight",)) else roles
     if not roles or set(roles) & set(layout):
+        refuse_other_tables(table, undecided=True)
         shown = ", ".join(table.first if header else [column.cell(0) for column in table.columns])
         raise InputError(
             f"{table.name}, line {table.first_line}: cannot tell which columns hold the two people in "
-            f"'{shown[:100]}'. {_HOW} {_PARTS if len(twins(table, free)) > 1 else ''}".rstrip()
+            f"'{shown[:100]}'. {how_to_name(table, layout, range(len(table.columns)))}"
         )
     guessed = dict(zip(roles, free, strict=False))
     layout.update({role: (place,) for role, place in guessed.items()})
     if header or len(table.columns) > 2:
-        _say_taken(table, layout, list(guessed))
+        say_taken(table, layout, list(guessed))
 
 
 def _is_matrix(table: Table, header: bool) -> bool:

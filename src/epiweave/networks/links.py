@@ -160,6 +160,6 @@ def _default_rule(name: str, size: int, records: Records, totals: Floats, two_wa
     if records.times is None or mirrored:
         warn(
             f"{name}: {two_way:,} of {len(totals) - two_way:,} links are listed in both directions, and the "
-            "two were added. If both people reported the same contact, set `reciprocal` to 'mean' or 'max'."
+            "two were added. If both people reported the same contact, give --set network.reciprocal=mean, or max."
         )
     return "sum"

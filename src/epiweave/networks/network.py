@@ -79,14 +79,14 @@ class Network:
         """
         clock = Clock.of(timed, day_first)
         with collect_warnings() as warnings:
-            table, layout = find_layout(from_frame("links", links), columns, header=True)
+            table, layout = find_layout(from_frame("links", links), columns, header=True, timed=bool(clock))
             roster = None if people is None else from_frame("people", people)
             contacts = from_tables([EdgeList(table, layout)], roster, reciprocal, clock, people_header=True)
         given = [links.iloc[:, layout[end][0]] for end in ("source", "target") if len(layout[end]) == 1]
         if people is not None and given:
             given.append(people.iloc[:, 0])
         labels: dict[str, Any] = {}
-        for label in (label for series in given for label in series.drop_duplicates().tolist()):
+        for label in (label for series in given for label in series.dropna().drop_duplicates().tolist()):
             other = labels.setdefault(as_text(label), label)
             if other != label and not (isinstance(other, str) and isinstance(label, str)):
                 raise InputError(f"The ids {other!r} and {label!r} are the same as text. Give all one type.")

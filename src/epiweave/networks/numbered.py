@@ -6,11 +6,13 @@ import numpy as np
 
 from epiweave.arrays import Array, Flags, Ints
 from epiweave.compiling import kernel
+from epiweave.tables.containers import check_memory
 from epiweave.tables.table import Column, Table
 
 _CELL = rb"(?:[A-Za-z]\w{0,40}|(?:0|[1-9]\d{0,16})(?:\.\d{1,15})?)"
 _FIRST_ROW = re.compile(rb"(%s([,;\t ])%s(?:\2%s){0,6})\r?\n" % (_CELL, _CELL, _CELL))
 _ZERO, _NINE, _POINT, _RETURN, _NEWLINE = b"09.\r\n"
+_ROW_BYTES = 32  # the least that making links of a row takes
 _DIGITS = 17  # with the count of decimals in four more bits, that many fit in 64
 
 
@@ -24,6 +26,7 @@ def read_numbered(name: str, content: bytes) -> Table | None:
     rows = int(np.count_nonzero(text == _NEWLINE)) + (not content.endswith(b"\n"))
     if 2 * len(first) * rows > len(text) + 1:
         return None
+    check_memory(name, (_ROW_BYTES + 8 * len(first)) * rows)
     cells = np.empty((len(first), rows), dtype=np.int64)
     pointed = np.zeros(len(first), dtype=np.bool_)
     # Beside a semicolon, a point may mark thousands.

@@ -1,7 +1,6 @@
 """People's ids, their order, and the table of their attributes."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -11,7 +10,8 @@ import pandas as pd
 from epiweave import limits
 from epiweave.arrays import Array, Ints
 from epiweave.errors import InputError
-from epiweave.networks.headers import has_index
+from epiweave.networks.headers import CASE, has_index, matching
+from epiweave.networks.ids import without_point
 from epiweave.notices import warn
 from epiweave.tables.table import Column, Table, is_number, is_plain_integer
 
@@ -62,24 +62,6 @@ def _numbers_after_one_word(texts: Array) -> Ints | None:
     return numbers if len(np.unique(numbers)) == len(texts) else None
 
 
-def warn_of_lookalikes(name: str, ids: Array) -> None:
-    """Point out ids that differ only in letter case, or in how Unicode spells the same letters."""
-    joined = "".join(ids)
-    if joined.isascii() and joined in (joined.lower(), joined.upper()):
-        return
-    seen: dict[str, str] = {}
-    for text in ids:
-        if (other := seen.setdefault(unicodedata.normalize("NFKC", text).casefold(), text)) != text:
-            # Where only the code points differ, nothing else would show it.
-            spell = (
-                ascii if unicodedata.normalize("NFC", other) == unicodedata.normalize("NFC", text) else repr
-            )
-            warn(
-                f"{name}: {spell(other)} and {spell(text)} look alike, but count as two people. Check the spelling."
-            )
-            return
-
-
 def filled(table: Table, place: int, meaning: str) -> Column:
     """A column of names, none of which may be blank or run over several lines."""
     column = table.columns[place]
@@ -93,14 +75,15 @@ def filled(table: Table, place: int, meaning: str) -> Column:
     return column
 
 
-def id_columns(table: Table, sources: Sequence[int], targets: Sequence[int]) -> list[Column]:
-    """The ids at both ends of each row. The parts of an id are joined with hyphens."""
-    ends = [[filled(table, at, "id of a person") for at in places] for places in (sources, targets)]
-    if len(sources) == 1:
-        return [parts[0] for parts in ends]
+def id_columns(ends: Sequence[tuple[Table, Sequence[int]]]) -> list[Column]:
+    """The ids in some columns of each table. The parts of an id are joined with hyphens."""
     spelt: dict[str, tuple[str, ...]] = {}
     joined = []
-    for parts in ends:
+    for table, places in ends:
+        parts = [filled(table, place, "id of a person") for place in places]
+        if len(parts) == 1:
+            joined += parts
+            continue
         ids = []
         for row, cells in enumerate(zip(*(part.texts[part.codes] for part in parts), strict=True)):
             ids.append("-".join(cells))
@@ -117,7 +100,7 @@ def settle_header(table: Table, linked: Sequence[Column]) -> Table:
     known = any(column.holds(first).any() for column in linked)
     above_numbers = any(cell and not is_number(cell) and rest.numeric for cell, rest in cells)
     if not known and not is_number(first):
-        if _ID_HEADER.fullmatch(first) or above_numbers or has_index(table):
+        if _ID_HEADER.fullmatch(first) or matching([first], CASE) or above_numbers or has_index(table):
             return table
         if not any(is_number(cell) or rest.holds(cell).any() for cell, rest in cells[1:]):
             warn(
@@ -131,27 +114,44 @@ def settle_header(table: Table, linked: Sequence[Column]) -> Table:
     return table.without_header()
 
 
-def ids_first(table: Table, linked: Sequence[Column]) -> Table:
-    """A table of people without the row numbers before its ids, which could pass for ids themselves."""
-    rivals = [at for at, name in enumerate(table.first) if at and name and _ID_HEADER.fullmatch(name)]
+def ids_first(table: Table, linked: Sequence[Column], parts: int) -> Table:
+    """A table of people that begins with its ids, which have so many `parts` in the contacts.
+
+    Row numbers before the ids could pass for ids themselves.
+    """
+    rivals = [at for at in matching(table.first, f"{CASE}|node(id)?|label|participant(id)?|vertex") if at]
     index = len(table.columns) > 1 and any(table.first) and has_index(table)
-    if not index and not rivals:
+    if not index and not rivals and parts == 1:
         return table
-    known = {text for column in linked for text in column.texts}
+    known = {without_point(text) for column in linked for text in column.texts}
 
-    def found(place: int) -> int:
-        return len(known.intersection(table.columns[place].texts))
+    def found(column: Column) -> int:
+        return len(known.intersection(map(without_point, column.texts)))
 
-    if index and found(1) >= max(found(0) + (1 not in rivals), 1):
+    leading = found(table.columns[0])
+    if index and found(table.columns[1]) >= max(leading + (1 not in rivals), 1):
         warn(f"{table.name}: ignored the row numbers in column 1, and took '{table.first[1]}' as the ids.")
         return replace(table, first=table.first[1:], columns=table.columns[1:])
-    for place in rivals:
-        if found(place) > found(0):
-            raise InputError(
-                f"{table.name}: column '{table.first[place]}' has more of the ids that have contacts "
-                "than the first column has. Put the ids first."
-            )
-    return table
+    if (
+        not leading
+        and 1 < parts <= len(table.columns)
+        and found(ids := id_columns([(table, range(parts))])[0])
+    ):
+        warn(f"{table.name}: joined its first {parts} columns into ids such as '{ids.cell(0)}'.")
+        return replace(table, first=("id", *table.first), columns=(ids, *table.columns))
+    best = max(rivals, key=lambda place: found(table.columns[place]), default=0)
+    if found(table.columns[best]) <= leading:
+        return table
+    if leading:
+        raise InputError(
+            f"{table.name}: column '{table.first[best]}' has more of the ids that have contacts "
+            "than the first column has. Put the ids first."
+        )
+    warn(f"{table.name}: took '{table.first[best]}' as the ids, since the first column has none of them.")
+    order = [best, *(place for place in range(len(table.columns)) if place != best)]
+    return replace(
+        table, first=tuple(table.first[at] for at in order), columns=tuple(table.columns[at] for at in order)
+    )
 
 
 def read_attributes(table: Table, listed: Ints, ids: Array) -> dict[str, Array]:

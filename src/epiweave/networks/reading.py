@@ -1,6 +1,5 @@
 """Networks from edge lists and contact logs."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -13,9 +12,15 @@ from epiweave.arrays import Array, Floats, Ints
 from epiweave.errors import InputError, KeyedError
 from epiweave.networks.contacts import Contacts
 from epiweave.networks.formats import from_adjacency, read_graph
-from epiweave.networks.layout import Columns, Layout, find_layout
+from epiweave.networks.headers import Layout
+from epiweave.networks.hints import columns_flag
+from epiweave.networks.ids import doubt_ids, drop_idle_points
+from epiweave.networks.layout import Columns, find_layout
+from epiweave.networks.line_lists import set_apart_unlinked
 from epiweave.networks.links import Records, combine
+from epiweave.networks.log_times import joined_times, read_moments
 from epiweave.networks.numbered import read_numbered
+from epiweave.networks.other_tables import doubt_age_groups
 from epiweave.networks.people import (
     compare_people,
     filled,
@@ -24,16 +29,15 @@ from epiweave.networks.people import (
     number_texts,
     read_attributes,
     settle_header,
-    warn_of_lookalikes,
 )
-from epiweave.networks.timing import Clock, Moments
+from epiweave.networks.timing import Clock
 from epiweave.notices import collect_warnings, warn
-from epiweave.tables.containers import unpack
-from epiweave.tables.dates import looks_like_dates, read_dates
+from epiweave.tables.containers import shortest_names, unpack, within_memory
 from epiweave.tables.files import read_table, table_of
-from epiweave.tables.table import Column, Table
+from epiweave.tables.rows import typed
+from epiweave.tables.table import Table
 
-_PACKED_DATE = r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d(\d{4}|\d{6})?"
+_ENDS = ("source", "target")
 
 
 class EdgeList(NamedTuple):
@@ -58,10 +62,10 @@ def read_contacts(
         raise KeyedError(
             ("network", "file"), "a file is listed twice, which doubles its contacts. Remove one."
         )
-    with collect_warnings(forward=False) as warnings:
+    with collect_warnings(forward=False) as warnings, within_memory(", ".join(path.name for path in paths)):
         lists, nodes, checksums = [], [], {}
         for path in paths:
-            links, listed, checksums[str(path.resolve())] = _open(path, columns)
+            links, listed, checksums[str(path.resolve())] = _open(path, columns, timed=clock is not None)
             lists.append(links)
             nodes += [listed] if listed else []
         roster = None
@@ -72,26 +76,27 @@ def read_contacts(
     return replace(contacts, warnings=tuple(warnings), checksums=checksums)
 
 
-def _open(path: Path, columns: Columns | None) -> tuple[EdgeList, Table | None, str]:
+def _open(path: Path, columns: Columns | None, *, timed: bool) -> tuple[EdgeList, Table | None, str]:
     """A file's links, the people it lists if it is a graph, and its checksum."""
     members, checksum = unpack(path)
     name = path.name
     graphs = [(member.name, graph) for member in members if (graph := read_graph(name, member.content))]
     if len(graphs) > 1:
-        raise InputError(
-            f"{name}: holds the graphs {graphs[0][0]} and {graphs[1][0]}. Unpack it, and give one."
-        )
+        file = graphs[0][0].partition("/")[0]
+        inner = shortest_names([member.partition("/")[2] for member, _ in graphs])
+        choices = " or ".join(typed(f"{file}#{each}") for each in inner[:6])
+        raise InputError(f"{name}: holds {len(graphs)} graphs. Name the one that you mean, as in {choices}.")
     if graphs:
-        inner, graph = graphs[0]
+        member, graph = graphs[0]
         if len(members) > 1:
-            warn(f"{name}: read {inner}, and ignored the other files in the archive.")
+            warn(f"{name}: read {member}, and ignored the other files in the archive.")
     else:
         table = read_numbered(name, members[0].content) if len(members) == 1 else None
         table = table or table_of(name, members)
         graph = None if columns or _is_indexed_pairs(table) else from_adjacency(table)
         if graph is None:
-            return EdgeList(*find_layout(table, columns)), None, checksum
-    links, layout = find_layout(graph.links, columns, graph=True)
+            return EdgeList(*find_layout(table, columns, timed=timed)), None, checksum
+    links, layout = find_layout(graph.links, columns, graph=True, timed=timed)
     return EdgeList(links, layout, graph.directed), graph.people, checksum
 
 
@@ -114,22 +119,13 @@ def from_tables(
     `nodes` are the people that graph files list. The table `people` adds to their attributes.
     """
     name = ", ".join(table.name for table, _, _ in lists)
-    ends = [
-        end for table, layout, _ in lists for end in id_columns(table, layout["source"], layout["target"])
-    ]
-    known = [*ends, *(filled(table, 0, "id") for table in nodes)]
-    rosters = list(nodes)
-    if people is not None:
-        rosters.append(ids_first(people if people_header else settle_header(people, known), known))
-        known.append(filled(rosters[-1], 0, "id"))
-    ids, places = number_texts(known)
-    positions = places[: len(ends)]
-    attributes = _attributes(rosters, places[len(ends) :], ids)
-    if people is not None:
-        compare_people(rosters[-1], places[-1], places[:-1], ids)
-    if len(ids) == 0:
-        raise InputError(f"{name}: there are no contacts below the header. Add a row for each.")
-    warn_of_lookalikes(name, ids)
+    split = [set_apart_unlinked(table, layout) for table, layout, _ in lists]
+    lists = [edges._replace(table=linked) for edges, (linked, _) in zip(lists, split, strict=True)]
+    named = [(table, layout[end]) for table, layout, _ in lists for end in _ENDS]
+    for edges, (_, alone) in zip(lists, split, strict=True):
+        named += [(table, edges.layout[end]) for table, end in zip(alone, _ENDS, strict=False)]
+    ids, places, attributes = _people(name, named, nodes, people, people_header)
+    positions = places[: 2 * len(lists)]
     layer_names, layers = _layers(name, lists)
     timed = all("time" in layout for _, layout, _ in lists)
     for edges, sources, targets in zip(lists, positions[::2], positions[1::2], strict=True):
@@ -143,8 +139,10 @@ def from_tables(
         layers=layers,
         layer_names=layer_names,
         times=_times(lists) if timed else None,
-        moments=None if clock is None else _moments(lists, clock),
+        moments=None if clock is None else read_moments([edges[:2] for edges in lists], clock),
     )
+    if len(lists[0].layout["source"]) == 1:
+        doubt_age_groups(name, ids, records)
     contacts = combine(name, len(ids), records, reciprocal)
     if (
         timed
@@ -152,8 +150,34 @@ def from_tables(
         and records.weights is None
         and contacts.link_count == len(records.sources) > 1
     ):
-        _doubt_time(lists[0].table, lists[0].layout["time"][0])
+        _doubt_time(lists[0].table, lists[0].layout)
     return replace(contacts, ids=ids, attributes=attributes)
+
+
+def _people(
+    name: str,
+    named: Sequence[tuple[Table, Sequence[int]]],
+    nodes: Sequence[Table],
+    people: Table | None,
+    has_header: bool | None,
+) -> tuple[Array, list[Ints], dict[str, Array]]:
+    """Everyone's id, the position of each person who is `named` in some columns, and the attributes."""
+    known = [*id_columns(named), *(filled(table, 0, "id") for table in nodes)]
+    rosters = list(nodes)
+    if people is not None:
+        people = people if has_header else settle_header(people, known)
+        rosters.append(ids_first(people, known, len(named[0][1])))
+        known.append(filled(rosters[-1], 0, "id"))
+        name = f"{name} and {people.name}"
+    ids, places = number_texts(drop_idle_points(name, known))
+    attributes = _attributes(rosters, places[len(named) :], ids)
+    if people is not None:
+        compare_people(rosters[-1], places[-1], places[:-1], ids)
+    if len(ids) == 0:
+        raise InputError(f"{name}: there are no contacts below the header. Add a row for each.")
+    counted = all(column.values.dtype != object and (column.values >= 0).all() for column in known)
+    doubt_ids(name, ids, places[: len(named)], counted=counted)
+    return ids, places, attributes
 
 
 def _order_undirected(edges: EdgeList, sources: Ints, targets: Ints) -> None:
@@ -167,12 +191,14 @@ def _order_undirected(edges: EdgeList, sources: Ints, targets: Ints) -> None:
     sources[turned], targets[turned] = targets[turned], sources[turned]
 
 
-def _doubt_time(table: Table, place: int) -> None:
+def _doubt_time(table: Table, layout: Layout) -> None:
     """In a list where no pair comes twice, a 'time' may well be the time spent together."""
+    place = layout["time"][0]
     if table.first[place].lower().endswith("time") and table.columns[place].numeric:
+        lasting = {role: places for role, places in layout.items() if role != "time"} | {"weight": (place,)}
         warn(
             f"{table.name}: took column '{table.first[place]}' as the time of each contact, so each row "
-            "counts 1. If it is how long the contact lasted, name it as `columns.weight`."
+            f"counts 1. If it is how long the contact lasted, give {columns_flag(table, lasting)}."
         )
 
 
@@ -215,34 +241,6 @@ def _layers(name: str, lists: Sequence[EdgeList]) -> tuple[tuple[str, ...], Ints
     return tuple(names), np.concatenate(positions)
 
 
-def _moments(lists: Sequence[EdgeList], clock: Clock) -> Moments:
-    for table, layout, _ in lists:
-        if "time" not in layout:
-            raise KeyedError(("network", "timed"), f"{table.name} has no time column. Name it in `columns`.")
-    tables = [replace(table, columns=(_time_column(table, layout),)) for table, layout, _ in lists]
-    if any(looks_like_dates(table.columns[0]) for table in tables):
-        dates = np.concatenate(
-            [read_dates(table, 0, day_first=clock.day_first, option="network.day_first") for table in tables]
-        )
-        return Moments((dates - dates.min()) / np.timedelta64(1, "s"), "seconds", clock.repeat, dated=True)
-    values = np.concatenate([table.numbers(0, "time") for table in tables])
-    if len(values) and all(
-        re.fullmatch(_PACKED_DATE, f"{value:.0f}") for value in (values.min(), values.max())
-    ):
-        warn(
-            f"{tables[0].name}: times such as {values[0]:.0f} were read as {clock.unit}. If they are dates, "
-            "write them as 2024-03-01."
-        )
-    return Moments(values, clock.unit, clock.repeat, dated=False)
-
-
-def _time_column(table: Table, layout: Layout) -> Column:
-    first, *rest = (table.columns[place] for place in layout["time"])
-    if not rest:
-        return first
-    return Column.of(first.texts[first.codes] + " " + rest[0].texts[rest[0].codes])
-
-
 def _times(lists: Sequence[EdgeList]) -> Ints:
-    columns = [_time_column(table, layout) for table, layout, _ in lists]
+    columns = [joined_times(table, layout["time"]) for table, layout, _ in lists]
     return columns[0].codes if len(columns) == 1 else np.concatenate(number_texts(columns)[1])

@@ -86,7 +86,12 @@ def link_keys(size: int, sources: Ints, targets: Ints, layers: Ints | None) -> I
 
 
 def _check_length(name: str, days: float, moments: Moments) -> None:
-    remedy = "Check the dates." if moments.dated else f"If its times are not in {moments.unit}, set the unit."
+    remedy = "Check the dates."
+    if not moments.dated:
+        remedy = (
+            f"If its times are not in {moments.unit}, give --set network.timed.unit=UNIT with one of "
+            f"{', '.join(unit for unit in PER_DAY if unit != moments.unit)}."
+        )
     if days >= limits.DAYS:
         raise KeyedError(_KEY, f"{name} covers {days:,.0f} days, over the limit of {limits.DAYS:,}. {remedy}")
     if days > _LONG:

@@ -11,11 +11,12 @@ import zipfile
 import zlib
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import IO
 
-from epiweave import limits
+from epiweave import limits, memory
 from epiweave.errors import InputError, suggest
 from epiweave.notices import reading
 
@@ -27,6 +28,8 @@ _STREAMS: dict[bytes, Callable[[IO[bytes]], io.BufferedIOBase]] = {
 WORKBOOK = rb"PK\x03\x04|\xd0\xcf\x11\xe0"
 R_DATA = rb"RD[XAB]\d\r?\n[XAB]\r?\n|X\n\x00|B\n[\x02\x03]\x00|A\r?\n[23]\r?\n\d{6}\r?\n\d{6}\r?\n"
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "META-INF/manifest.xml"}
+_LOOK_EVERY = 2**26
+_SMALLER = "Leave out columns that are not needed, add up repeated rows, or use a machine with more memory."
 _DAMAGE = (
     OSError,
     EOFError,
@@ -74,7 +77,8 @@ def unpack(path: Path) -> tuple[list[Member], str]:
     try:
         path, part = split_part(path)
         name = path.name  # short, since warnings stand in reports that are handed on
-        check_size(name, path.stat().st_size)
+        check_size(name, size := path.stat().st_size)
+        check_memory(name, size)
         reading(path)
         stored = path.read_bytes()
     except OSError as error:
@@ -99,6 +103,19 @@ def _chosen(name: str, members: list[Member], part: str) -> list[Member]:
     if inner == [""]:
         raise InputError(f"{name}: has no parts to choose from. Leave out '#{part}'.")
     raise InputError(f"{name}: holds no file '{part}'. {suggest(part, shortest_names(inner))}")
+
+
+def check_memory(name: str, needed: float) -> None:
+    memory.require(needed, f"{name}: reading it", _SMALLER)
+
+
+@contextmanager
+def within_memory(name: str) -> Iterator[None]:
+    """For what no estimate foresaw, as a small file may stand for a huge table."""
+    try:
+        yield
+    except MemoryError:
+        raise InputError(f"{name}: reading it needs more memory than is free. {_SMALLER}") from None
 
 
 def check_size(name: str, size: int) -> None:
@@ -171,5 +188,7 @@ class _Unpacker:
             while piece := file.read(2**22):
                 self.spent += len(piece)
                 check_size(name, self.spent)
+                if unpacked.tell() % _LOOK_EVERY + len(piece) >= _LOOK_EVERY:
+                    check_memory(name, unpacked.tell())  # parsing takes at least as much again
                 unpacked.write(piece)
         return Member(name, unpacked.getvalue())

@@ -11,6 +11,7 @@ from epiweave import limits
 from epiweave.arrays import Array, Ints
 from epiweave.errors import InputError
 from epiweave.tables.comments import strip_comments
+from epiweave.tables.containers import check_memory
 from epiweave.tables.hashtags import strip_hashtags
 from epiweave.tables.headings import are_side_notes, settle_unheaded
 from epiweave.tables.margins import cut_margins
@@ -21,6 +22,7 @@ from epiweave.tables.tidying import drop_blank_columns, drop_idle_rows, remove_g
 
 _LARGE = 2**22
 """Bytes above which loading a compiled splitter pays."""
+_CELL_BYTES = 16
 _MOST_SIDE_NOTES = 3
 _DECLARED = re.compile(rb'(?i)\s*("?sep=([\t -/:-@|~^]|\\t)"?[,;\t ]*)(?=\n|$)')
 
@@ -62,7 +64,9 @@ def _table(name: str, text: bytes, separator: str, first_line: int, word: str) -
     else:
         try:
             first, cells = _split(text, separator)
-        except pd.errors.ParserError:
+        except pd.errors.ParserError as error:
+            if "out of memory" in str(error):
+                raise MemoryError from None
             text = _trim_rows(text, separator)
             first, cells = _split(text, separator)
         columns, offsets = list(map(Column.of, cells)), _line_offsets(text, first, cells)
@@ -91,8 +95,10 @@ def _check_cells(name: str, text: bytes, separator: str) -> None:
     """Short rows are filled up, so one very wide row could make a small file take much memory."""
     top = text[: max(text.find(b"\n"), 0)]
     width = len(top.split(None if separator == SPACES else separator.encode()))
-    if width > 100 and width * text.count(b"\n") > max(len(text), limits.UNPACKED_BYTES // 32):
+    cells = width * text.count(b"\n")
+    if width > 100 and cells > max(len(text), limits.UNPACKED_BYTES // 32):
         raise InputError(f"{name}: the first row has {width:,} cells, far more than the others. Remove some.")
+    check_memory(name, len(text) + _CELL_BYTES * cells)
 
 
 def _trim_rows(text: bytes, separator: str) -> bytes:

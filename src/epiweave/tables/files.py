@@ -8,12 +8,13 @@ import numpy as np
 
 from epiweave.errors import InputError
 from epiweave.notices import warn
-from epiweave.tables.containers import R_DATA, WORKBOOK, Member, shortest_names, unpack
+from epiweave.tables.containers import R_DATA, WORKBOOK, Member, shortest_names, unpack, within_memory
 from epiweave.tables.delimited import parse_delimited
 from epiweave.tables.encoding import decode
 from epiweave.tables.hashtags import drop_hashtags
 from epiweave.tables.parquet import read_parquet
 from epiweave.tables.r_data import read_r_data
+from epiweave.tables.rows import typed
 from epiweave.tables.table import Column, Table, is_number
 from epiweave.tables.workbooks import read_workbook
 
@@ -30,8 +31,9 @@ _REMEDY = "Save the table as CSV in UTF-8."
 
 def read_table(path: Path) -> Table:
     """Read delimited text, a workbook, R data or Parquet, plain or packed. The content decides, not the extension."""
-    members, checksum = unpack(path)
-    return replace(table_of(path.name, members), checksum=checksum)
+    with within_memory(path.name):
+        members, checksum = unpack(path)
+        return replace(table_of(path.name, members), checksum=checksum)
 
 
 def table_of(name: str, members: list[Member]) -> Table:
@@ -72,7 +74,7 @@ def _refuse_other_formats(name: str, content: bytes) -> None:
 def _join(name: str, tables: list[Table]) -> Table:
     head = tables[0]
     file = name.partition("#")[0]
-    choices = " or ".join(_typed(f"{file}#{table.part}") for table in tables[:6])
+    choices = " or ".join(typed(f"{file}#{table.part}") for table in tables[:6])
     for table in tables[1:]:
         if table.first != head.first or any(map(is_number, head.first)):
             raise InputError(
@@ -93,10 +95,6 @@ def _join(name: str, tables: list[Table]) -> Table:
             np.array([table.name for table in tables], dtype=object),
         ),
     )
-
-
-def _typed(argument: str) -> str:
-    return argument if re.fullmatch(r"[\w.#/-]+", argument) else f'"{argument}"'
 
 
 def _stack(parts: tuple[Column, ...]) -> Column:

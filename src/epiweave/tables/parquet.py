@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from epiweave.errors import InputError
-from epiweave.tables.containers import check_size
+from epiweave.tables.containers import check_memory, check_size
 from epiweave.tables.frames import from_frame
 from epiweave.tables.table import Table
 
@@ -21,12 +21,13 @@ def read_parquet(name: str, content: bytes) -> list[Table]:
         about = file.metadata
         stated = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
         check_size(name, max(stated, 8 * about.num_rows * about.num_columns))
+        check_memory(name, 24 * about.num_rows * about.num_columns)
         frame = file.read().to_pandas(integer_object_nulls=True)
         # An index that has a name or holds text is data; row numbers are not.
         if any(frame.index.names) or frame.index.dtype.kind not in "iu":
             frame = frame.reset_index(names=[key or "" for key in frame.index.names], allow_duplicates=True)
         table = from_frame(name, frame)
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception:  # the library raises nearly anything on a damaged file
         raise InputError(f"{name}: this Parquet file is damaged or cut short. Fetch it again.") from None

@@ -39,7 +39,7 @@ def read_r_data(name: str, content: bytes, wanted: str = "") -> list[Table]:
             ]
             if not tables and (series := _series(name, objects, chosen=bool(wanted))):
                 return [series]
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception:  # the library raises nearly anything on a damaged file
         raise InputError(f"{name}: this R data file is damaged, or of a kind not known. {_REMEDY}") from None

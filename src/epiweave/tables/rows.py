@@ -111,5 +111,10 @@ def shown(row: str) -> str:
     return f"'{text[:57]}...'" if len(text) > 60 else f"'{text}'"
 
 
+def typed(argument: str) -> str:
+    """An argument as it must be typed on a command line."""
+    return argument if re.fullmatch(r"[\w.,=+#/-]+", argument) else f'"{argument}"'
+
+
 def say_lines(count: int, line: int, row: str, word: str = "line") -> str:
     return f"{word} {line} ({shown(row)})" + (f" and {count - 1:,} more" if count > 1 else "")

@@ -12,7 +12,7 @@ from typing import Any
 
 from epiweave.errors import InputError, suggest
 from epiweave.notices import collect_warnings, warn
-from epiweave.tables.containers import check_size
+from epiweave.tables.containers import check_memory, check_size
 from epiweave.tables.delimited import parse_delimited
 from epiweave.tables.frames import as_text
 from epiweave.tables.table import Table
@@ -34,7 +34,7 @@ def read_workbook(name: str, content: bytes, wanted: str = "") -> list[Table]:
                 sheets = [sheets[_find_sheet(name, [sheet[0] for sheet in sheets], wanted)]]
                 name = f"{name}, sheet '{wanted}'"
             texts = [(title, hidden, *_spell(name, rows)) for title, hidden, rows in sheets]
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception:  # the libraries raise nearly anything on a damaged file
         raise InputError(
@@ -81,6 +81,7 @@ def _spell(name: str, rows: Iterable[_Row]) -> tuple[bytes, int]:
     steps = (min(later - at, _WIDEST_GAP) for at, later in pairwise(used))
     places = dict(zip(used, accumulate(steps, initial=0), strict=False))
     check_size(name, 8 * sum(places[max(row)] for row in kept.values()))
+    check_memory(name, 3 * spent)
     text, written = io.StringIO(), 0
     writer = csv.writer(text, quoting=csv.QUOTE_ALL, lineterminator="\n")
     for number, row in kept.items():

@@ -19,7 +19,7 @@ _WIDEST_LIST = 5
 """A wider table of nothing but numbers is hardly an edge list."""
 _WORDS = {"": 0.0, "-": 0.0, ".": 0.0, "na": 0.0, "nan": 0.0, "false": 0.0, "true": 1.0}
 _LIST_HEADER = re.compile(r"(?i)source|target|from|to|src|dst|weight|time|ego|alter|(id|node|person)_?[12]")
-_AS_LIST = "If it is a list of links, give source and target in `columns`."
+_AS_LIST = "If it is a list of links, name the people's columns with --columns source=COLUMN,target=COLUMN."
 
 
 def from_adjacency(table: Table) -> GraphFile | None:
@@ -98,7 +98,8 @@ def _guess(body: Table, names: Sequence[str], how: str) -> GraphFile | None:
     matrix = _matrix(body)
     if np.isnan(matrix).any():
         return None
-    if small:
+    # Ids are no fractions, so these are weights, or the mean contacts of age groups.
+    if small and not (matrix[:, :2] % 1 > 0).any(axis=0).all():
         likely = not matrix.diagonal().any() or bool(np.isin(matrix, (0, 1)).all())
         if not likely or len(names) == 2 or len({*names}) < len(names):
             if likely or np.array_equal(matrix, matrix.T):

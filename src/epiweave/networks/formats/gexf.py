@@ -6,8 +6,8 @@ from datetime import datetime
 from epiweave.networks.formats.building import Builder, Values
 from epiweave.networks.formats.graph import GraphFile
 from epiweave.networks.formats.markup import Element, elements
+from epiweave.networks.formats.numeric import finite
 from epiweave.notices import warn
-from epiweave.tables.table import is_number
 
 Spell = tuple[str, str]
 """A start and an end, which are equal for a moment and blank where open."""
@@ -34,8 +34,8 @@ def _lifetime(element: Element) -> list[Spell]:
 
 
 def _length(start: str, end: str) -> float | None:
-    if is_number(start) and is_number(end):
-        return float(end) - float(start)
+    if (first := finite(start)) is not None and (last := finite(end)) is not None:
+        return last - first
     try:
         return (datetime.fromisoformat(end) - datetime.fromisoformat(start)).total_seconds()
     except (ValueError, TypeError):
@@ -45,7 +45,8 @@ def _length(start: str, end: str) -> float | None:
 class _Gexf:
     def __init__(self, name: str) -> None:
         self.graph = Builder(name)
-        self.titles: dict[str, Values] = {"node": {}, "edge": {}}
+        self.titles: dict[tuple[str, str], dict[bool, str]] = {}
+        """By class and id; then by whether it is dynamic, since each list may number its own."""
         self.defaults: dict[str, Values] = {"node": {}, "edge": {}}
         self.notes: dict[str, None] = {}
         self.started = 0
@@ -54,7 +55,8 @@ class _Gexf:
         graph, graphs = self.graph, 0
         for element in elements(graph.name, text):
             if element.tag == "attribute" and element.parent:
-                self._declare(element, element.parent.given.get("class", "node"))
+                among = element.parent.given
+                self._declare(element, among.get("class", "node"), dynamic=among.get("mode") == "dynamic")
             elif element.tag == "node":
                 self._node(element)
             elif element.tag == "edge":
@@ -70,12 +72,14 @@ class _Gexf:
             warn(f"{graph.name}: {note}")
         return graph.finish()
 
-    def _declare(self, element: Element, kind: str) -> None:
-        if kind in self.titles:
+    def _declare(self, element: Element, kind: str, *, dynamic: bool) -> None:
+        if kind in self.defaults:
             key = element.given.get("id", "")
             title = element.given.get("title", "").strip() or key
             title = "weight" if kind == "edge" and "weight" in (key, title.lower()) else title
-            self.titles[kind][key] = title
+            if (earlier := self.titles.setdefault((kind, key), {}).setdefault(dynamic, title)) != title:
+                problem = f"the {kind} attributes '{earlier}' and '{title}' both have the id '{key}'."
+                raise self.graph.fault(element.line, f"{problem} Give each its own, here and in its values.")
             for default in element.below("default"):
                 self.defaults[kind][title] = default.text
 
@@ -85,8 +89,9 @@ class _Gexf:
         weights = []
         for child in element.below("attvalue"):
             key, value = child.given.get("for", child.given.get("id", "")), child.given.get("value", "")
-            title = self.titles[element.tag].get(key, key)
-            if element.tag == "edge" and title == "weight" and (spells := _spells(child.given)):
+            spells, titles = _spells(child.given), self.titles.get((element.tag, key), {})
+            title = titles.get(bool(spells)) or titles.get(not spells, key)
+            if element.tag == "edge" and title == "weight" and spells:
                 weights += [(spell, value) for spell in spells]
             elif values.setdefault(title, value) != value:
                 self.notes[f"'{title}' changes over time. The first value listed was kept."] = None
@@ -118,9 +123,9 @@ class _Gexf:
             )
         elif spells:
             weight = values.get("weight", "")
-            if len(spells) > 1 and is_number(weight):
+            if len(spells) > 1 and (whole := finite(weight)) is not None:
                 self.notes["a link's weight was shared equally among its times."] = None
-                weight = repr(float(weight) / len(spells))
+                weight = repr(whole / len(spells))
             elif not weight:
                 self.notes["each spell or timestamp of a link without a weight counts 1."] = None
             weights = [(spell, weight) for spell in spells]
@@ -138,5 +143,5 @@ class _Gexf:
             return {"time": start}
         if length < 0:
             raise self.graph.fault(element.line, f"this link ends at {end}, before its start. Swap the two.")
-        self.notes["to weigh links by how long they last, set `columns.weight` to 'length'."] = None
+        self.notes["to weigh links by how long they last, give --columns weight=length."] = None
         return {"time": start, "length": repr(length)}

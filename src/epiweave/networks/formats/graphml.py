@@ -10,17 +10,12 @@ _TRUE = ("true", "1")
 
 def read(name: str, text: bytes) -> GraphFile:
     graph, graphs = Builder(name), 0
-    titles: Values = {}
+    titles: dict[str, Values] = {"node": {}, "edge": {}, "other": {}}
     defaults: dict[str, Values] = {"node": {}, "edge": {}}
     for element in elements(name, text):
         given = element.given
         if element.tag == "key":
-            key = given.get("id", "")
-            titles[key] = given.get("attr.name", "" if "yfiles.type" in given else key).strip()
-            for default in element.below("default"):
-                for kind, values in defaults.items():
-                    if titles[key] and given.get("for", "all") in (kind, "all"):
-                        values[titles[key]] = default.text
+            _declare(graph, element, titles, defaults)
         elif element.tag == "node":
             values = defaults["node"] | _data(graph, element, titles)
             if label := next((label.text for label in element.below("NodeLabel") if label.text), ""):
@@ -44,16 +39,34 @@ def read(name: str, text: bytes) -> GraphFile:
             )
         elif element.tag == "graph" and not element.above("graph") and (graphs := graphs + 1) > 1:
             raise graph.fault(element.line, "a second graph begins here. Save each in its own file.")
-    return graph.finish(_labels(graph, titles))
+    return graph.finish(_labels(graph, titles["other"] | titles["node"]))
 
 
-def _data(graph: Builder, element: Element, titles: Values) -> Values:
+def _declare(
+    graph: Builder, element: Element, titles: dict[str, Values], defaults: dict[str, Values]
+) -> None:
+    """Some programs number the keys of nodes and of edges apart, so an id holds only with its ``for``."""
+    given = element.given
+    key, domain = given.get("id", ""), given.get("for", "all")
+    title = given.get("attr.name", "" if "yfiles.type" in given else key).strip()
+    kinds = [kind for kind in defaults if domain in (kind, "all")]
+    for kind in kinds:
+        if (earlier := titles[kind].setdefault(key, title)) != title:
+            problem = f"the {kind} keys '{earlier}' and '{title}' both have the id '{key}'."
+            raise graph.fault(element.line, f"{problem} Give each its own, here and in its <data>.")
+        for default in element.below("default") if title else ():
+            defaults[kind][title] = default.text
+    titles["other"].setdefault(key, title)  # for files that use a key outside of its domain
+
+
+def _data(graph: Builder, element: Element, titles: dict[str, Values]) -> Values:
     values = {}
     for data in element.below("data"):
-        if (key := data.given.get("key", "")) not in titles:
+        key = data.given.get("key", "")
+        if (title := titles[element.tag].get(key, titles["other"].get(key))) is None:
             raise graph.fault(data.line, f"the key '{key}' is not declared. Add a <key> above the graph.")
-        if titles[key] and data.text:
-            values[titles[key]] = data.text
+        if title and data.text:
+            values[title] = data.text
     return values
 
 

@@ -13,17 +13,22 @@ from epiweave.networks.formats.numeric import Numbers
 from epiweave.tables.table import Column
 
 _BANNER = re.compile(
-    rb"(?i)\s*%%?[ \t]*MatrixMarket[ \t]+matrix[ \t]+(coordinate|array)[ \t]+(pattern|integer|real|double)"
-    rb"[ \t]+(general|symmetric)[ \t]*\n(?:\s|%.*)*+(.*)\n?"
+    rb"(?i)\s*%%?[ \t]*MatrixMarket[ \t]+matrix[ \t]+(coordinate|array)[ \t]+"
+    rb"(pattern|(?:unsigned-)?integer|real|double)[ \t]+(general|symmetric|hermitian)[ \t]*\n(?:\s|%.*)*+(.*)\n?"
 )
 _Links = tuple[Ints, Ints, Floats | None, Ints, bool]
 
 
 def read(name: str, text: bytes) -> GraphFile:
     if not (top := _BANNER.match(text)):
+        if kind := re.match(rb"(?i)\s*.*\b(complex|skew-symmetric)", text):
+            problem = (
+                f"a {kind[1].decode().lower()} matrix cannot hold weights, which are real and not negative."
+            )
+            raise fault(name, 1, f"{problem} Save the absolute values, if they are the weights.")
         problem = "a network's banner is 'matrix', 'coordinate' or 'array', 'pattern', 'integer' or 'real', "
         raise fault(name, 1, problem + "then 'general' or 'symmetric'. Save the matrix in such a form.")
-    sparse, symmetric = top[1].lower() == b"coordinate", top[3].lower() == b"symmetric"
+    sparse, symmetric = top[1].lower() == b"coordinate", top[3].lower() != b"general"
     line = text.count(b"\n", 0, top.start(4)) + 1
     words = top[4].split()
     sizes = [size for size in map(numeric.whole, words) if size is not None]

@@ -1,6 +1,7 @@
 """What the formats that number their people have in common."""
 
 import io
+import math
 import re
 from dataclasses import dataclass
 
@@ -10,7 +11,7 @@ import pandas as pd
 from epiweave import limits
 from epiweave.arrays import Floats, Ints
 from epiweave.networks.formats.building import fault, too_many
-from epiweave.tables.table import Column, Table, is_number
+from epiweave.tables.table import Column, Table
 
 _ROW = re.compile(rb"(?m)^[ \t]*[^%\s].*")
 
@@ -60,7 +61,7 @@ def _read_by_line(name: str, text: bytes, first_line: int) -> Numbers:
     for line, row in enumerate(text.decode().split("\n"), first_line):
         if not (words := row.partition("%")[0].split()):
             continue
-        if bad := [word for word in words if not is_number(word)]:
+        if bad := [word for word in words if finite(word) is None]:
             raise fault(name, line, f"'{bad[0][:40]}' is not a finite number. Write one such as 2 or 1.5.")
         if rows and len(words) != len(rows[0]):
             problem = f"this row has {len(words)} numbers, but line {lines[0]} has {len(rows[0])}."
@@ -70,6 +71,14 @@ def _read_by_line(name: str, text: bytes, first_line: int) -> Numbers:
     if not rows:
         raise fault(name, first_line, "there should be rows of numbers from here on. Check the file.")
     return Numbers(name, np.array(rows), np.array(lines))
+
+
+def finite(word: str) -> float | None:
+    """The value of a number as programs write it, with a point and no groups of digits."""
+    try:
+        return number if math.isfinite(number := float(word)) else None
+    except ValueError:
+        return None
 
 
 def whole(word: str | bytes) -> int | None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from epiweave.networks.formats.building import Builder, Values
 from epiweave.networks.formats.graph import GraphFile
-from epiweave.networks.formats.numeric import check_size, whole
+from epiweave.networks.formats.numeric import check_size, finite, whole
 from epiweave.notices import warn
 from epiweave.tables.table import is_number
 
@@ -190,7 +190,7 @@ class _Pajek:
             raise self.graph.fault(section.line, f"{problem} Check that the file is whole.")
         self.graph.directed |= not self.first_mode
         for place, (line, word) in enumerate(cells):
-            if word != "0" and not (is_number(word) and float(word) == 0):
+            if word != "0" and finite(word) != 0:
                 row, column = divmod(place, width)
                 ends = str(row + 1), str(self.first_mode + column + 1)
                 self.links.append((line, *ends, {**shared, "weight": word}))

@@ -1,0 +1,154 @@
+"""Tables that pass for lists of contacts, though their ids are not people: rosters, diaries and age matrices."""
+
+import re
+from itertools import pairwise
+
+import numpy as np
+
+from epiweave.arrays import Array
+from epiweave.errors import InputError
+from epiweave.networks.guessing import likeness
+from epiweave.networks.headers import CASE, HOME, TRAIT, Layout, label, matching
+from epiweave.networks.links import Records
+from epiweave.notices import warn
+from epiweave.tables.table import Column, Table
+
+_GROUP = rf"{HOME}|(class|classroom|school|ward|room|village|team|group|department|cluster)(id|no|name|code)?"
+_PARTICIPANT = r"(part|participant|respondent|ego)(id|no|number)?"
+_DIARY = r"(cnt|contact|alter)(age|sex|gender).*|cnt(home|work|school)|physcontact|(duration|frequency)multi"
+_BAND = re.compile(r"(?i)\D{0,10}?(\d{1,3}) ?(?:-|–|,|_|\.\.?|to) ?(\d{1,3})\D{0,10}")
+_OPEN_BAND = re.compile(
+    r"(?i)\D{0,10}\d{1,3} ?(\+|plus|and over|, ?inf)\D{0,8}|(<|>|≥|under|over)=? ?\d{1,3}\D*"
+)
+_MOST_GROUPS = 120
+_ROSTER = "Give it as --people beside a list of contacts, or write a row for each pair who meet."
+_GENERATE = (
+    'Give contacts between named people, or write a scenario whose [network] has kind = "well-mixed", '
+    "a size, and the mean number of contacts as its degree."
+)
+
+
+def refuse_other_tables(table: Table, *, undecided: bool = False) -> None:
+    """Go by the header of a table in which no two columns are named as people."""
+    if matching(table.first, _PARTICIPANT) and (about := matching(table.first, _DIARY)):
+        raise InputError(
+            f"{table.name}: this looks like a contact diary. It describes those whom each participant met, as "
+            f"in {label(table, about[0])}, but does not say who they are. {_GENERATE}"
+        )
+    if len(listed := matching(table.first, r"(contact|friend|alter|partner)(id|name)?\d+")) > 2:
+        raise InputError(
+            f"{table.name}: each row lists several contacts, from {label(table, listed[0])} on. Write a row for "
+            "each pair who meet, under the headings source and target."
+        )
+    groups, traits = matching(table.first, _GROUP), matching(table.first, TRAIT)
+    others = [at for at, name in enumerate(table.first) if name and at not in (*groups, *traits)]
+    # Two groups in a row are a link between them, and two other columns may be the people who met there.
+    if groups and ((len(groups), len(others)) == (1, 1) or (undecided and _lists_people(table))):
+        raise InputError(
+            f"{table.name}: this looks like a roster of who is in which household or group, and the values of "
+            f"{label(table, groups[0])} are not people. {_ROSTER}"
+        )
+
+
+def _lists_people(table: Table) -> bool:
+    ids = matching(table.first, CASE)
+    return len(ids) > 0 and len(table.columns[ids[0]].values) == len(table.lines)
+
+
+def doubt_columns(table: Table, layout: Layout, *, guessed: bool) -> None:
+    """Warn where one of the two columns seems to hold something other than people."""
+    if len(layout["source"]) > 1 or len(table.lines) < 3:
+        return
+    ends = layout["source"] + layout["target"]
+    names = [table.first[place] for place in ends]
+    source, target = (table.columns[place] for place in ends)
+    for pattern, what in (
+        (_GROUP, "a roster of households or groups"),
+        (TRAIT, "a table of people or counts"),
+    ):
+        if len(found := matching(names, pattern)) == 1:
+            _warn_of_roster(table, ends[found[0]], what)
+            return
+    if matching(names[:1], _PARTICIPANT) or matching(table.first, _DIARY):
+        if _numbers_entries(source, target):
+            warn(
+                f"{table.name}: this looks like a contact diary. Values of {label(table, ends[1])} such as "
+                f"'{target.cell(0)}' count as people, but seem only to number its entries. {_GENERATE}"
+            )
+    elif guessed and len(table.lines) > 4:
+        # Ids before a class and a sex would pass for the times of a log, were the other two the same people.
+        first = source if likeness(source, target)[0] else table.columns[0]
+        for one, other, place in (
+            (source, target, ends[1]),
+            (target, source, ends[0]),
+            (first, source, ends[0]),
+        ):
+            if len(one.values) == len(table.lines) and _only_groups(one, other):
+                _warn_of_roster(table, place, "a roster of households, or another table of people")
+                return
+
+
+def _warn_of_roster(table: Table, place: int, what: str) -> None:
+    warn(
+        f"{table.name}: values of {label(table, place)} such as '{table.columns[place].cell(0)}' count as "
+        f"people, but this may be {what}. {_ROSTER}"
+    )
+
+
+def _only_groups(people: Column, other: Column) -> bool:
+    """Whether none of a column's values is a person; or they repeat, and both columns count from the same start."""
+    shared, equal = likeness(people, other)
+    if other.holds("").any() or 3 * len(other.values) > 2 * len(people.values):
+        return False
+    return shared == 0 or (equal > 0 and people.cell(0) == other.cell(0) and _rises(other))
+
+
+def _rises(column: Column) -> bool:
+    return bool((np.diff(column.numbers[column.codes]) >= 0).all())
+
+
+def _numbers_entries(participants: Column, contacts: Column) -> bool:
+    """Whether no contact is named twice, or each participant's contacts are called 1, 2, 3 and so on."""
+    if len(contacts.values) == len(contacts.codes):
+        return len(participants.values) < len(participants.codes)
+    order = np.argsort(participants.codes, kind="stable")
+    owners = participants.codes[order]
+    places = np.arange(len(owners)) - np.searchsorted(owners, owners) + 1
+    return bool((contacts.numbers[contacts.codes[order]] == places).all())
+
+
+def doubt_age_groups(name: str, ids: Array, records: Records) -> None:
+    """Warn of ids that are bands of age, or of a few 'people' who meet themselves as members of a group do."""
+    if not 2 <= len(ids) <= _MOST_GROUPS:
+        return
+    if _are_age_bands(ids):
+        sign = f"ids such as '{ids[0]}' look like age groups"
+    elif (within := _contacts_within(len(ids), records)) is not None:
+        sign = f"many of its ids meet themselves, with weights such as {within:.3g}, as age groups do"
+    else:
+        return
+    warn(
+        f"{name}: this seems to be a matrix of contacts by age, since {sign}. Each group counts as one "
+        f"person, so the results describe {len(ids)} people and not a population. {_GENERATE}"
+    )
+
+
+def _are_age_bands(ids: Array) -> bool:
+    bands = sorted((int(match[1]), int(match[2])) for match in map(_BAND.fullmatch, ids) if match)
+    opened = sum(bool(_OPEN_BAND.fullmatch(text)) for text in ids)
+    if 3 * (len(bands) + opened) < 2 * len(ids) or any(low >= high for low, high in bands):
+        return False
+    gaps = [low - high for (_, high), (low, _) in pairwise(bands)]
+    return min(gaps, default=0) >= 0 and 2 * sum(gap <= 1 for gap in gaps) >= len(gaps)
+
+
+def _contacts_within(size: int, records: Records) -> float | None:
+    """A weight on the diagonal, where that looks like a group's mean number of contacts within itself."""
+    if records.weights is None or records.times is not None:
+        return None
+    loops = (records.sources == records.targets) & (records.weights > 0)
+    within = records.weights[loops]
+    if 3 * len(np.unique(records.sources[loops])) < size or len(np.unique(within)) < 2:
+        return None
+    full = np.count_nonzero(records.weights) == size * size
+    return float(within[0]) if full or (within % 1 > 0).any() else None
