@@ -28,6 +28,15 @@ def test_a_column_that_was_saved_as_decimals(given_file):
     assert "'2' and '2.0'" in given_file(CHAIN, people="id,age\n1,5\n2.0,6\n").said
 
 
+def test_ids_that_a_spreadsheet_rounded(given_file):
+    assert "'2.56701E+11' looks like a long number" in given_file(f"{CHAIN}1,2.56701E+11\n").said
+
+
+def test_words_that_are_nearly_the_same(given_file):
+    read = given_file("from,to,layer\na,b,home\nb.,c,Home\n", people="id,role\na,nurse\nb,Nurse\nc,nurse\n")
+    assert all(f"count as two {what}" in read.said for what in ("people", "layers", "values of 'role'"))
+
+
 def test_a_cell_that_names_two_people(given_file):
     assert "'1;2' counts as one person" in given_file(f"{CHAIN}1;2,4\n").said
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from epiweave.tables.table import Column
 
 # Na and Nan are names.
 _MISSING = (
-    r"NA|na|NaN|nan|<NA>|[-?.–]+|-(?:1|9+)(?:\.0)?|(?i:#?n/a|null|none|nil|unk|unknown|not[ _]known|missing"
+    r"NA|na|NaN|nan|<NA>|-?[iI]nf|#(?:REF|VALUE|NUM|NULL|DIV/0)!|#NAME\?|[-?.–]+|-(?:1|9+)(?:\.0)?|(?i:#?n/a|null|none|nil|unk|unknown|not[ _]known|missing"
     r"|undefined|inconnue?|desconocido|desconhecido|unbekannt)"
 )
 MISSING = re.compile(_MISSING)
@@ -60,7 +60,9 @@ def doubt_ids(name: str, ids: Array, ends: Sequence[Ints], *, counted: bool) -> 
     if not counted:
         lines = "\n".join(ids)
         doubtful += re.findall(f"\n({_MISSING})(?=\n)", f"\n{lines}\n")
-        _warn_of_lookalikes(name, ids, lines)
+        one_case = lines.isascii() and lines in (lines.lower(), lines.upper())
+        if not one_case or ".\n" in f"{lines}\n" or "  " in lines:
+            warn_of_lookalikes(name, ids, "people")
         _warn_of_equal_numbers(name, ids, lines)
         _warn_of_lists(name, ids, lines)
     for text in doubtful[:3]:
@@ -79,20 +81,16 @@ def _code_beyond(ids: Array) -> list[str]:
     return [ids[-1]] if beyond else []
 
 
-def _warn_of_lookalikes(name: str, ids: Array, lines: str) -> None:
-    """Ids that differ only in letter case, or in how Unicode spells the same letters."""
-    if lines.isascii() and lines in (lines.lower(), lines.upper()):
-        return
+def warn_of_lookalikes(name: str, texts: Iterable[str], things: str) -> None:
+    """Texts that differ only in letter case, in a last full stop, or in how Unicode spells the same letters."""
     seen: dict[str, str] = {}
-    for text in ids:
-        if (other := seen.setdefault(unicodedata.normalize("NFKC", text).casefold(), text)) != text:
+    for text in texts:
+        key = " ".join(unicodedata.normalize("NFKC", text).casefold().rstrip(".").split())
+        if key and (other := seen.setdefault(key, text)) != text:
             # Where only the code points differ, nothing else would show it.
-            spell = (
-                ascii if unicodedata.normalize("NFC", other) == unicodedata.normalize("NFC", text) else repr
-            )
-            warn(
-                f"{name}: {spell(other)} and {spell(text)} look alike, but count as two people. Check the spelling."
-            )
+            same = unicodedata.normalize("NFC", other) == unicodedata.normalize("NFC", text)
+            one, two = map(ascii if same else repr, (other, text))
+            warn(f"{name}: {one} and {two} look alike, but count as two {things}. Check the spelling.")
             return
 
 
@@ -109,6 +107,11 @@ def _warn_of_equal_numbers(name: str, ids: Array, lines: str) -> None:
                 "may have saved in two ways. If they are one person, spell them alike."
             )
             return
+    if rounded := next((text for text in spellings if "E" in text), None):
+        warn(
+            f"{name}: the id '{rounded}' looks like a long number that a spreadsheet has rounded, so it may stand "
+            "for several people. Export the file again, with the ids formatted as text."
+        )
 
 
 def _warn_of_lists(name: str, ids: Array, lines: str) -> None:

@@ -192,7 +192,7 @@ def _fill_from_content(table: Table, layout: Layout, header: bool) -> None:
     if "?" in roles and "weight" not in layout:
         pairs = layout | {"source": (free[0],), "target": (free[1],)}
         raise InputError(
-            f"{table.name}, line {table.first_line}: the two people come first, but without a header "
+            f"{table.name}, {table.line_word} {table.first_line}: the two people come first, but without a header "
             f"{label(table, free[2])} and what follows could each be a weight, a time or a distance. "
             f"If it is the weight, give {columns_flag(table, pairs | {'weight': (free[2],)})}. For each row to "
             f"count 1, give {columns_flag(table, pairs)}."
@@ -203,7 +203,7 @@ def _fill_from_content(table: Table, layout: Layout, header: bool) -> None:
         refuse_other_tables(table, undecided=True)
         shown = ", ".join(table.first if header else [column.cell(0) for column in table.columns])
         raise InputError(
-            f"{table.name}, line {table.first_line}: cannot tell which columns hold the two people in "
+            f"{table.name}, {table.line_word} {table.first_line}: cannot tell which columns hold the two people in "
             f"'{shown[:100]}'. {how_to_name(table, layout, range(len(table.columns)))}"
         )
     guessed = dict(zip(roles, free, strict=False))

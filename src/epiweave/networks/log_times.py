@@ -11,6 +11,7 @@ from epiweave.arrays import Floats
 from epiweave.errors import KeyedError
 from epiweave.networks.headers import Layout, label, matching, plain
 from epiweave.networks.hints import columns_flag
+from epiweave.networks.ids import without_point
 from epiweave.networks.timing import PER_DAY, Clock, Moments
 from epiweave.notices import warn
 from epiweave.tables.dates import looks_like_dates, read_dates
@@ -92,10 +93,11 @@ def _from_parts(table: Table, places: Sequence[int], clock: Clock) -> Floats:
     days, hours = (places[:3], places[3:]) if split else (places[:1], places[1:])
     day = _unpacked(table, days[0])
     if split:  # as 22-3-2014 could have its month first, the year leads
-        day = joined_times(table, days, "-")
+        whole = [table.columns[at].respelt(list(map(without_point, table.columns[at].texts))) for at in days]
+        day = joined_times(replace(table, columns=tuple(whole)), range(3), "-")
         day = day.respelt([re.sub(r"^(\d+)-([^\W\d]+)-(\d+)$", r"\3 \2 \1", text) for text in day.texts])
-        if short := [text for text in table.columns[days[0]].texts if len(text) != 4]:
-            row = int(table.columns[days[0]].holds(short[0]).argmax())
+        if short := [text for text in whole[0].texts if len(text) != 4]:
+            row = int(whole[0].holds(short[0]).argmax())
             raise table.fault(row, f"the year is '{short[0]}'. Write it with four digits.")
     dated = split or looks_like_dates(day)
     if hours and is_clock(table, hours[0]):

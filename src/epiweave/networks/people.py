@@ -11,10 +11,11 @@ from epiweave import limits
 from epiweave.arrays import Array, Ints
 from epiweave.errors import InputError
 from epiweave.networks.headers import CASE, has_index, matching
-from epiweave.networks.ids import without_point
+from epiweave.networks.ids import warn_of_lookalikes, without_point
 from epiweave.notices import warn
 from epiweave.tables.table import Column, Table, is_number, is_plain_integer
 
+_MOST_CATEGORIES = 200
 _DIGITS = re.compile(r"[0-9]+")
 _ID_HEADER = re.compile(r"(person|node|name|label|participant|individual|vertex)?[ _.]?(id)?", re.IGNORECASE)
 
@@ -166,6 +167,8 @@ def read_attributes(table: Table, listed: Ints, ids: Array) -> dict[str, Array]:
             continue
         if name in attributes:
             raise InputError(f"{table.name}: two columns are called '{name}'. Rename one.")
+        if len(column.values) <= min(_MOST_CATEGORIES, len(listed) - 1):
+            warn_of_lookalikes(table.name, column.texts, f"values of '{name}'")
         attributes[name] = np.full(len(ids), None, dtype=object)
         attributes[name][listed] = np.array([text or None for text in column.texts], dtype=object)[
             column.codes

@@ -14,7 +14,7 @@ from epiweave.networks.contacts import Contacts
 from epiweave.networks.formats import from_adjacency, read_graph
 from epiweave.networks.headers import Layout
 from epiweave.networks.hints import columns_flag
-from epiweave.networks.ids import doubt_ids, drop_idle_points
+from epiweave.networks.ids import doubt_ids, drop_idle_points, warn_of_lookalikes
 from epiweave.networks.layout import Columns, find_layout
 from epiweave.networks.line_lists import set_apart_unlinked
 from epiweave.networks.links import Records, combine
@@ -238,6 +238,7 @@ def _layers(name: str, lists: Sequence[EdgeList]) -> tuple[tuple[str, ...], Ints
     )
     if len(names) > limits.LAYERS:
         raise InputError(f"{name}: {len(names):,} layers are over the limit of {limits.LAYERS}. Merge some.")
+    warn_of_lookalikes(name, names, "layers")
     return tuple(names), np.concatenate(positions)
 
 

@@ -79,7 +79,8 @@ def _join(name: str, tables: list[Table]) -> Table:
         if table.first != head.first or any(map(is_number, head.first)):
             raise InputError(
                 f"{head.name} and {table.name} do not share a header. Name the one that you mean, as in "
-                f"{choices}. A table of people goes in --people."
+                f"{choices}, and give a table of people as --people in the same way. Tables that belong "
+                "together are read as one if each has the same header."
             )
     warn(
         f"{name}: its {len(tables)} tables have the same header, and were read as one. For one alone, "

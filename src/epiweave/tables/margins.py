@@ -90,6 +90,8 @@ def _count_titles(rows: list[Cells], gaps: list[bool], width: int, separator: st
 def _is_title(rows: list[Cells], gap: bool, width: int, separator: str) -> bool:
     """Whether the first row is a title, where no header below it gives it away."""
     row = rows[0]
+    if len(row) == 1 and _RULE.fullmatch(row[0]):
+        return True
     words = [cell for cell in row if cell and not is_number(cell)]
     if not words or is_known_header(row) or any(word in later for word in words for later in rows[1:]):
         return False

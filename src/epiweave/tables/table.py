@@ -117,7 +117,8 @@ class Table:
         if self.sources is not None:
             raise InputError(
                 f"{self.name}: its tables all begin with the same row, which is not a known header. "
-                "Name the columns, or unpack it and give the files one by one."
+                "If it is one, give two of its names, as in --columns source=NAME,target=NAME. If not, put the "
+                "header source,target above each table."
             )
         return replace(
             self,
