@@ -61,6 +61,22 @@ def test_a_plain_file_gives_the_hubverse_format(command, tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("use", "unit", "beds"), [("per_day=1", "unit-days", 40), ("course=[1,1]", "units", 20)]
+)
+def test_stock_and_capacity_come_with_their_units(command, tmp_path, use, unit, beds):
+    """70 cases a week are 10 a day, who need a bed for 4 days, or a dose on each of 2."""
+    frame([70] * 12).to_csv("cases.csv", index=False)
+    settings = ["demand.beds.states=I", f"demand.beds.{use}", "parameters.gamma=0.25"]
+    options = [word for each in settings for word in ("--set", each)]
+    _, out, _ = command("forecast", "cases.csv", "--disease", "sir", "--horizon", 1, *options, "--out", "out")
+    need = ew.load_results("out").summary["locations"]["all"]["demand"]["beds"]
+    assert (need["capacity"]["50"], need["stock"]["50"]) == pytest.approx((beds, 7 * beds), rel=0.1)
+    for text in (" ".join(out.split()), (tmp_path / "out/report.html").read_text()):
+        assert f"{unit} in all (the stock)" in text
+        assert "the peak is the figure to provide" in text
+
+
+@pytest.mark.parametrize(
     "counts", [WAVE, [9, 4, 2, 0, 1, 0, 0, 0], [0, 0, 0, 0, 0, 900], [0.3, 0.1, 2.5, 0.2, 0.01], [7] * 6]
 )
 def test_quantiles_are_never_negative_and_never_cross(counts):

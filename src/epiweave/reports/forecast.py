@@ -62,10 +62,14 @@ def _key_figures(summary: words.Summary) -> list[KeyFigure]:
                     f"In {forecast_words.periods(summary, count)}", words.number(each["median"]), interval
                 )
             )
-        keys += [
-            KeyFigure(f"Stock of {name}", words.enough(use["stock"]["95"]), "suffices with a chance of 95%")
-            for name, use in place["demand"].items()
-        ]
+        for name, use in place["demand"].items():
+            unit = words.total_unit(summary, name)
+            keys += [
+                KeyFigure(
+                    f"Capacity for {name}", words.enough(use["capacity"]["95"]), "units at the peak, with 95%"
+                ),
+                KeyFigure(f"Stock of {name}", words.enough(use["stock"]["95"]), f"{unit} in all, with 95%"),
+            ]
     if (past := summary["backtest"]) and past["relative_wis"] is not None:
         keys.append(
             KeyFigure("Past error", f"{past['relative_wis']:.2f}", "times that of assuming no change")
@@ -107,10 +111,18 @@ def _ahead(summary: words.Summary, tables: Tables, name: str) -> list[Block]:
         Table("Period by period", header, rows),
     ]
     if demand := summary["locations"][name]["demand"]:
-        stocks = [[each, *map(words.enough, use["stock"].values())] for each, use in demand.items()]
-        blocks.append(
-            Table("The stock that suffices for all these periods", ["Chance", "50%", "90%", "95%"], stocks)
-        )
+        amounts = [
+            [f"{each}: {label}", *map(words.enough, use[key].values())]
+            for each, use in demand.items()
+            for key, label in (
+                ("capacity", f"capacity, in units {forecast_words.peak(summary)}"),
+                ("stock", f"stock, in {words.total_unit(summary, each)} over all these periods"),
+            )
+        ]
+        blocks += [
+            Table("How much is enough", ["With a chance of", "50%", "90%", "95%"], amounts),
+            Paragraph(words.PEAK_OR_TOTAL),
+        ]
     return blocks
 
 

@@ -30,13 +30,22 @@ def headline(summary: words.Summary) -> list[str]:
                 f"(90% interval {words.between(end, words.number)})."
             )
         sentences += [
-            f"For {demand}{where} over these {span}, a stock of {words.enough(use['stock']['95'])} suffices with "
-            f"a chance of 95%, {words.enough(use['stock']['90'])} with 90%, and "
-            f"{words.enough(use['stock']['50'])} with 50%. A capacity of "
-            f"{words.enough(use['capacity']['95'])} a day meets the average day of the busiest period, with 95%."
+            f"For {demand}{where} over these {span}, with a chance of 95%, at most "
+            f"{words.enough(use['capacity']['95'])} units are needed {peak(summary)} (the capacity), and at most "
+            f"{words.enough(use['stock']['95'])} {words.total_unit(summary, demand)} in all (the stock)."
             for demand, use in place["demand"].items()
         ]
+    if any(place["demand"] for place in places.values()):
+        sentences.append(words.PEAK_OR_TOTAL)
     return [subject(summary), *sentences, *record(summary)]
+
+
+def peak(summary: words.Summary) -> str:
+    """When the capacity is needed. A forecast knows nothing of the days within a period."""
+    period = summary["forecast"]["period"]
+    return (
+        "on the peak day" if period == 1 else f"on an average day of the peak {UNITS.get(period, 'period')}"
+    )
 
 
 def record(summary: words.Summary) -> list[str]:

@@ -4,36 +4,16 @@ import numpy as np
 import pytest
 
 from epiweave import InputError
-from epiweave.notices import collect_warnings
-from epiweave.tables.counts.calendar import spelt
 from epiweave.tables.counts.reading import read_series
 from epiweave.tables.counts.series import Rows, Wanted, WeekColumns
 from epiweave.tables.files import read_table
 
 
-@pytest.fixture
-def read(tmp_path):
-    """The series in a file's text, and the warnings as one string."""
-
-    def run(text, columns=("cases",), kind="new", **rows):
-        path = tmp_path / "cases.csv"
-        path.write_text(text)
-        with collect_warnings(forward=False) as said:
-            (series,) = read_series(read_table(path), [Wanted(columns, kind)], Rows(**rows))
-        return series, " ".join(said)
-
-    return run
-
-
-def dates(series):
-    return [spelt(day, dated=True) for day in series.days]
-
-
 def test_mmwr_weeks_end_on_saturday_and_2014_has_53(read):
     text = "YEAR,WEEK,cases\n2014,52,1\n2014,53,2\n2015,1,3\n"
-    series, _ = read(text, time=WeekColumns(year="YEAR", week="WEEK", calendar="mmwr"))
-    assert dates(series) == ["2014-12-27", "2015-01-03", "2015-01-10"]
-    assert series.lengths.tolist() == [7, 7, 7]
+    found = read(text, time=WeekColumns(year="YEAR", week="WEEK", calendar="mmwr"))
+    assert found.dates == ["2014-12-27", "2015-01-03", "2015-01-10"]
+    assert found.lengths == [7, 7, 7]
 
 
 @pytest.mark.parametrize(
@@ -46,33 +26,33 @@ def test_mmwr_weeks_end_on_saturday_and_2014_has_53(read):
 )
 def test_iso_weeks_end_on_sunday(read, text, time):
     weeks = [(2020, 52), (2020, 53), (2021, 1)]
-    assert dates(read(text, time=time)[0]) == [date.fromisocalendar(*week, 7).isoformat() for week in weeks]
+    assert read(text, time=time).dates == [date.fromisocalendar(*week, 7).isoformat() for week in weeks]
 
 
 @pytest.mark.parametrize("blank", ["", "NA", "X"])
 def test_a_blank_is_missing_and_does_not_stretch_the_next_count(read, blank):
-    series, said = read(f"day,cases\n7,1\n14,{blank}\n21,0\n28,5\n")
-    assert (series.days.tolist(), series.values.tolist()) == ([7, 21, 28], [1, 0, 5])
-    assert series.lengths.tolist() == [7, 7, 7]
-    assert "missing, not 0" in said
+    found = read(f"day,cases\n7,1\n14,{blank}\n21,0\n28,5\n")
+    assert (found.series.days.tolist(), found.values) == ([7, 21, 28], [1, 0, 5])
+    assert found.lengths == [7, 7, 7]
+    assert "missing, not 0" in found.said
 
 
 def test_irregular_new_counts_cover_the_days_since_the_row_before(read):
-    series, said = read("day,cases\n3,1\n6,2\n10,3\n12,4\n")
-    assert series.lengths.tolist() == [3, 3, 4, 2]
-    assert "fit.period" in said
+    found = read("day,cases\n3,1\n6,2\n10,3\n12,4\n")
+    assert found.lengths == [3, 3, 4, 2]
+    assert "fit.period" in found.said
 
 
 def test_rows_are_selected_sorted_and_summed(read):
     text = "date,region,a,b\n2020-03-03,N,3,30\n2020-03-02,N,2,20\n2020-03-02,S,9,9\n2020-03-01,N,1,10\n"
-    series, _ = read(text, ["a", "b"], time="date", where={"region": ["N"]}, first="2020-03-02")
-    assert (dates(series), series.values.tolist()) == (["2020-03-02", "2020-03-03"], [22, 33])
+    found = read(text, ["a", "b"], time="date", where={"region": ["N"]}, first="2020-03-02")
+    assert (found.dates, found.values) == (["2020-03-02", "2020-03-03"], [22, 33])
 
 
 def test_a_falling_total_is_kept_as_it_stands(read):
-    series, said = read("date,cases\n3/23/2005,102\n4/1/2005,235\n4/9/2005,224\n", kind="total")
-    assert series.values.tolist() == [102, 235, 224]
-    assert "cumulative count 'cases' falls 1 time, most from 235 to 224 on 2005-04-09" in said
+    found = read("date,cases\n3/23/2005,102\n4/1/2005,235\n4/9/2005,224\n", kind="total")
+    assert found.values == [102, 235, 224]
+    assert "cumulative count 'cases' falls 1 time, most from 235 to 224 on 2005-04-09" in found.said
 
 
 @pytest.mark.parametrize(
@@ -82,9 +62,9 @@ def test_a_falling_total_is_kept_as_it_stands(read):
 @pytest.mark.parametrize("columns", [(), ("onset",)])
 def test_a_line_list_is_counted_with_its_empty_days(read, columns, kind, period, counts):
     text = "id,onset\n1,2020-01-04\n2,2020-01-01\n3,\n4,2020-01-01\n"
-    series, said = read(text, columns, kind, time="onset", period=period)
-    assert (series.values.tolist(), dates(series)[-1]) == (counts, "2020-01-04")
-    assert "1 without one were left out" in said
+    found = read(text, columns, kind, time="onset", period=period)
+    assert (found.values, found.dates[-1]) == (counts, "2020-01-04")
+    assert "1 without one were left out" in found.said
 
 
 @pytest.mark.parametrize(
@@ -110,4 +90,4 @@ def test_the_hagelloch_line_list(data):
     (path,) = (data / "measles_hagelloch_1861").glob("*.csv")
     (series,) = read_series(read_table(path), [Wanted((), "new")], Rows("date_of_prodrome"))
     assert (series.values.sum(), series.values.max()) == (188, 20)
-    assert dates(series)[np.argmax(series.values)] == "1861-12-01"
+    assert series.when(np.argmax(series.values)) == "1861-12-01"

@@ -4,12 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from epiweave.arrays import Flags, Floats
+from epiweave.arrays import Floats
 from epiweave.notices import warn
+from epiweave.tables.counts import headings
 from epiweave.tables.counts.series import Series
 
 _UNLIKELY = 20
 """Zeros are no chance where this many cases were due in them."""
+_FEWEST = 3
 
 
 def without_batches(series: Series, source: str, *, keep_rhythm: bool) -> Series:
@@ -17,24 +19,20 @@ def without_batches(series: Series, source: str, *, keep_rhythm: bool) -> Series
 
     With `keep_rhythm`, zeros stay on weekdays that hardly ever have a report, for a forecast to repeat them.
     """
-    if series.kind == "present" or not series.is_count or len(series.days) < 4:
+    # People fall ill whether or not anyone reports it.
+    if series.kind == "present" or not series.is_count or headings.ONSET(series.name) or len(series.days) < 4:
         return series
     new = series.values if series.kind == "new" else np.diff(series.values, prepend=series.values[0])
     batches = _batches(new, 7 if series.period == 1 else 3)
     if keep_rhythm and batches:
-        idle = _idle_weekdays(series, new)
-        batches = [(start, end) for start, end in batches if not idle[start:end].all()]
+        batches = _off_rhythm(series, new, batches)
     if not batches:
         return series
     kept, lengths = np.ones(len(new), dtype=bool), series.lengths.copy()
     for start, end in batches:
         kept[start:end], lengths[end] = False, series.lengths[start : end + 1].sum()
     start, end = batches[0]
-    if (
-        series.kind == "new"
-        and not new[: start - 1].any()
-        and new[start - 1] * np.sqrt(end - start + 1) > new[end]
-    ):
+    if not new[: start - 1].any() and new[start - 1] * np.sqrt(end - start + 1) > new[end]:
         kept[: start - 1], lengths[start - 1] = False, lengths[end]  # the first count is a batch too
     start, end = batches[-1]
     is_awaited = 0 < len(new) - 1 - end <= end - start and not new[end + 1 :].any()
@@ -51,30 +49,38 @@ def without_batches(series: Series, source: str, *, keep_rhythm: bool) -> Series
 
 def _batches(new: Floats, window: int) -> list[tuple[int, int]]:
     """The row of each batch's first zero, and that of its count."""
-    reported, found = np.flatnonzero(new), []
-    for start, end in zip(reported[:-1] + 1, reported[1:], strict=True):
+    reported = np.flatnonzero(new)
+    runs: list[list[tuple[int, int, float]]] = []
+    for start, end in zip((reported[:-1] + 1).tolist(), reported[1:].tolist(), strict=True):
         size = end - start + 1
-        if size == 1:
+        if size == 1 or new[end] < _FEWEST:
             continue
         recent = new[max(start - max(size, window), 0) : start]
         before, shared = recent.sum() / max(len(recent), size), new[end] / size
+        if len(recent) < size and shared >= 4 * before:
+            before = recent.mean()  # the first rows may cover just their own days
+        if size == 2 and (0 < recent[recent > 0].min() < before / 4):
+            continue  # in counts that scatter so widely, one zero is no surprise
         # Shared among its days, the count must fit what came before better than it does as it stands.
-        if 0 < before < shared * np.sqrt(size) and shared < 4 * before:
-            found.append((int(start), int(end), min(before, shared) * (size - 1)))
-    # Batches of one size that follow each other lend each other weight.
-    runs: list[list[tuple[int, int, float]]] = []
-    for start, end, due in found:
-        if not runs or runs[-1][-1][:2] != (2 * start - end - 1, start - 1):
-            runs.append([])
-        runs[-1].append((start, end, due))
+        fits = 0 < before < shared * np.sqrt(size) and shared < 4 * before
+        is_again = start > 7 and np.array_equal(new[start - 8 : end - 6] > 0, new[start - 1 : end + 1] > 0)
+        if fits or (is_again and window == 7):
+            # Batches that follow each other lend each other weight.
+            if not runs or runs[-1][-1][1] != start - 1:
+                runs.append([])
+            runs[-1].append((start, end, min(before, shared) * (size - 1)))
     return [(start, end) for run in runs if sum(due for *_, due in run) >= _UNLIKELY for start, end, _ in run]
 
 
-def _idle_weekdays(series: Series, new: Floats) -> Flags:
-    """The rows on weekdays that have next to no reports, in a daily series long enough to show its rhythm."""
+def _off_rhythm(series: Series, new: Floats, batches: list[tuple[int, int]]) -> list[tuple[int, int]]:
+    """The batches that a steady weekly rhythm does not explain: all of them, unless there is one."""
     if series.period != 1 or series.kind != "new" or len(new) < 28:
-        return np.zeros(len(new), dtype=bool)
+        return batches
     weekdays = series.days.astype(np.int64) % 7
-    return np.asarray(
-        (np.bincount(weekdays, new > 0, 7) <= 0.05 * np.bincount(weekdays, minlength=7))[weekdays]
+    idle = (np.bincount(weekdays, new > 0, 7) <= 0.05 * np.bincount(weekdays, minlength=7))[weekdays]
+    odd = [(start, end) for start, end in batches if not idle[start:end].all()]
+    lately = max(len(new) - 56, 0)
+    is_steady = (
+        not (new * idle)[lately:].any() and sum(end >= lately for _, end in odd) <= len(new[lately:]) // 28
     )
+    return odd if is_steady else batches

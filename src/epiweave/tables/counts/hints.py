@@ -20,7 +20,7 @@ def setting(key: str, value: str | Mapping[str, str]) -> str:
             f"{name if name.isalpha() else _quoted(name)}={_quoted(each)}" for name, each in value.items()
         )
         value = f"{{{','.join(pairs)}}}"
-    elif not re.fullmatch(r"(?!(true|false|inf|nan)$)[^\W\d][^\"']*", value):
+    elif not re.fullmatch(r"(?!(true|false|inf|nan)$)[^\W\d][^\"]*", value):
         value = _quoted(value)
     return flag("--set", f"fit.{key}={value}")
 

@@ -15,7 +15,7 @@ from epiweave.tables.counts.values import total_among, without_percent
 from epiweave.tables.table import Table, is_number
 
 _NOT_COUNTS = (
-    *(headings.ID, headings.AGE, headings.SEX, headings.PERSONAL, headings.PLACE, headings.NO_COUNTS),
+    *(headings.ID, headings.AGE, headings.SEX, headings.PERSONAL, headings.NO_COUNTS),
     *(headings.YEAR, headings.MONTH, headings.WEEK, headings.DAY, headings.DATE),
 )
 
@@ -121,12 +121,14 @@ def _codes(table: Table, places: list[int]) -> Ints:
 
 def _numeric(table: Table, time: TimeColumns) -> list[int]:
     """The columns that could hold counts."""
-    found = []
+    # With one row for each time, the numbers under "hospital" are no codes of hospitals.
+    is_single = _codes(table, list(time.places)).max() + 1 == len(table.lines)
+    found, meanings = [], _NOT_COUNTS if is_single else (*_NOT_COUNTS, headings.PLACE)
     for place, heading in enumerate(table.first):
         texts = sample(without_percent(table.columns[place]))
         if place in time.places or 2 * sum(map(is_number, texts)) <= len(texts) or _is_id(table, place):
             continue
-        is_other = any(meaning(heading) for meaning in _NOT_COUNTS) and not headings.RATE(heading)
+        is_other = any(meaning(heading) for meaning in meanings) and not headings.RATE(heading)
         if not any(table.first) or (heading and not is_other and not spelling_in(table, place)):
             found.append(place)
     return found

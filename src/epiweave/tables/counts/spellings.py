@@ -60,13 +60,13 @@ def ends_of(text: str) -> tuple[str, str] | None:
 
 def _year_and(text: str, patterns: list[str]) -> tuple[int, int] | None:
     for pattern in patterns:
-        if (match := re.fullmatch(pattern, text.lower())) and (number := month_number(match["number"])) >= 0:
+        if (match := re.fullmatch(pattern, text.lower())) and (number := _month_number(match["number"])) >= 0:
             year = int(match["year"])
             return year if year > 99 else year + (2000 if year < 69 else 1900), number
     return None
 
 
-def month_number(text: str) -> int:
+def _month_number(text: str) -> int:
     """From its number or its name; -1 for neither."""
     return int(text) if text.isdecimal() and len(text) < 9 else MONTHS.get(text.lower().rstrip("."), -1)
 

@@ -14,7 +14,8 @@ from epiweave.tables.counts import headings, hints, spellings
 from epiweave.tables.counts.calendar import LAST, day_in, day_of
 from epiweave.tables.counts.columns import label, missing, object_to, sample
 from epiweave.tables.counts.time_columns import KEY, TimeColumns
-from epiweave.tables.dates import written_days
+from epiweave.tables.dates import MONTHS, written_days
+from epiweave.tables.numerals import read_number
 from epiweave.tables.table import Column, Table
 
 _CALENDARS = {"iso": "ISO weeks, which end on Sunday", "mmwr": "MMWR weeks, which end on Saturday"}
@@ -62,16 +63,17 @@ def _respelt(column: Column, spell: Callable[[str], str]) -> Column:
     return replace(column, values=np.array([spell(text) for text in column.texts], dtype=object))
 
 
+def _as_number(text: str) -> str:
+    """The 3 of W03, March or 3.0. Anything else stays as it is."""
+    number = read_number(spellings.week_number(text) or text, ".")
+    return f"{number:g}" if number >= 0 else str(MONTHS.get(text.lower().rstrip("."), text))
+
+
 def _joined(table: Table, time: TimeColumns) -> Column:
     """Several columns as one, such as 2024-3-7."""
     if not time.larger:
         return table.columns[time.place]
-    parts = [
-        _respelt(table.columns[place], lambda text: spellings.week_number(text) or text.removesuffix(".0"))
-        for place in time.places
-    ]
-    if len(parts) == 3:
-        parts[1] = _respelt(parts[1], lambda text: str(max(spellings.month_number(text), 0)))
+    parts = [_respelt(table.columns[place], _as_number) for place in time.places]
     rows = zip(*(part.values[part.codes] for part in parts), strict=True)
     return Column.of(np.array(list(map("-".join, rows)), dtype=object))
 
