@@ -36,6 +36,7 @@ nav:
       - python.md
       - networks.md
       - files.md
+      - case-counts.md
       - graph-files.md
       - datasets.md
       - promises.md

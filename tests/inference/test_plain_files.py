@@ -249,3 +249,49 @@ def test_the_mers_cases_need_no_option(data):
     onsets = pd.read_csv(path)["dt_onset"].value_counts()
     counts = ew.forecast(path).observed.set_index("date")["value"]
     assert counts[counts > 0].to_dict() == onsets.to_dict()
+
+
+def test_python_takes_the_settings_that_the_remedies_name():
+    result = ew.forecast(REGIONS, settings={"fit.location": "", "fit.last": "2024-02-17"})
+    assert observed(result) == [count + 1 for count in WAVE[:-1]]
+
+
+@pytest.mark.parametrize("layout", ["months", "month starts", "batches", "regions", "across"])
+def test_a_fit_finds_the_reported_share_however_the_counts_are_kept(tmp_path, layout):
+    """A tenth of 100,000 people who fall ill at a rate of 0.004 a day are reported."""
+    days = pd.date_range("2024-01-01", "2024-08-31")
+    new = pd.Series(-1e4 * np.diff(np.exp(-0.004 * np.arange(len(days) + 1))), days, name="cases")
+    new.index.name, weeks = "date", new[:238].resample("W").sum().round().rename_axis("date")
+    rows = {
+        "months": new.groupby(days.strftime("%Y-%m")).sum().round().rename_axis("month").reset_index(),
+        "month starts": new.resample("MS").sum().round().reset_index(),
+        "batches": pd.concat(
+            [new[:70].round(), weeks[10:].reindex(days[70:238], fill_value=0)]
+        ).reset_index(),
+        "regions": pd.concat(
+            each.reset_index().assign(region=name)
+            for name, each in {"a": weeks // 3, "b": weeks - weeks // 3, "Total": weeks}.items()
+        ),
+        "across": weeks.set_axis(weeks.index.strftime("%Y-%m-%d")).to_frame().T,
+    }[layout]
+    rows.to_csv(tmp_path / "cases.csv", index=False)
+    scenario = ew.Scenario(
+        network={"kind": "well-mixed", "size": 100_000},
+        model={
+            "states": ["S", "E", "I"],
+            "transitions": [
+                {"from": "S", "to": "E", "by": "I", "rate": 0},
+                {"from": "E", "to": "I", "rate": "onset"},
+            ],
+        },
+        parameters={"onset": 0.01, "reported": 0.5},
+        start={"E": 100_000},
+        fit={
+            "file": str(tmp_path / "cases.csv"),
+            "origin": "2023-12-31",
+            "likelihood": "poisson",
+            "observe": [{"column": "cases", "new": "I", "scale": "reported"}],
+            "estimate": {"onset": [0.001, 0.02], "reported": [0.01, 1]},
+        },
+    )
+    assert ew.fit(scenario).estimates["value"].tolist() == pytest.approx([0.004, 0.1], rel=0.01)

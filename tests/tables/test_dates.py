@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from epiweave.errors import InputError
-from epiweave.tables.dates import looks_like_dates, read_dates
+from epiweave.tables.dates import looks_like_dates, read_dates, written_days
 from epiweave.tables.frames import from_frame
 
 
@@ -45,3 +45,10 @@ def test_the_column_or_the_user_settles_the_order():
 def test_refusals(cells, message):
     with pytest.raises(InputError, match=message):
         read_dates(table(*cells), 0, option="key")
+
+
+def test_moments_keep_their_order_when_the_clocks_go_back_and_days_stay_as_written():
+    rows = table("2024-10-27T00:10+02:00", "2024-10-27T02:50+02:00", "2024-10-27T02:10+01:00")
+    assert (np.diff(read_dates(rows, 0, option="key")) / np.timedelta64(1, "m")).tolist() == [160, 20]
+    days = written_days(rows, rows.columns[0], None, option="key")
+    assert set(days.astype("datetime64[D]").astype(str)) == {"2024-10-27"}

@@ -49,20 +49,20 @@ def forecast(
     population: int | None = None,
     counts: str | None = None,
     seed: int | None = None,
+    settings: Mapping[str, Any] | None = None,
 ) -> Result:
     """Forecast the next ``horizon`` periods of a scenario's ``[fit]`` data, a file of counts, or a data frame.
 
     ``disease``, ``column``, ``population`` and ``counts`` (new, present or total) describe a file or a frame.
-    Several columns are added up.
+    Several columns are added up. ``settings`` are scenario keys, as ``--set`` takes them: ``{"fit.period": 7}``.
     """
-    described = {"disease": disease, "column": column, "population": population, "counts": counts}
-    return forecast_with(source, horizon, described, {} if seed is None else {"run.seed": seed})
-
-
-def forecast_with(
-    source: Source, horizon: int, described: Mapping[str, Any], settings: Mapping[str, Any]
-) -> Result:
-    """`settings` are scenario keys, which the command line may set on a plain file too."""
+    described: dict[str, Any] = {
+        "disease": disease,
+        "column": column,
+        "population": population,
+        "counts": counts,
+    }
+    settings = {**(settings or {}), **({} if seed is None else {"run.seed": seed})}
     if not isinstance(horizon, int) or not 1 <= horizon <= _MOST_PERIODS:
         raise InputError(
             f"horizon is {horizon!r}, but must be a whole number of periods from 1 to {_MOST_PERIODS}."
@@ -126,8 +126,10 @@ def _open(
 ) -> tuple[Scenario, Table, dict[str, str], bool]:
     """The scenario, its table of counts, their checksum, and whether the source was a plain table."""
     if isinstance(source, pd.DataFrame):
-        is_dated = isinstance(source.index, pd.DatetimeIndex | pd.PeriodIndex) or any(source.index.names)
-        data = from_frame("the data frame", source.reset_index() if is_dated else source)
+        is_telling = any(source.index.names) or not pd.api.types.is_integer_dtype(source.index.dtype)
+        data = from_frame(
+            "the data frame", source.reset_index(allow_duplicates=True) if is_telling else source
+        )
         return counts_scenario("", data, **described, settings=settings), data, {}, True
     is_plain = isinstance(source, str | os.PathLike) and not is_scenario(os.fspath(source))
     if is_plain:

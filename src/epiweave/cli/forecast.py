@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+import epiweave as ew
 from epiweave.cli import options
 from epiweave.cli.delivery import Delivery, Rows
 from epiweave.cli.options import read_settings
@@ -39,12 +40,18 @@ def forecast(
     no_report: options.NoReport = False,
 ) -> None:
     """Forecast cases, and the stock that they need."""
-    from epiweave.api.forecast import forecast_with
-
     delivery = Delivery.checked("forecast", source, out, as_json, no_report, FILES)
-    described = {"disease": disease, "column": column, "population": population, "counts": counts}
-    values = read_settings(settings) | ({} if seed is None else {"run.seed": seed})
-    delivery.deliver(forecast_with(source, horizon, described, values), answer)
+    result = ew.forecast(
+        source,
+        horizon=horizon,
+        disease=disease,
+        column=column,
+        population=population,
+        counts=counts,
+        seed=seed,
+        settings=read_settings(settings),
+    )
+    delivery.deliver(result, answer)
 
 
 def answer(result: "Result") -> tuple[Sequence[str], Rows]:

@@ -106,7 +106,7 @@ def observed_of(table: FitTable, place: int, setup: Setup, series: Series) -> Ob
 def _lead(table: FitTable, setup: Setup, series: Series, first_day: float) -> Expression:
     key = ("fit", "origin")
     if table.origin is None:
-        return constant(max(series.period, series.lengths[0]) if series.dated else first_day)
+        return constant(float(series.lengths[0]) if series.dated else first_day)
     if table.lead:
         lead = read_formula(table.lead, key, setup.parameters.shared)
         if setup.parameters.varies(lead):

@@ -14,7 +14,8 @@ def periods(summary: words.Summary, count: int) -> str:
 
 def subject(summary: words.Summary) -> str:
     forecast = summary["forecast"]
-    return f"'{forecast['target']}' is read as {_MEANINGS[forecast['counts']]}, {periods(summary, 1)} apart."
+    dating = ", each dated by its first day" if forecast.get("dated_by") == "start" else ""
+    return f"'{forecast['target']}' is read as {_MEANINGS[forecast['counts']]}, {periods(summary, 1)} apart{dating}."
 
 
 def headline(summary: words.Summary) -> list[str]:

@@ -6,20 +6,22 @@ In `rows`, the index is a row's position in the table. The columns are ``day``, 
 import numpy as np
 import pandas as pd
 
+from epiweave.errors import InputError
 from epiweave.notices import warn
+from epiweave.tables.counts import hints
 from epiweave.tables.counts.calendar import spelt
+from epiweave.tables.counts.columns import label
 from epiweave.tables.counts.series import Series
-from epiweave.tables.table import Column, Table
+from epiweave.tables.table import Table
 
 
-def once_each(
-    table: Table, rows: pd.DataFrame, clock: Column, series: Series, *, strict: bool
-) -> pd.DataFrame:
-    """The rows without repeats. `clock` is the column of times, which may have the hours too."""
+def once_each(table: Table, rows: pd.DataFrame, time: int, series: Series, *, strict: bool) -> pd.DataFrame:
+    """The rows without repeats. `time` is the position of the column of times, which may have the hours too."""
     keys = list(rows.columns[:-1])
     if not (again := rows.duplicated(keys)).any():
         return rows
     is_usual = again.mean() > 0.3
+    clock = table.columns[time]
     hours = rows.assign(hour=clock.texts[clock.codes[rows.index]])
     by_hour = (
         is_usual and hours["hour"].str.contains(":").all() and not hours.duplicated([*keys, "hour"]).any()
@@ -37,6 +39,9 @@ def once_each(
         f"the {'date' if series.dated else 'day'} {spelt(later['day'], series.dated)} is repeated from "
         f"{table.line_word} {table.lines[earlier]}. Remove one, or add them up.",
     )
+    if is_usual and strict:
+        listing = hints.setting("observe.1.column", label(table, time))
+        raise InputError(f"{fault} If each row is one case, give {listing}.")
     if strict or is_usual:
         raise fault
     warn(f"{fault} The later row was used.")

@@ -35,7 +35,7 @@ def read_count_table(
     counted = [place for places, _ in wanted for place in places]
     table = _timed(table, time, counted, strict=strict)
     times = read_times(table, time, rows.day_first, strict=strict)
-    first, last = window(table, times, rows)
+    first, last = window(table, times, rows, strict=strict)
     inside = (times.days >= first) & (times.days <= last)
     table, times = table.take(inside), times.take(inside)
     parting = parting_columns(table, {*time.places, *counted, location}, times.days)
@@ -124,7 +124,7 @@ class _Reader:
         series = replace(series, is_count=values.is_count, whole=values.whole)
         cells = {str(at): table.columns[at].texts[table.columns[at].codes[own]] for at in self.parting}
         rows = pd.DataFrame({"day": self.times.days[own], **cells, "value": values.numbers[own]}, index=own)
-        single = once_each(table, rows, table.columns[self.time.place], series, strict=self.strict)
+        single = once_each(table, rows, self.time.place, series, strict=self.strict)
         sums = without_negatives(table, rows, add_up(table, single, series), series, strict=self.strict)
         if self.tally is not None and len(self.tally) > len(sums):
             warn(

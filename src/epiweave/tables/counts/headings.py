@@ -39,7 +39,7 @@ _CALENDAR = "(?:epi|iso|mmwr|cdc)?"
 YEAR = Meaning(rf"{_CALENDAR}year|yr|yyyy|annee|ano|anio|jahr", unless=r"age|birth|old|per|week|wk|month|day")
 MONTH = Meaning(r"(?:year)?months?|mon|mm|mois|mes|monat", unless=rf"age|birth|old|per|day|{_COUNTED}")
 WEEK = Meaning(
-    rf"{_CALENDAR}(?:year)?(?:weeks?|wk)|ew|semaine|semana|\w*woche|kw|^mmwr$",
+    r"\w*(?:week|wk)(?:s|no|nr|num|number|ofyear)?|ew|semaine|semana|\w*woche|kw|^mmwr$",
     unless=rf"age|per|day|days|gestation\w*|last|previous|{_COUNTED}",
 )
 DAY = Meaning(r"days?|dd|jour|dia|tag|^t$|^time$", unless=rf"age|per|week|stay|delay|in|to|{_COUNTED}")

@@ -1,5 +1,7 @@
 """What a table holds: cases or counts, which column has the counts, and which names the regions."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -8,12 +10,15 @@ from epiweave.errors import InputError
 from epiweave.notices import collect_warnings, warn
 from epiweave.tables.counts import headings, hints
 from epiweave.tables.counts.adding import parting_columns
-from epiweave.tables.counts.columns import label, missing, named, sample
+from epiweave.tables.counts.columns import label, matching, missing, named, sample
 from epiweave.tables.counts.series import Rows, WeekColumns
 from epiweave.tables.counts.time_columns import TimeColumns, find_time, spelling_in
 from epiweave.tables.counts.values import total_among, without_percent
 from epiweave.tables.table import Table, is_number
 
+_SEX_OR_AGE = re.compile(
+    r"(?i)(fe)?males?|(wo)?men|(\d\d? ?(-|–|to) ?\d\d?|[<>]=? ?\d\d?|\d\d? ?\+) ?(y\w*)?"
+)
 _NOT_COUNTS = (
     *(headings.ID, headings.AGE, headings.SEX, headings.PERSONAL, headings.NO_COUNTS),
     *(headings.YEAR, headings.MONTH, headings.WEEK, headings.DAY, headings.DATE),
@@ -55,7 +60,9 @@ def guess_counts(table: Table, time: TimeColumns, location: int | None) -> list[
     likely = [place for place in found if headings.COUNTS(table.first[place])]
     plain = [place for place in named(table, headings.CASES) if not _is_id(table, place)]
     plain = [place for place in plain if place in found or "cases" in table.first[place].lower()]
-    if not plain and _is_line_list(table, time, has_numbers=bool(found), has_counts=bool(likely)):
+    # Beside an id and an onset, "n" or "value" is something about the person.
+    is_plain = any(len(table.first[place]) > 1 and table.first[place].lower() != "value" for place in plain)
+    if not is_plain and _is_line_list(table, time, has_numbers=bool(found), has_counts=bool(likely)):
         return []
     others = [place for place in range(len(table.columns)) if place not in time.places]
     found = found or plain or (others if len(others) == 1 else [])
@@ -97,7 +104,7 @@ def guess_location(table: Table, time: TimeColumns, counts: list[int]) -> int | 
         and not any(
             each(table.first[place]) for each in (headings.STRATUM, headings.PERSONAL, headings.VERSION)
         )
-        and not set(map(str.lower, table.columns[place].texts)) & {"male", "female"}
+        and matching(table.columns[place], _SEX_OR_AGE).mean() < 0.5
     ]
     # A few rows that are given twice do not keep a column from telling the rest apart.
     telling = [at for at in found if _codes(table, [*time.places, at]).max() + 1 >= 0.9 * len(times)]
@@ -159,8 +166,9 @@ def _is_line_list(table: Table, time: TimeColumns, *, has_numbers: bool, has_cou
     is_even = bool(np.bincount(rows_at).max() >= 0.9 * len(rows_at))
     if has_counts:
         return has_id and (is_onset or (is_personal and not is_even))
-    if has_id:
-        return is_personal or is_onset or not is_even
     texts = [place for place, column in enumerate(table.columns) if np.isnan(column.numbers).all()]
+    has_names = any(len(table.columns[place].values) > 0.9 * len(table.lines) for place in texts)
+    if has_id or (has_names and not is_even):
+        return is_personal or is_onset or not is_even
     repeats = _codes(table, sorted({*time.places, *texts})).max() + 1 < 0.9 * len(table.lines)
     return not is_even and (is_personal or (is_onset and bool(repeats)))

@@ -22,6 +22,7 @@ from epiweave.tables.counts.window import window
 from epiweave.tables.table import Table
 
 _NO_CASE = re.compile(r"(?i).*(not?[ _-]a[ _-]case|non[ _-]?ca[se]+|discarded|ruled[ _-]out|descartado).*")
+_WORD = re.compile(r"\D+")
 _YES = re.compile(r"(?i)true|yes|1")
 _MOST = 0.75
 """The share of a list's dates that must fall on one day of the week, or month, for it to be dated by those."""
@@ -76,7 +77,11 @@ def _cases(table: Table, rows: Rows) -> Flags:
 
 
 def _times(table: Table, time: TimeColumns, rows: Rows, kept: Flags, *, strict: bool) -> Times:
-    name, times = label(table, time.place), read_times(table, time, rows.day_first, strict=strict)
+    name, cells = label(table, time.place), table.columns[time.place]
+    # A word such as "pending" stands for a blank, while a date with a slip in it can be mended.
+    is_word = matching(cells, _WORD) & ~missing(cells)
+    strict = strict and (bool(time.larger) or not is_word.any())
+    times = read_times(table, time, rows.day_first, strict=strict)
     blanks = int(np.isnan(times.days[kept]).sum())
     if blanks == kept.sum():
         raise InputError(f"{table.name}: none of the chosen rows has a '{name}'. Choose other rows.")

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from epiweave.tables.counts.spellings import Spelling, spelling_of, week_number
 from epiweave.tables.table import Table, is_number
 
 KEY = ("fit", "time")
+_NUMBERS, _BY_HEADING = 6, 8
+"""The forms from which a column has no calendar, and at which only its heading makes it a time."""
 _PREFERRED = (headings.ONSET, headings.PERIOD_END, headings.EVENT, headings.REPORT)
 
 
@@ -30,6 +33,16 @@ class TimeColumns:
     @property
     def places(self) -> tuple[int, ...]:
         return (*self.larger, self.place)
+
+
+class _Rank(NamedTuple):
+    """The least is the best."""
+
+    is_constant: bool
+    is_other: bool
+    is_numbered: int
+    preference: int
+    form: int
 
 
 def spelling_in(table: Table, place: int) -> Spelling | None:
@@ -82,11 +95,11 @@ def _form(table: Table, place: int) -> int | None:
         return 1 if len(larger) == 2 else 3 if headings.WEEK(heading) else 4
     if 2 * sum(is_number(text) or bool(week_number(text)) for text in texts) > len(texts):
         if headings.DAY(heading) or re.fullmatch("(?i)date", heading):
-            return 6
+            return _NUMBERS
         if headings.WEEK(heading) or all(map(week_number, texts)):
-            return 7
+            return _NUMBERS + 1
         if headings.DATE(heading) or re.fullmatch(r"(?i)(symptom.?)?onset", heading):
-            return 8
+            return _BY_HEADING
     return None
 
 
@@ -98,22 +111,45 @@ def _guess(table: Table) -> TimeColumns:
             is_other = headings.OTHER_TIME(heading) and not headings.ONSET(heading)
             is_constant = len(table.columns[place].values) == 1
             preference = next((at for at, each in enumerate(_PREFERRED) if each(heading)), len(_PREFERRED))
-            ranks[place] = (is_constant, is_other, form > 5, preference, form)
-    if not ranks and len(table.columns) == 2:
-        return TimeColumns(0)
+            # Without ids, the numbers under "onset" are more likely counts than days.
+            is_weak = form == _BY_HEADING and not named(table, headings.ID)
+            ranks[place] = _Rank(is_constant, is_other, (form >= _NUMBERS) + is_weak, preference, form)
+    if not ranks:
+        return _unnamed(table)
     order = sorted(ranks, key=lambda place: (ranks[place], int(np.sum(missing(table.columns[place])))))
     tied = [place for place in order if ranks[place] == ranks[order[0]]]
-    if not order or (len(tied) > 1 and (ranks[tied[0]][1] or ranks[tied[0]][3] == len(_PREFERRED))):
-        names = [label(table, place) for place in tied or range(len(table.columns))]
-        example = hints.setting("time", names[0]) if tied else "--set fit.time=NAME"
-        raise KeyedError(
-            KEY,
-            f"which column of {table.name} holds the time? Give {example}, with one of: {hints.some(names, 20)}.",
-        )
+    if len(tied) > 1 and (ranks[tied[0]].is_other or ranks[tied[0]].preference == len(_PREFERRED)):
+        raise _which(table, tied, hints.setting("time", label(table, tied[0])))
     time = TimeColumns(order[0], _larger(table, order[0]))
     others = [place for place in order if place not in time.places]
-    if others or time.larger or (len(table.columns) > 2 and ranks[time.place][2]):
+    if others or time.larger or (len(table.columns) > 2 and ranks[time.place].is_numbered):
         names = [f"'{label(table, place)}'" for place in time.places]
         another = f" {hints.setting('time', label(table, others[0]))} chooses another." if others else ""
         warn(f"{table.name}: {' with '.join(names)} was taken as the time.{another}")
     return time
+
+
+def _unnamed(table: Table) -> TimeColumns:
+    """Where no heading and no spelling shows the time: the first of two columns, or the one of serial dates."""
+    places = list(range(len(table.columns)))
+    if len(places) == 2:
+        return TimeColumns(0)
+    found = [
+        place
+        for place in places
+        if spelling_of(sample(table.columns[place]), numbers=True)
+        and not (headings.COUNTS(table.first[place]) or headings.ID(table.first[place]))
+    ]
+    if len(found) == 1:
+        return TimeColumns(found[0])
+    across = " Times across the top need headings like 2024-03-22, Mar 2024, Week 7 or Day 7." * (
+        len(places) > 5
+    )
+    raise _which(table, places, "--set fit.time=NAME", across)
+
+
+def _which(table: Table, places: list[int], example: str, more: str = "") -> KeyedError:
+    names = hints.some([label(table, place) for place in places], 20)
+    return KeyedError(
+        KEY, f"which column of {table.name} holds the time? Give {example}, with one of: {names}.{more}"
+    )

@@ -53,11 +53,16 @@ def read_values(table: Table, places: list[int], *, strict: bool) -> Values:
     is_share, fractions = is_percent or headings.SHARE(name), known % 1 != 0
     wholes = [whole for whole in (1.0, 100.0)[is_percent:] if is_share and known.max() <= whole]
     is_count = not (is_share or headings.RATE(name) or fractions.sum() > np.count_nonzero(known) / 2)
-    if is_count and fractions.any():
+    # A spreadsheet may already have made 1.7 of 1.700.
+    is_mixed = fractions.any() and known[~fractions].max(initial=0) > max(
+        99, 20 * np.median(known[fractions])
+    )
+    if is_mixed or (is_count and fractions.any()):
         row = int((numbers % 1 > 0).argmax())
+        cell = table.columns[places[0]].cell(row) if len(places) == 1 else f"{numbers[row]:g}"
         problem = (
-            f"{numbers[row]:g} stands among whole counts, and was taken as it is. If its point parts thousands, "
-            "write it without."
+            f"{cell} stands among whole counts, and was taken as a fraction. If its point parts thousands, write "
+            "the number in full without it."
         )
         warn(str(table.fault(row, problem)))
     return Values(name, numbers, is_count, min(wholes, default=None))

@@ -15,8 +15,11 @@ _FAR, _IMPOSSIBLE = 45, 3650
 """Days from all other rows at which a date is doubted, and at which it is left out."""
 
 
-def window(table: Table, times: Times, rows: Rows) -> tuple[float, float]:
-    """The first and the last day to use. `times` has one for each row of the table, or NaN."""
+def window(table: Table, times: Times, rows: Rows, *, strict: bool = True) -> tuple[float, float]:
+    """The first and the last day to use. `times` has one for each row of the table, or NaN.
+
+    A date that makes the span too long is refused if `strict`, and is otherwise left out.
+    """
     known = times.days[np.isfinite(times.days)]
     if not len(known):
         raise InputError(f"{table.name}: no row has a time that can be read. Write dates like 2014-03-22.")
@@ -30,7 +33,7 @@ def window(table: Table, times: Times, rows: Rows) -> tuple[float, float]:
         raise KeyedError(
             ("fit",), f"first and last leave no row of {table.name}, which runs from {span}. Widen them."
         )
-    is_too_long, ends = last - first > limits.DAYS, {"first": first, "last": last}
+    ends = {"first": first, "last": last}
     too_long = f"{last - first:,.0f} days, above the limit of {limits.DAYS:,}"
     for key, stray, usual in _strays(inside):
         row, gap = int((times.days == stray).argmax()), abs(stray - usual)
@@ -39,12 +42,12 @@ def window(table: Table, times: Times, rows: Rows) -> tuple[float, float]:
             "the rows, so it may be mistyped"
         )
         remedy = f"Correct it, or leave it out with --set fit.{key}={spelt(usual, times.dated)}."
-        if gap > limits.DAYS:
+        if gap > limits.DAYS and strict:
             raise table.fault(row, f"{problem}. The rows span {too_long}. {remedy}")
         if gap > _IMPOSSIBLE and getattr(rows, key) is None:
             ends[key], remedy = usual, "It was left out. Correct it."
         warn(str(table.fault(row, f"{problem}. {remedy}")))
-    if is_too_long:
+    if ends["last"] - ends["first"] > limits.DAYS:
         span = " to ".join(spelt(day, times.dated) for day in (first, last))
         raise InputError(f"{table.name}: {span} is {too_long}. Check the times, and fit.first and fit.last.")
     return ends["first"], ends["last"]
