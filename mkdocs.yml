@@ -29,6 +29,7 @@ nav:
       - analysis.md
       - sweeps.md
       - long-runs.md
+      - accidents.md
   - Reference:
       - commands.md
       - scenarios.md

@@ -22,12 +22,25 @@ def require(needed: float, work: str, remedy: str, *, reserved: float = 0, key: 
 
     `reserved` bytes are asked for but never touched, so they count only against a cap on address space.
     """
+    if lack := _lack(needed, reserved):
+        wanted, free = map(in_words, lack)
+        problem = f"{work} would need about {wanted} of memory, but {free} is free. {remedy}"
+        raise InputError(problem) if key is None else KeyedError(key, problem)
+
+
+def threads(wanted: int, shared: float, each: float, reserved: float = 0) -> int:
+    """As many of the threads as fit, and at least one. Their number changes no result."""
+    while wanted > 1 and _lack(shared + wanted * each, wanted * reserved):
+        wanted -= max(wanted // 8, 1)
+    return wanted
+
+
+def _lack(needed: float, reserved: float) -> tuple[float, float] | None:
+    """What is wanted and what is free, if that is less."""
     if needed + reserved < _TOO_LITTLE_TO_ASK:
-        return
-    for wanted, free in ((needed, available()), (needed + reserved, _address_space())):
-        if wanted > free:
-            problem = f"{work} would need about {in_words(wanted)} of memory, but {in_words(free)} is free. {remedy}"
-            raise InputError(problem) if key is None else KeyedError(key, problem)
+        return None
+    both = (needed + reserved, _address_space()), (needed, available())
+    return next(((wanted, free) for wanted, free in both if wanted > free), None)
 
 
 def available() -> float:

@@ -15,7 +15,7 @@ from epiweave.api.result import Result
 from epiweave.api.sources import is_scenario
 from epiweave.errors import InputError
 from epiweave.networks import gexf
-from epiweave.networks.centrality import centrality
+from epiweave.networks.centrality import centrality, check_room
 from epiweave.networks.contacts import Contacts
 from epiweave.networks.network import Network
 from epiweave.networks.ranking import scored_ranking
@@ -54,6 +54,7 @@ def describe(network: Source) -> Result:
     scenario = _as_scenario(network)
     with collect_warnings() as warnings:
         contacts = _contacts(scenario)
+        check_room(contacts)
         people = _people(contacts)
         shape = structure(contacts)
         files = _gephi_file(contacts, people)

@@ -30,6 +30,7 @@ from epiweave.scenario.strategy_table import read_action
 from epiweave.scenario.validation import validate
 from epiweave.simulation.comparison import MEASURES, mean_interval
 from epiweave.simulation.execution import Execution
+from epiweave.simulation.footprint import Footprint
 from epiweave.simulation.tables import run_columns
 from epiweave.simulation.threads import thread_count
 
@@ -74,11 +75,12 @@ def plan(
         keys, inputs = _action_keys(scenario, action, plain(options)), dict(setup.inputs)
         wanted = _read(keys, scenario, setup, inputs)
         keys["count"] = int(wanted.count)
+        rivals = ["random", *(CENTRALITIES if setup.contacts.mixed_degree is None else ())]
+        Footprint.of(setup, more=1 + len(rivals)).require(tables=True)
         network_r0 = NetworkR0(setup)
         setup = calibrate(setup, network_r0)
         chosen = choose(setup, wanted, minimize=minimize, workers=threads)
 
-        rivals = ["random", *(CENTRALITIES if setup.contacts.mixed_degree is None else ())]
         added = {PLAN: replace(wanted, people=chosen.people)}
         added |= {name: replace(wanted, method=name) for name in rivals}
         scenario, setup = _with_strategies(scenario, replace(setup, inputs=inputs), keys, added)

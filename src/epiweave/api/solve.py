@@ -15,7 +15,7 @@ from epiweave.equations.calibration import calibrate
 from epiweave.equations.demand import demand_of
 from epiweave.equations.network_r0 import NetworkR0
 from epiweave.equations.reproduction import reproduction_numbers
-from epiweave.equations.solving import integrate
+from epiweave.equations.solving import check_room_for_strategies, integrate
 from epiweave.equations.strategies import Applied, solve_strategy
 from epiweave.equations.system import require_equations
 from epiweave.equations.trajectory import Trajectory
@@ -32,6 +32,7 @@ def solve(scenario: Scenario | str | os.PathLike[str]) -> Result:
     with collect_warnings() as warnings, scenario._origin.locating():
         setup = resolve(scenario)
         require_equations(setup)
+        check_room_for_strategies(setup)
         network_r0 = NetworkR0(setup)
         setup = calibrate(setup, network_r0)
         solution = Solution(setup, integrate(setup, between_days=False))

@@ -8,10 +8,12 @@ from epiweave.scenario.strategy import Action, Strategy
 from epiweave.simulation.choosing import with_rankings
 from epiweave.simulation.ensemble import Ensemble
 from epiweave.simulation.execution import Execution
+from epiweave.simulation.footprint import Footprint
 
 
-def with_people(setup: Setup, threads: int) -> Setup:
-    """The setup with every ranking and plan of its strategies worked out."""
+def with_people(setup: Setup, threads: int, *, tables: bool = True) -> Setup:
+    """The setup with every ranking and plan of its strategies worked out, if there is room to simulate them."""
+    Footprint.of(setup).require(tables=tables)
     strategies = tuple(
         _planned(setup, with_rankings(setup, strategy), threads) for strategy in setup.strategies
     )

@@ -32,7 +32,7 @@ def evaluate(setup: Setup, *, by_equations: bool, execution: Execution) -> Point
 
 
 def _simulated(setup: Setup, execution: Execution) -> list[Row]:
-    setup = with_people(setup, execution.threads)
+    setup = with_people(setup, execution.threads, tables=False)
     strategies = [NO_ACTION, *setup.strategies]
     found = [run_columns(setup, each) for each in execution.ensembles(setup, strategies, lambda _: None)]
     rows = []

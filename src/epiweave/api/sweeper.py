@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from epiweave import memory
 from epiweave.api.sweep_points import Point, evaluate
 from epiweave.errors import InputError, KeyedError, suggest
 from epiweave.networks.contacts import Contacts
@@ -23,9 +24,12 @@ from epiweave.scenario.setup import Setup
 from epiweave.scenario.sweep_schema import SweepTable
 from epiweave.simulation.checkpoints import Checkpoint, fingerprint
 from epiweave.simulation.execution import Execution
+from epiweave.simulation.footprint import Footprint
 
 _AT_ONCE = 8
 """Points for each of a cluster's threads."""
+_BYTES_A_CELL = 170
+"""In a dictionary, in a checkpoint and in the table."""
 
 
 class Sweeper:
@@ -39,8 +43,19 @@ class Sweeper:
         for key in self.keys:
             self._check_key(key)
         # A bad value at either end is refused before any work is done.
-        self._setup(len(self.points) - 1)
+        self._check_room(self._setup(len(self.points) - 1))
         self.first = self._scenario(0), self._setup(0)
+        self._check_room(self.first[1])
+
+    def _check_room(self, setup: Setup) -> None:
+        if self.table.method == "simulation":
+            Footprint.of(setup).require(tables=False)
+        rows, columns = (
+            len(self.points) * (1 + len(setup.strategies)),
+            16 + 3 * (setup.model.gone + len(setup.demands)),
+        )
+        work = f"A sweep of {len(self.points):,} points, with {rows:,} rows of results,"
+        memory.require(_BYTES_A_CELL * rows * columns, work, "Take fewer values, samples or strategies.")
 
     def _check_key(self, key: str) -> None:
         table, name, *_ = [*key.split("."), ""]

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from epiweave import memory
 from epiweave.arrays import Floats
 from epiweave.equations.system import System, require_equations
 from epiweave.equations.trajectory import Trajectory
@@ -22,12 +23,14 @@ def integrate(setup: Setup, *, between_days: bool = True) -> Trajectory:
     if setup.contacts.timing is not None:
         warn("The equations use the summed network, not the times of contacts. Use run to keep their order.")
     if setup.method == "pairs":
+        _check_room(setup, 16 * setup.days, copies=3)
         from epiweave.equations.pairs import solve_pairs
 
         return solve_pairs(setup)
     _say_what_is_averaged(setup)
     system, days = System(setup), np.arange(setup.days + 1.0)
     if system.is_stepwise:
+        _check_room(setup, setup.days, copies=4)
         trajectory = system.solve(days)
         if not setup.model.daily:
             _judge_euler(setup, trajectory)
@@ -38,8 +41,23 @@ def integrate(setup: Setup, *, between_days: bool = True) -> Trajectory:
         days = np.union1d(
             _grid(setup.days, 32), jump_times(setup.model.expressions(), setup.parameters, setup.days)
         )
+    _check_room(setup, len(days))
     # The error of each step adds up, and grows with the outbreak.
     return replace(system.solve(days, tolerance=ORDINARY_TOLERANCE), accuracy=ORDINARY_ACCURACY)
+
+
+def check_room_for_strategies(setup: Setup) -> None:
+    """Every strategy's solution is kept, with points between the days."""
+    is_stepwise = setup.model.daily or setup.method == "euler"
+    _check_room(setup, setup.days if is_stepwise else len(_grid(setup.days, 32)), 1 + len(setup.strategies))
+
+
+def _check_room(setup: Setup, times: int, copies: int = 1) -> None:
+    model = setup.model
+    columns = model.gone + 1 + sum(len(way.shares) for way in model.transitions)
+    work = f"Solving for {model.gone} states over {setup.days:,} days"
+    remedy = f"Lower run.days (--set run.days=N){', or compare fewer strategies at once' * bool(setup.strategies)}."
+    memory.require(8 * times * columns * copies, work, remedy)
 
 
 def _grid(days: int, steps_a_day: int) -> Floats:
@@ -58,10 +76,12 @@ def _gap(coarse: Trajectory, fine: Trajectory) -> float:
 def _refine(system: System, days: int) -> Trajectory:
     """Halve the step until the result settles. Of a second-order method's change, a third is left as error."""
     steps = 4 if days < 20_000 else 1
+    _check_room(system.setup, 2 * steps * days, copies=4)
     coarse = system.solve(_grid(days, steps), steps_a_day=steps)
     change = np.inf
     while True:
         steps *= 2
+        _check_room(system.setup, steps * days, copies=4)
         fine = system.solve(_grid(days, steps), steps_a_day=steps)
         earlier, change = change, _gap(coarse, fine)
         # Where the changes shrink more slowly than they should, as with very fast rates, more is left.

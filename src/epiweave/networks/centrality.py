@@ -9,6 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import ArpackNoConvergence, eigsh, lobpcg
 
+from epiweave import memory
 from epiweave.arrays import Floats
 from epiweave.networks import paths
 from epiweave.networks.contacts import Contacts
@@ -18,6 +19,14 @@ T = TypeVar("T")
 
 ROUNDING = 1e-10
 """Values that differ by less than this share are tied."""
+_BYTES = {
+    None: (220, 130),
+    "betweenness": (60, 95),
+    "closeness": (50, 95),
+    "eigenvector": (260, 60),
+    "core": (20, 85),
+}
+"""For each person and each link, at the peak."""
 
 _remembered: WeakKeyDictionary[Contacts, dict[Hashable, tuple[Any, list[str]]]] = WeakKeyDictionary()
 
@@ -37,7 +46,20 @@ def centrality(contacts: Contacts, measure: str) -> Floats:
     """One of the `MEASURES` for everyone, with layers added up."""
     if contacts.mixed_degree is not None:
         return np.full(contacts.size, _well_mixed(contacts.size, contacts.mixed_degree)[measure], dtype=float)
-    return remember(contacts, measure, lambda: MEASURES[measure](contacts.flattened)).copy()
+
+    def work() -> Floats:
+        check_room(contacts, measure)
+        return MEASURES[measure](contacts.flattened)
+
+    return remember(contacts, measure, work).copy()
+
+
+def check_room(contacts: Contacts, measure: str | None = None) -> None:
+    """For one measure, or for a description with all of them."""
+    a_person, a_link = _BYTES.get(measure, (0, 0))
+    needed = a_person * contacts.size + a_link * contacts.link_count
+    work = f"Measuring {measure or 'a network'} among {contacts.size:,} people with {contacts.link_count:,} links"
+    memory.require(needed, work, f"Use a smaller network{', or rank by degree' * bool(measure)}.")
 
 
 def _well_mixed(size: int, degree: float) -> dict[str, float]:

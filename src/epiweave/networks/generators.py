@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from epiweave import limits
+from epiweave import limits, memory
 from epiweave.arrays import Ints
 from epiweave.errors import KeyedError, suggest
 from epiweave.networks.contacts import Contacts
@@ -16,6 +16,15 @@ KINDS = ("ring", "small-world", "newman-watts", "random", "scale-free", "househo
 DEFAULT_REWIRE = 0.1
 HOUSEHOLD_SHARES = (0.28, 0.34, 0.16, 0.14, 0.05, 0.03)
 """The assumed shares of households with 1, 2, ... members."""
+_BYTES = {
+    "ring": (16, 16),
+    "small-world": (16, 16),
+    "newman-watts": (16, 40),
+    "random": (16, 32),
+    "scale-free": (16, 28),
+    "households": (60, 54),
+}
+"""For each person and each link, at the peak of generating."""
 
 
 def generate(kind: str, *, size: int, degree: float | None, rewire: float | None, seed: int) -> Contacts:
@@ -30,6 +39,7 @@ def generate(kind: str, *, size: int, degree: float | None, rewire: float | None
         raise _fault("degree", f"among {size} people it can be at most {size - 1}, not {degree:g}.")
     if size * degree / 2 > limits.LINKS:
         raise _fault("degree", f"this makes over {limits.LINKS:,} links. Lower it, or use 'well-mixed'.")
+    _check_room(kind, size, degree)
     rng = np.random.default_rng(seed)
     chance = DEFAULT_REWIRE if rewire is None else float(rewire)
     match kind:
@@ -62,6 +72,16 @@ def _check(kind: str, size: int, degree: float | None, rewire: float | None, see
         raise _fault("rewire", f"it is a probability, so it must be from 0 to 1, not {rewire:g}.")
     if seed < 0:
         raise _fault("seed", f"it must be 0 or more, not {seed}.")
+
+
+def _check_room(kind: str, size: int, degree: float) -> None:
+    (a_person, a_link), links = _BYTES[kind], size * degree / 2
+    needed = a_person * size + a_link * links
+    if kind in ("random", "households") and degree > size / 20:  # NumPy then shuffles all the pairs
+        needed = max(needed, 4 * size**2 + 8 * links)
+    work = f"a {kind} network of {size:,} people and {links:,.0f} links"
+    remedy = "Lower network.size or network.degree, or use kind = 'well-mixed', which stores no links."
+    memory.require(needed, work, remedy, key=("network", "size"))
 
 
 def _ring(size: int, reach: int, extra: Ints, distance: int) -> tuple[Ints, Ints]:

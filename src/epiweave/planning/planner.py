@@ -12,7 +12,7 @@ from epiweave.errors import InputError
 from epiweave.notices import collect_warnings, progress, warn
 from epiweave.planning import candidates
 from epiweave.planning.percolation import Aim, build_spread, obstacles
-from epiweave.planning.sampling import Sampler
+from epiweave.planning.sampling import Sampler, threads_to_plan
 from epiweave.planning.search import Search, every_set
 from epiweave.planning.trials import Trials
 from epiweave.scenario.setup import Setup
@@ -59,6 +59,7 @@ def choose(
         note = "The population is well mixed and everyone who could gain is alike, so any choice is equal."
         warn(note)
         return Plan(eligible[:count], "equal", note)
+    workers = threads_to_plan(setup, workers)
     generator = np.random.default_rng([setup.seed, _PLANNING])
     setup = replace(setup, seed=int(generator.integers(2**62)))
     size = setup.contacts.size

@@ -5,10 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from epiweave import memory
 from epiweave.arrays import Floats
 from epiweave.planning.kernels.gains import Question, sample_outbreaks
 from epiweave.planning.kernels.graphs import Spread
 from epiweave.planning.percolation import link_chances
+from epiweave.scenario.setup import Setup
+from epiweave.simulation.footprint import Footprint
 
 Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 """``map``, or that of a pool of threads."""
@@ -16,6 +19,17 @@ Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 _TASKS = 4
 _LINKS_A_VISIT = 10
 _BOTH_WAYS_FROM = 2000
+
+
+def threads_to_plan(setup: Setup, wanted: int) -> int:
+    """As many as there is memory for. A plan that would not fit on one is refused."""
+    people, links, trials = setup.contacts.size, setup.contacts.link_count, Footprint.of(setup, more=1)
+    shared = 30 * people + 96 * links
+    each = max(90 * people + 16 * links, trials.thread())
+    work = f"Planning among {people:,} people with {links:,} links"
+    remedy = "Use a smaller network, or choose people by their degree, as a strategy for run."
+    memory.require(shared + each, work, remedy)
+    return memory.threads(wanted, shared, each, trials.reserved())
 
 
 class Sampler:

@@ -15,6 +15,7 @@ from epiweave.scenario.strategy import Strategy
 from epiweave.simulation.checkpoints import Checkpoint
 from epiweave.simulation.engine import Engine
 from epiweave.simulation.ensemble import Ensemble
+from epiweave.simulation.footprint import Footprint
 from epiweave.simulation.threads import batches_on_threads, thread_count
 
 if TYPE_CHECKING:
@@ -50,6 +51,9 @@ class Execution:
 
     def ensembles(self, setup: Setup, strategies: list[Strategy], advance: Advance) -> list[Ensemble]:
         """The same run numbers under each strategy."""
+        footprint = Footprint.of(setup, strategies)
+        footprint.require(tables=False)
+        threads = footprint.threads(min(self.threads, setup.runs))
         engines = (Engine.of(setup, strategy) for strategy in strategies)
         ensembles = [Ensemble(setup) for _ in strategies]
         checkpoint = Checkpoint(self.checkpoints, setup, strategies)
@@ -69,7 +73,7 @@ class Execution:
             # An engine is built even for finished or remote runs, since that is what checks and warns.
             for strategy, engine, ensemble in zip(strategies, engines, ensembles, strict=True):
                 batches = (
-                    batches_on_threads(engine, ensemble.done, setup.runs, self.threads)
+                    batches_on_threads(engine, ensemble.done, setup.runs, threads)
                     if self.cluster is None
                     else self.cluster.batches(setup, strategy, ensemble.done)
                 )

@@ -1,6 +1,7 @@
 """Threads that nobody has to wait for. Compiled code cannot be interrupted, but waiting for it can."""
 
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from queue import Empty, SimpleQueue
@@ -49,8 +50,13 @@ class Pool:
         return task
 
     def map(self, function: Callable[[Any], T], values: Iterable[Any]) -> Iterator[T]:
-        tasks = [self.submit(function, value) for value in values]
-        return (task.result() for task in tasks)
+        """Values are drawn only a little ahead, as each may be as large as the network."""
+        waiting: deque[Task[T]] = deque()
+        for value in values:
+            waiting.append(self.submit(function, value))
+            if len(waiting) == 2 * self._workers:
+                yield waiting.popleft().result()
+        yield from (task.result() for task in waiting)
 
     def _add_thread(self) -> None:
         thread = threading.Thread(target=self._serve, daemon=True)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from epiweave import memory
 from epiweave.arrays import Array, Flags, Floats, Ints
 from epiweave.compiling import kernel
 
@@ -35,7 +36,8 @@ class Tally:
     """
 
     def __init__(self, series: int, days: int, top: int, runs: int) -> None:
-        self.series, self.days = series, days
+        self.series, self.days, self.runs = series, days, runs
+        self._added = self._bytes = 0
         self.keeps_runs = runs <= min(top, EXACT)
         self.kept: list[tuple[Array, Ints, Flags]] = []
         self.lowest = _bin_edges(0 if self.keeps_runs else top)
@@ -49,6 +51,12 @@ class Tally:
 
     def add(self, curves: Array, rows: Ints, large: Flags) -> None:
         if self.keeps_runs:
+            self._added, self._bytes = self._added + len(rows), self._bytes + curves.nbytes
+            # The first runs show how long outbreaks last, though they may be the few that go on. All are copied once.
+            expected = self._bytes * max(self.runs / (self._added + 4), 1)
+            self._require(
+                2 * expected - self._bytes, rows, "run.days (--set run.days=N) or run.runs (--runs N)"
+            )
             self.kept.append((curves.copy(), rows.copy(), large))
             return
         # In a fast loop a day's entries can outnumber the people.
@@ -59,10 +67,16 @@ class Tally:
         days, _, _, bins = self.changes.shape
         if rows.max() > days or len(self.lowest) - 1 > bins:
             more_days = min(int(rows.max()) * 3 // 2, self.days + 1) - days if rows.max() > days else 0
+            needed = 8 * (days + more_days) * self.series * (len(self.lowest) - 1)
+            self._require(needed, rows, "run.days (--set run.days=N)")
             self.changes = np.pad(
                 self.changes, ((0, more_days), (0, 0), (0, 0), (0, len(self.lowest) - 1 - bins))
             )
         _fold(curves, rows.astype(np.int64), large, self.bins, self.changes, self.moments)
+
+    def _require(self, needed: float, rows: Ints, keys: str) -> None:
+        work = f"Outbreaks here last up to {rows.max() - 1:,} days, so the daily curves of {self.runs:,} runs"
+        memory.require(needed, work, f"Lower {keys}.")
 
     def state(self, prefix: str) -> dict[str, Array]:
         found = {"lowest": self.lowest, "changes": self.changes, "moments": self.moments}
@@ -77,7 +91,7 @@ class Tally:
         self.bins = _bin_numbers(self.lowest)
         if prefix + "curves" in state:
             curves, rows, large = (state[prefix + name] for name in _KEPT)
-            self.kept = [(curves, rows, large)]
+            self.kept, self._added, self._bytes = [(curves, rows, large)], len(rows), curves.nbytes
 
     def describe(self, *, only_large: bool) -> Floats | None:
         """The ``STATISTICS`` by day and series; None if there are no such runs."""

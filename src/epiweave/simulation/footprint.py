@@ -1,0 +1,101 @@
+"""The memory that simulating takes, in bytes, estimated before it is spent.
+
+The figures follow the arrays of `Ensemble`, `Engine` and the result's tables. `benchmarks/footprint.py` sets them
+beside measured peaks.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib.util import find_spec
+
+from epiweave import memory
+from epiweave.scenario.setup import Setup
+from epiweave.scenario.strategy import Strategy
+
+_REMEDIES = {
+    "runs": "Lower run.runs (--runs N)",
+    "days": "Lower run.days (--set run.days=N)",
+    "people": "Use a smaller network",
+}
+_STACK = 8e6
+_STRINGS = 0 if find_spec("pyarrow") else 50
+"""For each id, where pandas must keep them as Python's strings."""
+
+
+@dataclass(frozen=True)
+class Footprint:
+    setup: Setup
+    strategies: int
+    """With the baseline."""
+    actions: int
+    """The most in one strategy."""
+
+    @classmethod
+    def of(cls, setup: Setup, strategies: Sequence[Strategy] | None = None, more: int = 0) -> "Footprint":
+        """For these strategies, or else the setup's own and `more` of one action each."""
+        count = 1 + len(setup.strategies) + more if strategies is None else len(strategies)
+        lengths = [
+            len(strategy.actions) for strategy in (setup.strategies if strategies is None else strategies)
+        ]
+        return cls(setup, count, max([*lengths, min(more, 1)]))
+
+    def require(self, *, tables: bool) -> None:
+        """Refuse work that would not fit even on one thread. `tables` are those of a `Result`."""
+        gathered, final = self.gathered(), self.final(tables=tables)
+        sizes = {cause: gathered[cause] + final[cause] for cause in gathered}
+        needed = max(sum(sizes.values()), sum(gathered.values()) + self.thread())
+        sizes["people"] = max(sizes["people"], self.thread())
+        setup, several = self.setup, self.strategies > 1
+        memory.require(
+            needed,
+            f"Simulating {setup.runs:,} run{'s' * (setup.runs > 1)} of {setup.days:,} days among "
+            f"{setup.contacts.size:,} people{f', under each of {self.strategies} strategies,' * several}",
+            f"{_REMEDIES[max(sizes, key=sizes.__getitem__)]}{', or compare fewer strategies at once' * several}.",
+            reserved=max(sum(gathered.values()) + self.thread() + self.reserved() - needed, 0),
+        )
+
+    def threads(self, wanted: int) -> int:
+        return memory.threads(wanted, sum(self.gathered().values()), self.thread(), self.reserved())
+
+    def gathered(self) -> dict[str, float]:
+        """What the ensembles hold, but for daily curves: a `Tally` sees to those once it knows their length."""
+        setup, uses = self.setup, len(self.setup.demands)
+        each = {
+            "runs": setup.runs * (88 + 12 * self._states + 24 * uses),
+            "days": (setup.days + 1) * (48 * (2 * self._states + 1) + 56 * uses),
+            "people": setup.contacts.size * (8 if setup.model.dead else 4),
+        }
+        return {cause: self.strategies * size for cause, size in each.items()}
+
+    def final(self, *, tables: bool) -> dict[str, float]:
+        """What is made of the ensembles, once the threads have ended."""
+        setup, count, uses = self.setup, self.strategies, len(self.setup.demands)
+        states, runs = self._states - 1, setup.runs * count
+        columns = runs * (16 + 24 * states)
+        if not tables:
+            return {"runs": columns, "days": 0, "people": 0}
+        # The tables of several strategies are copied once more, into one.
+        copies, rows = min(count, 2), 3 * states + 2 + 2 * uses
+        return {
+            "runs": columns + copies * runs * (56 + 24 * (states + uses)),
+            "days": (setup.days + 1) * rows * (72 * copies * count + 75),
+            "people": setup.contacts.size * (30 * count + 20 + _STRINGS),
+        }
+
+    def thread(self) -> float:
+        """What one thread touches in a large outbreak."""
+        setup, contacts = self.setup, self.setup.contacts
+        person = 70 + 48 * bool(self.actions) + 24 * setup.model.has_rules
+        churning = 40 * contacts.size + 40 * len(contacts.neighbours) if setup.churn else 0
+        return person * contacts.size + churning
+
+    def reserved(self) -> float:
+        """What one thread asks for besides, in case an outbreak needs it."""
+        setup, size = self.setup, self.setup.contacts.size
+        person = 235 + 48 * max(len(setup.contacts.layer_names), 1) + 40 * self.actions
+        buckets = min(max(size / 8192, 4) * setup.days, 2 * size, 2**22)
+        return person * size + 256 * buckets + _STACK
+
+    @property
+    def _states(self) -> int:
+        return self.setup.model.gone + 1
