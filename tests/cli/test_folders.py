@@ -141,7 +141,9 @@ def test_a_locked_file_leaves_the_old_folder_whole(two, monkeypatch, name, has_l
     assert contents(folder) == before
 
 
-def test_ctrl_c_while_files_move_waits_for_the_new_folder(two, monkeypatch):
+def test_ctrl_c_while_files_move_waits_for_the_new_folder(two, monkeypatch, request):
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, handler))
     folder, other = two
     at_step(monkeypatch, lambda names: "daily.csv" in names, lambda: signal.raise_signal(signal.SIGINT))
     with pytest.raises(KeyboardInterrupt):

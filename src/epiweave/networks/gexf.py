@@ -31,7 +31,8 @@ def write_gexf(contacts: Contacts, people: pd.DataFrame, path: Path) -> None:
             kind = {"i": "integer", "f": "double"}.get(dtype.kind, "string")
             file.write(f'<attribute id="{column}" title={_quoted(name)} type="{kind}"/>\n')
         file.write("</attributes>\n<nodes>\n")
-        for node, label, row in zip(ids, labels, values.itertuples(index=False, name=None), strict=True):
+        # With no columns and no index, pandas 2 would give no rows.
+        for node, label, (_, *row) in zip(ids, labels, values.itertuples(name=None), strict=True):
             cells = "".join(
                 f'<attvalue for="{column}" value={_quoted(value)}/>'
                 for column, value in enumerate(row)
