@@ -1,5 +1,6 @@
 """Whatever option a message offers gives the right network, typed as it stands."""
 
+import numpy as np
 import pytest
 
 HOUSEHOLDS = {"A-1 A-2": 1, "A-2 B-1": 1, "B-1 B-2": 1}
@@ -33,6 +34,27 @@ HINTS = {
 def test_following_a_hint(given_file, kind):
     content, words, links = HINTS[kind]
     assert given_file(content).follow(words).links == links
+
+
+@pytest.mark.parametrize("header", ["", "step,one,other,metres\n"])
+@pytest.mark.parametrize("lower_first", [True, False])
+def test_a_log_whose_times_run_over_the_same_numbers_as_its_ids(given_file, header, lower_first):
+    random = np.random.default_rng(1)
+    pairs = [random.choice(469, 2, replace=False) + 1 for _ in range(576 * 20)]
+    pairs = np.sort(pairs) if lower_first else pairs
+    rows = "".join(f"{row // 20 + 1},{i},{j},{random.integers(51)}\n" for row, (i, j) in enumerate(pairs))
+    read = given_file(header + rows)
+    assert len(read.follow("cannot tell" if header else "is wrong").ids) == len(np.unique(pairs)) == 469
+
+
+@pytest.mark.parametrize("order", [[0, 1, 2], [1, 2, 0]])
+def test_the_people_of_a_log_are_the_pairs_that_come_back(given_file, order):
+    random = np.random.default_rng(2)
+    pairs = np.array([random.choice(200, 2, replace=False) + 1 for _ in range(60)])[
+        random.integers(60, size=600)
+    ]
+    rows = np.column_stack([np.arange(600) // 3, pairs])[:, order]
+    assert len(given_file("".join("{} {} {}\n".format(*row) for row in rows)).ids) == len(np.unique(pairs))
 
 
 def test_no_columns_are_made_up(given_file):

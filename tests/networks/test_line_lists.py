@@ -19,14 +19,11 @@ import epiweave as ew
         ("id", "relationship.relatedId"),
     ],
 )
-@pytest.mark.parametrize("nobody", ["", "unknown", "-1", "NA"])
+@pytest.mark.parametrize("nobody", ["", "unknown", "-1", "NA", "0"])
 def test_the_usual_names(given_file, case, infector, nobody):
     read = given_file(
         f"{case},age,weight,{infector}\na,3,14,{nobody}\nb,30,70,a\nc,41,80,a\nd,9,30,{nobody}\n"
     )
-    if infector == "source" and nobody:
-        assert "missing" in read.said
-        return
     assert read.ids == list("abcd")
     assert read.links == {"a b": 1, "a c": 1}  # and not their weights in kilograms
     assert "blank in 2 rows, first on line 2" in read.said
@@ -80,3 +77,4 @@ def test_published_line_lists(data, given_file, file, case, infector):
     pairs = {f"{min(pair):.0f} {max(pair):.0f}" for pair in zip(known[case], known[infector], strict=True)}
     read = given_file(data / file, people=data / file)
     assert (len(read.ids), set(read.links)) == (len(frame), pairs)
+    assert "several people" not in read.said

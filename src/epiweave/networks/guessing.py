@@ -6,6 +6,7 @@ from epiweave.tables.dates import looks_like_dates
 from epiweave.tables.table import Column
 
 _UNIX_TIMES = 1e8  # numbers this large are more likely seconds since 1970 than weights
+_SAMPLE = 20_000
 _ENDS = ("source", "target")
 
 
@@ -41,7 +42,7 @@ def _holds_times(column: Column) -> bool:
 
 def _orders_a_log(column: Column, sources: Column, targets: Column) -> bool:
     """Whether the numbers never fall while pairs come back, which a list sorted by weight does not do."""
-    if not column.numeric or len(column.values) < 5 or (np.diff(column.numbers[column.codes]) < 0).any():
+    if not column.numeric or len(column.values) < 5 or not rises(column):
         return False
     pairs = sources.codes.astype(np.int64) * len(targets.values) + targets.codes
     return len(np.unique(pairs)) < len(pairs)
@@ -51,6 +52,12 @@ def _place_of_ends(first: Column, second: Column, third: Column) -> int | None:
     """Tell ``t i j`` from ``i j x``: the two columns of people share values, but seldom in one row."""
     if not first.numeric and not second.numeric:
         return 0
+    if (
+        first.numeric
+        and (early := _recur(first, second)) != _recur(second, third)
+        and (early or rises(first))
+    ):
+        return 0 if early else 1
     (left, left_equal), (right, right_equal) = likeness(first, second), likeness(second, third)
     if left > 2 * right or (left > right / 2 and left_equal == 0 and right_equal >= 3):
         return 0
@@ -58,9 +65,33 @@ def _place_of_ends(first: Column, second: Column, third: Column) -> int | None:
         return None
     if not second.numeric and not third.numeric:
         return 1
+    # Steps of time may run over the same numbers as ids. Then they rise, and now and then equal an id by chance.
+    by_chance = left_equal >= 3 or (_is_below(second, third) and not _is_below(first, second))
+    if len(first.values) > 1 and right_equal == 0 and right > left / 2 and by_chance and rises(first):
+        return 1
     if len(first.values) > 1 and right > 2 * left and right_equal <= left_equal + len(first.codes) // 20:
         return 1
     return None
+
+
+def _recur(one: Column, other: Column) -> bool:
+    """Whether the same pairs come back far more often than in shuffled rows, as those who meet in a log do."""
+    step = len(one.codes) // _SAMPLE + 1
+    ones, others = one.codes[::step].astype(np.int64) * len(other.values), other.codes[::step]
+    shuffled = np.random.default_rng(0).permutation(others)
+    often = 2 * len(np.unique(ones + others)) < len(np.unique(ones + shuffled))
+    # What a person always has beside them, such as their class, is no second person.
+    return often and min(len(one.values), len(other.values)) >= 5 and likeness(one, other)[0] > 0
+
+
+def rises(column: Column) -> bool:
+    """Whether every cell is a number, and none is below the one before."""
+    return bool((np.diff(column.numbers[column.codes]) >= 0).all())
+
+
+def _is_below(one: Column, other: Column) -> bool:
+    """Whether, in more rows than chance explains, the lower number always comes first."""
+    return len(one.codes) >= 20 and bool((one.numbers[one.codes] < other.numbers[other.codes]).all())
 
 
 def begins_with_names(columns: list[Column]) -> bool:

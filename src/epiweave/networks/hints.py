@@ -62,7 +62,8 @@ def say_what_is_left(table: Table, layout: Layout, unused: list[int]) -> None:
 def _doubt_whole_ids(table: Table, layout: Layout, unused: list[int]) -> None:
     """Warn where an id may be only a part of one, as a member's number is without the household."""
     ends = (layout["source"][0], layout["target"][0])
-    pairs = [*twins(table, unused), *((at, at) for at in matching(table.first, HOME) if at in unused)]
+    homes = [at for at in matching(table.first, HOME) if at in unused and _counts_members(table, ends, at)]
+    pairs = [*twins(table, unused), *((at, at) for at in homes)]
     varying = [pair for pair in pairs if varies_within(table.columns[ends[0]], table.columns[pair[0]])]
     if not varying:
         return
@@ -74,6 +75,14 @@ def _doubt_whole_ids(table: Table, layout: Layout, unused: list[int]) -> None:
         f"{table.name}: one id has several values of '{table.first[varying[0][0]]}', so it may stand for several "
         f"people. If a person is given by several columns, join them with {columns_flag(table, layout | whole)}."
     )
+
+
+def _counts_members(table: Table, ends: Sequence[int], place: int) -> bool:
+    """Whether each end has an id that most households have, as there is a member 1 and a member 2 in each."""
+    homes = table.columns[place]
+    width = len(homes.values)
+    seen = (np.unique(table.columns[end].codes.astype(np.int64) * width + homes.codes) for end in ends)
+    return all(np.bincount(each // width).max() > max(width / 2, 1) for each in seen)
 
 
 def how_to_name(table: Table, layout: Layout, free: Sequence[int]) -> str:
@@ -112,7 +121,8 @@ def _likeliest_pair(table: Table, free: Sequence[int]) -> Layout:
     for one, other in combinations(places, 2):
         shared, equal = likeness(table.columns[one], table.columns[other])
         if shared >= 0.2 and equal <= len(table.lines) // 20:
-            scores[one, other] = shared * min(len(table.columns[at].values) for at in (one, other))
+            fewest = min(len(table.columns[at].values) for at in (one, other))
+            scores[one, other] = shared * fewest / (1 + equal)
     ranked = sorted(scores, key=scores.__getitem__, reverse=True)
     if not ranked or (len(ranked) > 1 and scores[ranked[0]] < 1.5 * scores[ranked[1]]):
         return {}

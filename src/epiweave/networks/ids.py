@@ -12,8 +12,9 @@ from epiweave.tables.table import Column
 
 # Na and Nan are names.
 _MISSING = (
-    r"NA|na|NaN|nan|<NA>|-?[iI]nf|#(?:REF|VALUE|NUM|NULL|DIV/0)!|#NAME\?|[-?.–]+|-(?:1|9+)(?:\.0)?|(?i:#?n/a|null|none|nil|unk|unknown|not[ _]known|missing"
-    r"|undefined|inconnue?|desconocido|desconhecido|unbekannt)"
+    r"NA|na|NaN|nan|<NA>|-?[iI]nf|#(?:REF|VALUE|NUM|NULL|DIV/0)!|#NAME\?|[-?.–]+|-(?:\d|9+)(?:\.0)?"
+    r"|(?i:#?n/a|null|none|nil|unk|unknown|not[ _]known|missing|undefined|inconnue?|desconocido|desconhecido"
+    r"|unbekannt)"
 )
 MISSING = re.compile(_MISSING)
 _POINTED = re.compile(r"(-?\d+)\.0+")

@@ -13,6 +13,7 @@ from epiweave.notices import warn
 from epiweave.tables.table import Column, Table
 
 _TRACED = r"(person|case|contact|patient)*(visual)?u{0,2}id"
+_NOBODY = ("0", "0.0")
 _CLINICAL = r"age.*|sex|gender|.*onset.*|outcome|height"
 
 
@@ -95,16 +96,18 @@ def _blank_unknown_infectors(table: Table, layout: Layout) -> Table:
     if len(layout["source"]) > 1:
         return table
     for place, other in (layout["source"] + layout["target"], layout["target"] + layout["source"]):
-        if not _names_infectors(table, place, other) or plain(table.first[place]) == "source":
+        if not _names_infectors(table, place, other):
             continue
         column, cases = table.columns[place], set(table.columns[other].texts)
         codes = [
-            text for text in column.texts if MISSING.fullmatch(text) and without_point(text) not in cases
+            text
+            for text in column.texts
+            if (MISSING.fullmatch(text) or text in _NOBODY) and without_point(text) not in cases
         ]
         if codes:
             warn(
-                f"{table.name}: took '{codes[0]}' in {label(table, place)} for a missing infector, and left it "
-                "blank, since no case has that id. If it is a person, give them a row."
+                f"{table.name}: took {' and '.join(map(repr, codes))} in {label(table, place)} for a missing "
+                "infector, and left it blank, since no case has that id. If it is a person, give them a row."
             )
             blanked = column.respelt(["" if text in codes else text for text in column.texts])
             table = replace(table, columns=(*table.columns[:place], blanked, *table.columns[place + 1 :]))

@@ -7,7 +7,7 @@ import numpy as np
 
 from epiweave.arrays import Array
 from epiweave.errors import InputError
-from epiweave.networks.guessing import likeness
+from epiweave.networks.guessing import likeness, rises
 from epiweave.networks.headers import CASE, HOME, TRAIT, Layout, label, matching
 from epiweave.networks.links import Records
 from epiweave.notices import warn
@@ -76,15 +76,13 @@ def doubt_columns(table: Table, layout: Layout, *, guessed: bool) -> None:
                 f"'{target.cell(0)}' count as people, but seem only to number its entries. {_GENERATE}"
             )
     elif guessed and len(table.lines) > 4:
-        # Ids before a class and a sex would pass for the times of a log, were the other two the same people.
-        first = source if likeness(source, target)[0] else table.columns[0]
-        for one, other, place in (
-            (source, target, ends[1]),
-            (target, source, ends[0]),
-            (first, source, ends[0]),
-        ):
-            if len(one.values) == len(table.lines) and _only_groups(one, other):
-                _warn_of_roster(table, place, "a roster of households, or another table of people")
+        # Ids before a class and a sex pass for the times of a log.
+        for one, other in (ends, ends[::-1], (0, ends[0])):
+            people, groups = table.columns[one], table.columns[other]
+            if len(people.values) < len(table.lines) or (one not in ends and likeness(source, target)[0]):
+                continue
+            if _only_groups(people, groups):
+                _warn_of_roster(table, other, "a roster of households, or another table of people")
                 return
 
 
@@ -100,11 +98,7 @@ def _only_groups(people: Column, other: Column) -> bool:
     shared, equal = likeness(people, other)
     if other.holds("").any() or 3 * len(other.values) > 2 * len(people.values):
         return False
-    return shared == 0 or (equal > 0 and people.cell(0) == other.cell(0) and _rises(other))
-
-
-def _rises(column: Column) -> bool:
-    return bool((np.diff(column.numbers[column.codes]) >= 0).all())
+    return shared == 0 or (equal > 0 and people.cell(0) == other.cell(0) and rises(other))
 
 
 def _numbers_entries(participants: Column, contacts: Column) -> bool:
@@ -121,8 +115,9 @@ def doubt_age_groups(name: str, ids: Array, records: Records) -> None:
     """Warn of ids that are bands of age, or of a few 'people' who meet themselves as members of a group do."""
     if not 2 <= len(ids) <= _MOST_GROUPS:
         return
-    if _are_age_bands(ids):
-        sign = f"ids such as '{ids[0]}' look like age groups"
+    lower_ages = any(list(ids) == list(map(str, range(0, step * len(ids), step))) for step in (5, 10))
+    if _are_age_bands(ids) or (lower_ages and (records.sources == records.targets).any()):
+        sign = f"ids such as '{ids[1]}' look like age groups"
     elif (within := _contacts_within(len(ids), records)) is not None:
         sign = f"many of its ids meet themselves, with weights such as {within:.3g}, as age groups do"
     else:
