@@ -80,7 +80,7 @@ class Forecast:
                 name: {
                     "stock": {level: stock[-1].item() for level, stock in _stocks(use).items()},
                     "capacity": {
-                        str(level): np.quantile(use.max(axis=1) / series.period, level / 100).item()
+                        str(level): np.quantile((use / ahead.lengths).max(axis=1), level / 100).item()
                         for level in SHARES
                     },
                 }

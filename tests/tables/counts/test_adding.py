@@ -127,3 +127,7 @@ def test_points_for_thousands_among_whole_counts(read, separator):
 def test_rates_with_three_decimals_stay_fractions(read):
     found = read("day,ili\n1,2\n2,1.700\n3,1.523\n4,2.105\n", ["ili"])
     assert (found.values, found.series.is_count) == ([2, 1.7, 1.523, 2.105], False)
+
+
+def test_a_likely_total_that_does_not_add_up_is_named(read):
+    assert "fit.where.region=World" in read(long(region=["a", "b", "c", "d", "World"])).said

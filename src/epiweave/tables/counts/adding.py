@@ -25,6 +25,7 @@ _PERHAPS_TOTAL = re.compile(
     r"us|usa|united states|uk|nation(al|wide)?|\w+wide|world|global|persons|all .*|t|00?|"
 )
 """A total only where its size says so: in a table of countries, US is one of them."""
+_LIKE_A_TOTAL = re.compile(r"(?i)world|global|national|\w+wide")
 _OTHER_MEASURES = re.compile(
     r".*\b(deaths|tests|tested|hospitali[sz]ations|admissions|population|rate|cum\w*)\b.*"
 )
@@ -93,6 +94,11 @@ def _over(table: Table, rows: pd.DataFrame, part: str, keys: list[str], series: 
         if headings.REPORT(name) and series.kind == "new":
             remedy = "The last sums lack the reports that are still to come: fit.last leaves them out."
         warn(f"{table.name}: the rows for each '{name}' were added up. {remedy}")
+        for level in filter(_LIKE_A_TOTAL.fullmatch, real[part].unique()):
+            warn(
+                f"{table.name}: '{level}' is not the sum of the other rows, and was added to them. If it includes "
+                f"them, use it alone, with {hints.choosing(name, level)}."
+            )
         parts = _completed(real, part, keys, series, f"{table.name}: some '{name}'")
     sums = parts.groupby(keys)[["value"]].sum(min_count=1)
     return pd.concat([rows[is_total].groupby(keys)[["value"]].max(), sums]).reset_index()
