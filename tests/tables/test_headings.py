@@ -77,6 +77,12 @@ def test_a_separator_within_a_cell_is_no_note(rows_of, row):
         rows_of(f'"place","cases"\n"a",4\n{row}\n"c",5\n')
 
 
+@pytest.mark.parametrize("saver", ["commas", "quoted"])
+def test_headings_that_could_belong_to_either_column(rows_of, saver):
+    with pytest.raises(InputError, match="first column or the second"):
+        rows_of(SAVERS[saver]([["semaine", "nouveaux"], ["1", "4", "x"], ["2", "8", "y"]]))
+
+
 def test_a_cell_far_from_the_table(rows_of):
     rows = [["from", "to"], ["a", "b"], ["b", "c"]]
     read, said = rows_of(sheet(rows, XFD50000="x"))

@@ -33,14 +33,14 @@ def workspace(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("part", "heading"), [("contacts", "b"), ("north$cases", "a"), ("study/south/cases", "c"), ("south", "c")]
+    ("part", "heading"), [("contacts", "b"), ("north$cases", "a"), ("study#south#cases", "c"), ("south", "c")]
 )
 def test_a_table_of_an_r_list(rows_of, workspace, part, heading):
     assert rows_of(workspace, f"#{part}") == ([[heading, "n"], ["1", "2"]], "")
 
 
 def test_names_that_choose_no_table(rows_of, workspace):
-    with pytest.raises(InputError, match="#north/cases or #south/cases"):
+    with pytest.raises(InputError, match="#north#cases or #south#cases"):
         rows_of(workspace, "#cases")
     with pytest.raises(InputError, match="Did you mean 'contacts'"):
         rows_of(workspace, "#contact")

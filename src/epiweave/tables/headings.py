@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from epiweave.errors import InputError
 from epiweave.notices import warn
 from epiweave.tables.numerals import is_number
 from epiweave.tables.rows import QUOTED, SPACES, Cells, is_date, say_lines, split_row
@@ -20,6 +21,13 @@ def add_corner(name: str, records: Sequence[str], separator: str, *, grid: bool)
     header, *rows = (split_row(record, separator) for record in records)
     if not rows or not _has_row_names(records, header, rows, separator, grid):
         return b""
+    if _fit(header, rows) == _fit(header, [row[1:] for row in rows]) and _is_unlike_r(
+        records, rows, separator
+    ):
+        raise InputError(
+            f"{name}: the header is one cell short, so '{header[0]}' could head the first column or the second. "
+            "Add a heading at its end; or at its start, if the first column holds R's row names."
+        )
     example = next((row[1] for row in rows if len(row) > 1), "")
     warn(
         f"{name}: the header is one cell short, so the first column was taken for row names, as R writes, "
@@ -52,6 +60,14 @@ def _has_row_names(
     counting = len(names) > 1 and names == [str(number + 1) for number in range(len(names))]
     counting &= separator == SPACES or not any(" " in cell for cell in header)
     return counting or all(record.lstrip().startswith('"') for record in records)
+
+
+def _is_unlike_r(records: Sequence[str], rows: list[Cells], separator: str) -> bool:
+    """Whether words end the rows, as notes do, and the quotes are not R's: around text, but not numbers."""
+    if separator not in ",;" or all(is_number(row[-1]) or row[-1] == "NA" for row in rows):
+        return False
+    all_quoted = not any(re.sub(QUOTED, "", record).strip(separator) for record in records)
+    return '"' not in records[0] or (all_quoted and any(map(is_number, rows[0][1:])))
 
 
 def _fit(header: Cells, rows: list[Cells]) -> int:

@@ -29,6 +29,7 @@ def read_r_data(name: str, content: bytes, wanted: str = "") -> list[Table]:
             parts = dict(
                 zip(objects, shortest_names([key.replace("$", "/") for key in objects]), strict=True)
             )
+            parts = {label: part.replace("/", "#") for label, part in parts.items()}
             if wanted:
                 objects = _chosen(name, objects, parts, wanted)
             found = {label: value for label, value in objects.items() if _is_table(value)}
@@ -52,8 +53,8 @@ def read_r_data(name: str, content: bytes, wanted: str = "") -> list[Table]:
 
 
 def _chosen(name: str, objects: dict[str, Any], parts: dict[str, str], wanted: str) -> dict[str, Any]:
-    """The object of that name, or all in the list of that name. A shell would swallow ``$``, so ``/`` does too."""
-    path = wanted.replace("$", "/")
+    """The object of that name, or all in the list of that name. A shell swallows ``$``, so ``#`` does too."""
+    path = wanted.replace("$", "/").replace("#", "/")
     paths = {label: label.replace("$", "/") for label in objects}
     labels = [label for label in objects if paths[label] == path]
     labels = labels or [label for label in objects if ends_with(paths[label], path)]

@@ -107,7 +107,7 @@ def heads_numbers(cells: Cells, below: Sequence[Cells]) -> bool:
 
 def shown(row: str) -> str:
     """A row as a message quotes it."""
-    text = " ".join(row.split()).strip(',;|" ')
+    text = " ".join(row.replace('","', ",").split()).strip(',;|" ')
     return f"'{text[:57]}...'" if len(text) > 60 else f"'{text}'"
 
 
