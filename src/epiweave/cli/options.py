@@ -73,10 +73,10 @@ def open_scenario(
     scenario = scenario.with_values({key: value for key, value in values.items() if value is not None})
     if r0 is None:
         return scenario
-    from epiweave.scenario.resolution import with_r0
+    from epiweave.scenario.resolution import r0_setting
 
     require_model(source, scenario)
-    return with_r0(scenario, r0, overridden=values)
+    return scenario.with_values(r0_setting(scenario, r0, values))
 
 
 def read_columns(columns: str | None) -> dict[str, Any]:

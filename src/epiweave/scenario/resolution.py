@@ -90,8 +90,8 @@ def parameter_names(scenario: Scenario) -> list[str]:
     return list(_unbundled(scenario).get("parameters", {}))
 
 
-def with_r0(scenario: Scenario, r0: float, overridden: Collection[str] = ()) -> Scenario:
-    """What ``--r0`` does. ``overridden`` are the keys that ``--set`` gave, with which it must not clash."""
+def r0_setting(scenario: Scenario, r0: float, overridden: Collection[str]) -> dict[str, Any]:
+    """The key that ``--r0`` sets. ``overridden`` are the keys that ``--set`` gave, with which it must not clash."""
     if not 0 <= r0 < np.inf:
         raise InputError(f"--r0 is {r0:g}, but must be a number of 0 or more, as in --r0 1.5.")
     with scenario._origin.locating():
@@ -103,7 +103,7 @@ def with_r0(scenario: Scenario, r0: float, overridden: Collection[str] = ()) -> 
     key = f"parameters.{solved[0] if solved else 'beta'}"
     if any(f"{other}.".startswith(f"{key}.") for other in overridden):
         raise InputError(f"--r0 and --set both give {key}. Leave out one of them.")
-    return scenario.with_values({key: {"r0": r0, "of": "typical"}})
+    return {key: {"r0": r0, "of": "typical"}}
 
 
 def standalone(scenario: Scenario, setup: Setup) -> dict[str, Any]:
