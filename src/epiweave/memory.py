@@ -11,6 +11,8 @@ from epiweave.errors import InputError, Key, KeyedError
 
 OVERRIDE = "EPIWEAVE_MEMORY_GB"
 _TOO_LITTLE_TO_ASK = 50e6
+_HEAP_A_THREAD = 2**26
+"""Address space that the C library sets aside."""
 _GROUPS, _MEMBERSHIP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 # For each version of control groups: the limit, the use, and the part of it that is only a cache of files.
 _V2 = "memory.max", "memory.current", ("active_file", "inactive_file")
@@ -30,7 +32,7 @@ def require(needed: float, work: str, remedy: str, *, reserved: float = 0, key: 
 
 def threads(wanted: int, shared: float, each: float, reserved: float = 0) -> int:
     """As many of the threads as fit, and at least one. Their number changes no result."""
-    while wanted > 1 and _lack(shared + wanted * each, wanted * reserved):
+    while wanted > 1 and _lack(shared + wanted * each, wanted * (reserved + _HEAP_A_THREAD)):
         wanted -= max(wanted // 8, 1)
     return wanted
 

@@ -33,6 +33,12 @@ def mixed(size):
         (ew.simulate, {"run_days": 10**5, "strategies": DISTANCING}, {}, "run.days.*fewer strategies"),
         (ew.simulate, {"network": mixed(10**8)}, {}, "smaller network"),
         (ew.simulate, {"network_size": 40_000, "network_degree": 39_999}, {}, "network.degree"),
+        (
+            ew.simulate,
+            {"model_use": "sis", "parameters_beta": 2, "network": mixed(4000), "run_days": 10**5},
+            {},
+            "run.days",
+        ),
         (ew.plan, {"run_runs": 2 * 10**6}, {"doses": 1}, "--runs"),
         (ew.sweep, {}, {"vary": {"run.runs": [1, 10**8]}}, "--runs"),
         (

@@ -15,7 +15,7 @@ from epiweave.scenario.strategy import Strategy
 from epiweave.simulation.checkpoints import Checkpoint
 from epiweave.simulation.engine import Engine
 from epiweave.simulation.ensemble import Ensemble
-from epiweave.simulation.footprint import Footprint
+from epiweave.simulation.footprint import Footprint, require_room_if_endemic
 from epiweave.simulation.threads import batches_on_threads, thread_count
 
 if TYPE_CHECKING:
@@ -56,6 +56,7 @@ class Execution:
         threads = footprint.threads(min(self.threads, setup.runs))
         engines = (Engine.of(setup, strategy) for strategy in strategies)
         ensembles = [Ensemble(setup) for _ in strategies]
+        require_room_if_endemic(setup, ensembles[0].curves)
         checkpoint = Checkpoint(self.checkpoints, setup, strategies)
         if (kept := checkpoint.load()) is not None:
             for place, ensemble in enumerate(ensembles):

@@ -5,12 +5,15 @@ beside measured peaks.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.util import find_spec
 
 from epiweave import memory
+from epiweave.errors import InputError
+from epiweave.notices import collect_warnings
 from epiweave.scenario.setup import Setup
 from epiweave.scenario.strategy import Strategy
+from epiweave.simulation.tally import Tally
 
 _REMEDIES = {
     "runs": "Lower run.runs (--runs N)",
@@ -18,6 +21,7 @@ _REMEDIES = {
     "people": "Use a smaller network",
 }
 _STACK = 8e6
+_TOO_MANY_TO_DIE_OUT = 100
 _STRINGS = 0 if find_spec("pyarrow") else 50
 """For each id, where pandas must keep them as Python's strings."""
 
@@ -46,11 +50,12 @@ class Footprint:
         needed = max(sum(sizes.values()), sum(gathered.values()) + self.thread())
         sizes["people"] = max(sizes["people"], self.thread())
         setup, several = self.setup, self.strategies > 1
+        fewer = ", or compare fewer strategies at once" * bool(setup.strategies)
         memory.require(
             needed,
             f"Simulating {setup.runs:,} run{'s' * (setup.runs > 1)} of {setup.days:,} days among "
             f"{setup.contacts.size:,} people{f', under each of {self.strategies} strategies,' * several}",
-            f"{_REMEDIES[max(sizes, key=sizes.__getitem__)]}{', or compare fewer strategies at once' * several}.",
+            f"{_REMEDIES[max(sizes, key=sizes.__getitem__)]}{fewer}.",
             reserved=max(sum(gathered.values()) + self.thread() + self.reserved() - needed, 0),
         )
 
@@ -94,8 +99,31 @@ class Footprint:
         setup, size = self.setup, self.setup.contacts.size
         person = 235 + 48 * max(len(setup.contacts.layer_names), 1) + 40 * self.actions
         buckets = min(max(size / 8192, 4) * setup.days, 2 * size, 2**22)
-        return person * size + 256 * buckets + _STACK
+        curves = 4 * (2**16 + setup.days) * (2 * self._states + 1)
+        return person * size + 256 * buckets + 2 * curves + _STACK
 
     @property
     def _states(self) -> int:
         return self.setup.model.gone + 1
+
+
+def require_room_if_endemic(setup: Setup, curves: Tally) -> None:
+    """Curves are short unless the disease stays. The equations tell that sooner than one long run would."""
+    try:
+        curves.require_room_for_every_day()
+    except InputError:
+        if _stays(setup):
+            raise
+
+
+def _stays(setup: Setup) -> bool:
+    from epiweave.equations.solving import integrate
+
+    try:
+        with collect_warnings(forward=False):
+            last = integrate(replace(setup, method="mean-field"), between_days=False).present[-1]
+    except InputError:
+        return False
+    # Those who stay in a state for good, such as carriers, make no curve longer.
+    changing = [state for state in setup.model.infected if setup.model.exits(state)]
+    return bool(last[changing].sum() >= _TOO_MANY_TO_DIE_OUT)

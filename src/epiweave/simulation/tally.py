@@ -54,9 +54,7 @@ class Tally:
             self._added, self._bytes = self._added + len(rows), self._bytes + curves.nbytes
             # The first runs show how long outbreaks last, though they may be the few that go on. All are copied once.
             expected = self._bytes * max(self.runs / (self._added + 4), 1)
-            self._require(
-                2 * expected - self._bytes, rows, "run.days (--set run.days=N) or run.runs (--runs N)"
-            )
+            self._require(2 * expected - self._bytes, rows.max() - 1)
             self.kept.append((curves.copy(), rows.copy(), large))
             return
         # In a fast loop a day's entries can outnumber the people.
@@ -68,15 +66,19 @@ class Tally:
         if rows.max() > days or len(self.lowest) - 1 > bins:
             more_days = min(int(rows.max()) * 3 // 2, self.days + 1) - days if rows.max() > days else 0
             needed = 8 * (days + more_days) * self.series * (len(self.lowest) - 1)
-            self._require(needed, rows, "run.days (--set run.days=N)")
+            self._require(needed, rows.max() - 1)
             self.changes = np.pad(
                 self.changes, ((0, more_days), (0, 0), (0, 0), (0, len(self.lowest) - 1 - bins))
             )
         _fold(curves, rows.astype(np.int64), large, self.bins, self.changes, self.moments)
 
-    def _require(self, needed: float, rows: Ints, keys: str) -> None:
-        work = f"Outbreaks here last up to {rows.max() - 1:,} days, so the daily curves of {self.runs:,} runs"
-        memory.require(needed, work, f"Lower {keys}.")
+    def require_room_for_every_day(self) -> None:
+        width = self.runs if self.keeps_runs else len(self.lowest) - 1
+        self._require(8 * (self.days + 1) * self.series * width, self.days)
+
+    def _require(self, needed: float, days: int) -> None:
+        work = f"Outbreaks here last up to {days:,} days, so the daily curves of {self.runs:,} runs"
+        memory.require(needed, work, f"Lower run.days (--set run.days=N){' or --runs' * self.keeps_runs}.")
 
     def state(self, prefix: str) -> dict[str, Array]:
         found = {"lowest": self.lowest, "changes": self.changes, "moments": self.moments}
