@@ -44,7 +44,7 @@ def test_a_forecast_takes_it_too(command, tmp_path):
     (tmp_path / "cases.csv").write_text(
         "day,cases\n" + "".join(f"{day},{day * day}\n" for day in range(1, 12))
     )
-    options = ["cases.csv", "--r0", 2, "--json", "--no-report"]
+    options = ["cases.csv", "--counts", "new", "--r0", 2, "--json", "--no-report"]
     summary = json.loads(command("forecast", *options, "--disease", "sars")[1])
     assert summary["provenance"]["scenario"]["parameters"]["beta"] == {"r0": 2, "of": "typical"}
     status, _, said = command("forecast", *options)

@@ -9,6 +9,7 @@ from epiweave.api.strategies import with_people
 from epiweave.arrays import Array
 from epiweave.equations.calibration import calibrate
 from epiweave.equations.mean_field import MeanField
+from epiweave.equations.reproduction import left_out
 from epiweave.equations.solving import integrate
 from epiweave.equations.strategies import solve_strategy
 from epiweave.equations.system import require_equations
@@ -59,6 +60,8 @@ def _solved(setup: Setup) -> list[Row]:
     infected = solutions[0].trajectory.present[-1, sorted(setup.model.infected)].sum()
     if infected >= 1:
         warn(f"At some points people are still infected on day {setup.days}, so later cases are not counted.")
+    for omission in left_out(setup):
+        warn(f"r0_mean_field leaves out {omission}.")
     rows: list[Row] = []
     for solution in solutions:
         found = solution.outcome()

@@ -28,7 +28,9 @@ def headline(summary: words.Summary) -> list[str]:
     if (r0 := summary["r0"]["mean_field"]) is not None and (ends := summary["r0"]["mean_field_interval"]):
         value, low, high = spelt(r0, *ends)
         interval = f" ({low} to {high})" if low != high else ""
-        sentences.append(f"With even mixing, R0 at the start is {value}{interval}.")
+        sentences.append(
+            f"With even mixing, R0 at the start is {value}{interval}.{words.r0_omissions(summary)}"
+        )
     return sentences
 
 
