@@ -56,7 +56,8 @@ class Execution:
         threads = footprint.threads(min(self.threads, setup.runs))
         engines = (Engine.of(setup, strategy) for strategy in strategies)
         ensembles = [Ensemble(setup) for _ in strategies]
-        require_room_if_endemic(setup, ensembles[0].curves)
+        if ensembles:
+            require_room_if_endemic(setup, ensembles[0].curves)
         checkpoint = Checkpoint(self.checkpoints, setup, strategies)
         if (kept := checkpoint.load()) is not None:
             for place, ensemble in enumerate(ensembles):
