@@ -84,7 +84,9 @@ class Trend:
         weeks = (series.days - (spans - 1) * series.period / 2) / 7
         self.span = float(np.median(spans))
         self.behind = series.days[-1] / 7 - weeks[-1]
-        self._filter(weeks, np.log((series.values + _OFFSET) / spans), 1 / (series.values + 1))
+        # A forecast takes the offset off each period, so a row of several periods has it once for each.
+        offsets = _OFFSET * np.maximum(spans, 1)
+        self._filter(weeks, np.log((series.values + offsets) / spans), 1 / (series.values + 1))
 
     def _filter(self, weeks: Floats, logs: Floats, counting: Floats) -> None:
         ones = np.ones(len(self.prior))

@@ -11,11 +11,25 @@ from epiweave.arrays import Floats
 from epiweave.notices import warn
 from epiweave.tables.table import Column, Table
 
-_NAMES = "january february march april may june july august september october november december"
-MONTHS = {name[:length]: month for month, name in enumerate(_NAMES.split(), 1) for length in (3, 4, 9)}
+_NAMES = (
+    "january february march april may june july august september october november december",
+    "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
+    "janvier fevrier mars avril mai juin juillet aout septembre octobre novembre decembre",
+    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+    "janeiro fevereiro março abril maio junho julho agosto setembro outubro novembro dezembro",
+    "januar februar märz april mai juni juli august september oktober november dezember",
+)
+MONTHS = {
+    name[:length]: month
+    for names in _NAMES
+    for month, name in enumerate(names.split(), 1)
+    for length in (3, 4, None)
+    if name[:length] != "jui"  # juin or juillet
+}
+MONTH_NAME = r"[a-zäçéû]{3,10}"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
 _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
-_MONTH = r"(?P<month>[a-z]{3,9})\.?"
+_MONTH = rf"(?P<month>{MONTH_NAME})\.?"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?"
 _TIME = (
     r"(?:(?:t|,? +)(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d+))?)?"
@@ -25,7 +39,7 @@ _SPELLINGS = [
     re.compile(_WEEKDAY + date + _TIME)
     for date in (
         r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
-        rf"{_DAY}\.?[- /]?{_MONTH},?[- /]?{_YEAR}",
+        rf"{_DAY}\.?(?: de)?[- /]?{_MONTH},?(?: de)?[- /]?{_YEAR}",
         rf"{_MONTH}[- ]{_DAY},?[- ]{_YEAR}",
         rf"(?P<left>\d\d?)(?P<mark>[-/.])(?P<right>\d\d?)(?P=mark){_YEAR}",
     )

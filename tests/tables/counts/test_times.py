@@ -108,9 +108,16 @@ def test_a_range_stands_at_its_last_day(read, spelling, days):
     assert (found.dates, found.lengths) == (["2024-01-07", "2024-01-14", "2024-01-21"], [7] * 3)
 
 
-def test_weeks_without_a_year_may_begin_again_only_for_another_region(read):
-    with pytest.raises(InputError, match="line 4: the weeks begin again"):
-        read("week,cases\n51,1\n52,2\n1,3\n2,4\n")
+def test_weeks_without_a_year_are_counted_on_within_one_season(read):
+    found = read("week,cases\n51,1\n52,2\n1,3\n2,4\n")
+    assert (found.dates, found.values) == (["357", "364", "371", "378"], [1, 2, 3, 4])
+    assert read("week,cases\n2,4\n1,3\n53,2\n52,1\n").dates == ["364", "371", "378", "385"]
+    whole = pd.DataFrame({"week": [*range(40, 53), *range(1, 40)], "cases": range(52)})
+    assert read(whole).values == list(range(52))
+    with pytest.raises(InputError, match="the weeks begin again"):
+        read(pd.concat([whole, whole]))
+    with pytest.raises(InputError, match="the weeks begin again"):
+        read("season,week,cases\na,52,1\na,1,2\nb,52,3\nb,1,4\n")
     rows = pd.DataFrame({"week": [*range(1, 53)] * 2, "region": ["a"] * 52 + ["b"] * 52, "cases": 5})
     assert read(rows, location="region").locations["b"].days[-1] == 7 * 52
 

@@ -35,10 +35,13 @@ def without_batches(series: Series, source: str, *, keep_rhythm: bool) -> Series
     if not new[: start - 1].any() and new[start - 1] * np.sqrt(end - start + 1) > new[end]:
         kept[: start - 1], lengths[start - 1] = False, lengths[end]  # the first count is a batch too
     start, end = batches[-1]
-    is_awaited = 0 < len(new) - 1 - end <= end - start and not new[end + 1 :].any()
-    kept[end + 1 :] = not is_awaited
+    last = int(np.flatnonzero(new)[-1])
+    # Last zeros await their report if they follow a batch, or stand where one did a week before.
+    is_due = last == end or (series.period == 1 and last + 1 == start + 7)
+    is_awaited = is_due and 0 < len(new) - 1 - last <= end - start
+    kept[last + 1 :] = not is_awaited
     others = f", as were {len(batches) - 1:,} earlier counts" if len(batches) > 1 else ""
-    awaited = " The zeros after it were left out." if is_awaited else ""
+    awaited = " The last zeros were left out." if is_awaited else ""
     warn(
         f"{source}: the {new[end]:,.10g} new cases on {series.when(end)} follow {end - start:,} row"
         f"{'s' * (end - start > 1)} with none. They were taken for a batch of reports that covers those days too"
@@ -53,7 +56,8 @@ def _batches(new: Floats, window: int) -> list[tuple[int, int]]:
     runs: list[list[tuple[int, int, float]]] = []
     for start, end in zip((reported[:-1] + 1).tolist(), reported[1:].tolist(), strict=True):
         size = end - start + 1
-        if size == 1 or new[end] < _FEWEST:
+        is_week, follows = window == size == 7, bool(runs) and runs[-1][-1][1] == start - 1
+        if size == 1 or (new[end] < _FEWEST and not (is_week and follows)):
             continue
         recent = new[max(start - max(size, window), 0) : start]
         before, shared = recent.sum() / max(len(recent), size), new[end] / size
@@ -64,11 +68,12 @@ def _batches(new: Floats, window: int) -> list[tuple[int, int]]:
         # Shared among its days, the count must fit what came before better than it does as it stands.
         fits = 0 < before < shared * np.sqrt(size) and shared < 4 * before
         is_again = start > 7 and np.array_equal(new[start - 8 : end - 6] > 0, new[start - 1 : end + 1] > 0)
-        if fits or (is_again and window == 7):
+        if fits or (is_again and window == 7) or (is_week and follows):
             # Batches that follow each other lend each other weight.
-            if not runs or runs[-1][-1][1] != start - 1:
+            if not follows:
                 runs.append([])
-            runs[-1].append((start, end, min(before, shared) * (size - 1)))
+            # Chance seldom leaves a gap of just a week.
+            runs[-1].append((start, end, min(before, shared) * (size - 1) * (2.5 if is_week else 1)))
     return [(start, end) for run in runs if sum(due for *_, due in run) >= _UNLIKELY for start, end, _ in run]
 
 

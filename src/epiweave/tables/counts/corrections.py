@@ -8,11 +8,14 @@ import pandas as pd
 
 from epiweave.errors import InputError
 from epiweave.notices import warn
-from epiweave.tables.counts import hints
+from epiweave.tables.counts import headings, hints
 from epiweave.tables.counts.calendar import spelt
 from epiweave.tables.counts.columns import label
 from epiweave.tables.counts.series import Series
 from epiweave.tables.table import Table
+
+_RARE = 0.1
+"""A single series with a larger share of negative counts may hold changes, or something else than counts."""
 
 
 def once_each(table: Table, rows: pd.DataFrame, time: int, series: Series, *, strict: bool) -> pd.DataFrame:
@@ -29,7 +32,11 @@ def once_each(table: Table, rows: pd.DataFrame, time: int, series: Series, *, st
     if by_hour and series.kind != "new":
         warn(f"{table.name}: of several counts on one day, the last was used.")
         return hours.sort_values("hour").drop_duplicates(keys, keep="last").drop(columns="hour")
-    if series.is_count and series.kind == "new" and (by_hour or (rows["value"] == 1).mean() > 0.7):
+    # Reports of a few cases each come in any number on a day, while a table that is given twice has two of each.
+    sizes = rows.groupby(keys).size()
+    is_uneven = is_usual and sizes.max() > 2 and sizes.value_counts(normalize=True).max() < 0.7
+    are_reports = (rows["value"] == 1).mean() > 0.7 or (is_uneven and headings.COUNTS(series.name))
+    if series.is_count and series.kind == "new" and (by_hour or are_reports):
         warn(f"{table.name}: the rows of each day were added up.")
         return rows.groupby(keys)[["value"]].sum(min_count=1).reset_index()
     later = rows[again].iloc[0]
@@ -42,7 +49,7 @@ def once_each(table: Table, rows: pd.DataFrame, time: int, series: Series, *, st
     if is_usual and strict:
         listing = hints.setting("observe.1.column", label(table, time))
         raise InputError(f"{fault} If each row is one case, give {listing}.")
-    if strict or is_usual:
+    if is_usual or (strict and not rows.duplicated().equals(again)):
         raise fault
     warn(f"{fault} The later row was used.")
     return rows.groupby(keys)[["value"]].last().reset_index()
@@ -62,7 +69,7 @@ def without_negatives(
         f"the count under '{series.name}' is negative ({shown['value'].iloc[0]:g}). If it corrects earlier rows, "
         "correct those; or leave the cell blank.",
     )
-    if strict and len(spoilt):
+    if strict and len(spoilt) > _RARE * len(sums):
         raise fault
     others = f", as were {len(shown) - 1:,} more" if len(shown) > 1 else ""
     warn(f"{fault} It was {'added to the sum' if spoilt.empty else 'taken as missing'}{others}.")

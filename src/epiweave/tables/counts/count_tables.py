@@ -13,7 +13,7 @@ from epiweave.tables.counts.adding import add_up, parting_columns
 from epiweave.tables.counts.columns import chosen, matching, missing, object_to
 from epiweave.tables.counts.corrections import once_each, without_negatives
 from epiweave.tables.counts.locations import for_each, rows_by_location
-from epiweave.tables.counts.periods import unit_of, usual_period, with_periods
+from epiweave.tables.counts.periods import unit_of, usual_period, with_periods, without_blanks
 from epiweave.tables.counts.series import Kind, Rows, Series
 from epiweave.tables.counts.size import require_room
 from epiweave.tables.counts.time_columns import TimeColumns, find_time
@@ -107,7 +107,7 @@ class _Reader:
             by_day = pd.Series(stated[own]).groupby(self.times.days[own]).max()
             stated = np.asarray(by_day.reindex(series.days, fill_value=by_day.median()), np.float64)
         series = with_periods(series, stated, self.period, self.times.by_start, source)
-        series = series.take(np.isfinite(series.values))
+        series = without_blanks(series, source, is_period_given=self.period is not None)
         if not len(series.days):
             raise InputError(f"{source}: the rows do not fill one {unit_of(series.period)}. Add counts.")
         if not self.strict and self.times.days.max() - series.days[-1] >= series.period:

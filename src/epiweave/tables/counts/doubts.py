@@ -11,10 +11,16 @@ from epiweave.tables.counts.series import Series, rates_of
 def doubt(series: Series, source: str) -> None:
     if series.kind == "total":
         _of_falls(series, source)
+    if series.kind == "new" and series.is_count and series.period == 1 and headings.ROLLING(series.name):
+        warn(
+            f"{source}: '{series.name}' is headed like a sum over several days, but each row was taken as one "
+            "day's new cases. If the rows overlap, give each day's own count instead."
+        )
     new = rates_of(series)
     if new.kind == "new" and new.is_count and len(new.values) >= 4:
         _of_backlog(new, source)
         _of_last_count(new, source)
+        _of_last_zeros(new, source)
 
 
 def may_be_cumulative(series: Series) -> bool:
@@ -77,4 +83,16 @@ def _of_last_count(series: Series, source: str) -> None:
             f"{source}: the last count, {last:,.10g} on {series.when(-1)}, is far below the {series.values[-2]:,.10g} "
             "before it. If its reports are not all in, it pulls the results down: leave it out with "
             f"--set fit.last={spelt(series.written[-2], series.dated)}."
+        )
+
+
+def _of_last_zeros(series: Series, source: str) -> None:
+    """Several zeros after counts that were never near 0, as in a form whose later rows are yet to be filled."""
+    end = len(np.trim_zeros(series.values, "b"))
+    zeros, before = len(series.values) - end, series.values[max(end - 14, 0) : end]
+    if zeros > 1 and end >= 3 and before.all() and before[-1] >= max(15, before[-3:].max() / 3):
+        warn(
+            f"{source}: the last {zeros:,} counts are 0, straight after {before[-1]:,.10g} on {series.when(end - 1)}. "
+            "If they stand for reports that are not in, they pull the results down: leave them out with "
+            f"--set fit.last={spelt(series.written[end - 1], series.dated)}."
         )

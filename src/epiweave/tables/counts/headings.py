@@ -36,19 +36,24 @@ _COUNTED = (
 _CALENDAR = "(?:epi|iso|mmwr|cdc)?"
 
 # Time
-YEAR = Meaning(rf"{_CALENDAR}year|yr|yyyy|annee|ano|anio|jahr", unless=r"age|birth|old|per|week|wk|month|day")
-MONTH = Meaning(r"(?:year)?months?|mon|mm|mois|mes|monat", unless=rf"age|birth|old|per|day|{_COUNTED}")
+YEAR = Meaning(
+    rf"{_CALENDAR}year|yr|yyyy|annee|ano|anio|anno|\w*jahr", unless=r"age|birth|old|per|week|wk|month|day"
+)
+MONTH = Meaning(r"(?:year)?months?|mon|mm|mois|mes|\w*monat", unless=rf"age|birth|old|per|day|{_COUNTED}")
 WEEK = Meaning(
     r"\w*(?:week|wk)(?:s|no|nr|num|number|ofyear)?|ew|semaine|semana|\w*woche|kw|^mmwr$",
     unless=rf"age|per|day|days|gestation\w*|last|previous|{_COUNTED}",
 )
-DAY = Meaning(r"days?|dd|jour|dia|tag|^t$|^time$", unless=rf"age|per|week|stay|delay|in|to|{_COUNTED}")
+DAY = Meaning(
+    r"days?|dd|jour|dia|tag|^t$|^time$", unless=rf"age|per|rate|average|avg|week|stay|delay|in|to|{_COUNTED}"
+)
 DATE = Meaning(r"\w*date|dt|fecha|\w*datum|^data$|period|timestamp", unless=r"approximate|to date|update")
 START = Meaning(r"(?:week)?(?:start|begin|commenc)\w*|wc|w c", unless=r"symptoms?|illness|onset")
 ONSET = Meaning(
     r"\w*onset|symptoms?|prodrome|illness|ill|debut|sintomas|erkrankungs\w+",
     unless=r"infector|source|index|end|resol\w+|approximate|to",
 )
+SEASON = Meaning(r"season|saison|temporada")
 REPORT = Meaning(r"\w*report\w*|notif\w+|melde\w+")
 PERIOD_END = Meaning(r"^date$|(?:week)?end(?:ing|ed)?|weekendingdate")
 EVENT = Meaning(
@@ -58,7 +63,7 @@ EVENT = Meaning(
 )
 VERSION = Meaning(r"as ?of|vintage|version|revision|issued?|snapshot")
 OTHER_TIME = Meaning(
-    rf"{VERSION.pattern}|birth\w*|dob|death|died|outcome|exp|exposure|burial|discharge\w*|recover\w+|vaccin\w+"
+    rf"{VERSION.pattern}|birth\w*|dob|naissance|nacimiento|nascimento|geburts\w+|deces|death|died|outcome|exp|exposure|burial|discharge\w*|recover\w+|vaccin\w+"
     r"|created|updated?|modified|deleted|extract\w*|export\w*|download\w*|infector|follow|contact"
 )
 
@@ -74,6 +79,7 @@ PERSONAL = Meaning(
     unless=_COUNTED,
 )
 CLASSIFICATION = Meaning(r"classification|case (?:status|def\w*|class\w*|type)|^status$")
+TEST_RESULT = Meaning(r"results?|resultat|resultado|\w*ergebnis|lab|pcr|rdt")
 DELETED = Meaning(r"^(?:is )?deleted$")
 
 # Places, and other ways to part a table
@@ -99,6 +105,9 @@ CASES = Meaning(
 COUNTS = Meaning(rf"{_COUNTED}|{CASES.pattern}|confirmed")
 TOTAL = Meaning(r"^(?:(?:grand )?total|all|overall|sum|both)(?: cases| ages| sexes)?$|^cases total$")
 CUMULATIVE = Meaning(r"cum|cumul\w*|acumulad\w+|to date|running total")
+ROLLING = Meaning(
+    r"(?:last|past|previous) \d+ days|\d+ ?day (?:sum|total)|rolling sum", unless="average|avg|mean"
+)
 PRESENT = Meaning(
     r"active|prevalen\w+|current\w*|occup(?:ied|ancy)|in (?:bed|hospital|icu|care|isolation)|beds|census",
     unless="new",

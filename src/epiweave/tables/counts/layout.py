@@ -79,7 +79,7 @@ def guess_counts(table: Table, time: TimeColumns, location: int | None) -> list[
     cases = [place for place in found if "cases" in headings.words(table.first[place]).split()]
     for choice in (found, plain, [] if total is None else [total], cases, totals):
         if len(choice) == 1:
-            if len(table.columns) > len(time.places) + 1:
+            if len(table.columns) > len(time.places) + 1 and not (is_plain and found == plain == choice):
                 warn(
                     f"{table.name}: '{label(table, choice[0])}' was taken as the counts. --column chooses another."
                 )

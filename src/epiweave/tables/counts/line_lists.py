@@ -9,7 +9,7 @@ import pandas as pd
 from epiweave.arrays import Flags, Floats
 from epiweave.errors import InputError, KeyedError
 from epiweave.notices import collect_warnings, warn
-from epiweave.tables.counts import MONTH, headings
+from epiweave.tables.counts import MONTH, headings, hints
 from epiweave.tables.counts.calendar import LAST, day_in, month_of, said, spelt, usual_day_of_month
 from epiweave.tables.counts.columns import chosen, find_column, label, matching, missing, named
 from epiweave.tables.counts.locations import rows_by_location
@@ -22,6 +22,8 @@ from epiweave.tables.counts.window import window
 from epiweave.tables.table import Table
 
 _NO_CASE = re.compile(r"(?i).*(not?[ _-]a[ _-]case|non[ _-]?ca[se]+|discarded|ruled[ _-]out|descartado).*")
+_NEGATIVE = re.compile(r"(?i)n[eé]g(ati(ve?|f|vo))?|not detected")
+_POSITIVE = re.compile(r"(?i)pos(iti(ve?|f|vo))?|detected")
 _WORD = re.compile(r"\D+")
 _YES = re.compile(r"(?i)true|yes|1")
 _MOST = 0.75
@@ -36,6 +38,7 @@ def read_line_list(
         raise KeyedError(("fit", "observe"), "a line list gives new or total counts, not those present.")
     table = table.take(_cases(table, rows))
     kept = chosen(table, rows.where)
+    _of_negative_tests(table, kept)
     strict = location is None and not rows.where
     every = [_times(table, time, rows, kept, strict=strict) for time, _ in wanted]
     joined = replace(table, lines=np.tile(table.lines, len(every)), sources=None)
@@ -74,6 +77,20 @@ def _cases(table: Table, rows: Rows) -> Flags:
     if not kept.any():
         raise InputError(f"{table.name}: every row is marked as discarded or deleted, so there is no case.")
     return kept
+
+
+def _of_negative_tests(table: Table, kept: Flags) -> None:
+    """They are counted, since a case can be defined without a test; but a laboratory's list is mostly of others."""
+    for place in named(table, headings.TEST_RESULT):
+        column, name = table.columns[place], label(table, place)
+        negative, positive = (matching(column, each) & kept for each in (_NEGATIVE, _POSITIVE))
+        if negative.any() and positive.any():
+            warn(
+                f"{table.name}: {negative.sum():,} of the rows have '{column.cell(int(negative.argmax()))}' under "
+                f"'{name}', and were counted as cases. For positive tests alone, give "
+                f"{hints.choosing(name, column.cell(int(positive.argmax())))}."
+            )
+            return
 
 
 def _times(table: Table, time: TimeColumns, rows: Rows, kept: Flags, *, strict: bool) -> Times:

@@ -7,6 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from epiweave.arrays import Flags, Ints
 from epiweave.errors import InputError, KeyedError
@@ -27,12 +28,21 @@ def rows_by_location(table: Table, location: int | None, kept: Flags) -> dict[st
     if location is None:
         return {EVERYWHERE: rows}
     column = table.columns[location]
-    names = np.where(column.texts == "", UNKNOWN, column.texts)[column.codes[rows]]
+    names = _spelt_alike(table.name, np.where(column.texts == "", UNKNOWN, column.texts)[column.codes[rows]])
     if blanks := int(column.holds("")[rows].sum()):
         warn(
             f"{table.name}: {blanks:,} of the rows have no '{label(table, location)}', and stand under '{UNKNOWN}'."
         )
-    return {str(name): part.to_numpy() for name, part in pd.Series(rows).groupby(names)}
+    return {str(name): part.to_numpy() for name, part in pd.Series(rows).groupby(names.to_numpy())}
+
+
+def _spelt_alike(file: str, cells: NDArray[np.str_]) -> "pd.Series[str]":
+    """Names that differ only in capitals, in their most usual spelling."""
+    names, usual = pd.Series(cells, dtype=str), dict[str, str]()
+    meant = {name: usual.setdefault(name.casefold(), name) for name in map(str, names.value_counts().index)}
+    if odd := [f"'{name}' as '{other}'" for name, other in meant.items() if name != other]:
+        warn(f"{file}: read {hints.some(odd)}. If they are different places, give them different names.")
+    return names.map(meant)
 
 
 def for_each(

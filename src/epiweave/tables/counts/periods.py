@@ -26,8 +26,15 @@ def usual_period(days: Floats, dated: bool) -> float | None:
     if dated and ((gaps >= 27) & (gaps <= 34)).mean() > 0.5 and (gaps == np.median(gaps)).mean() < 0.7:
         return MONTH  # such as each month's last working day
     steps, times = np.unique(gaps.round(9), return_counts=True)
-    if times.max() > len(gaps) / 2 and (steps[times.argmax()] % 7 or 7 not in steps):
-        return float(steps[times.argmax()])
+    step = float(steps[times.argmax()])
+    if (
+        1 < step < 7
+        and len(gaps) > 3
+        and np.isin(days[days <= days[-1] - 7] + 7, days).sum() > 0.6 * len(days)
+    ):
+        return 1.0 if (gaps == 1).mean() >= 0.4 else None  # reports on set weekdays
+    if times.max() > len(gaps) / 2 and (step % 7 or 7 not in steps):
+        return step
     is_weekly = (np.abs(gaps - 7) <= 1) | (gaps % 7 == 0)
     if is_weekly.mean() >= 0.5 and 7 in steps:
         return 7.0
@@ -77,6 +84,28 @@ def with_periods(
     return series
 
 
+def without_blanks(series: Series, source: str, *, is_period_given: bool) -> Series:
+    """The rows that have a value. Where reports come in batches, a count covers the blank rows before it."""
+    known = series.take(np.isfinite(series.values))
+    may_cover = known.kind == "new" and known.is_count and not known.by_start and not is_period_given
+    if not may_cover or not 2 < len(known.days) < len(series.days):
+        return known
+    gaps = np.diff(known.days, prepend=np.nan)
+    covers = np.zeros(len(gaps), dtype=bool)
+    for gap in np.unique(gaps[gaps > known.lengths + 1e-6]):
+        covers |= (gaps == gap) & _covers_gap(known, gap, known.period)
+    if not covers.any():
+        return known
+    lengths, last = np.where(covers, gaps, known.lengths), np.flatnonzero(covers)[-1]
+    lengths[0] = _first_length(known, lengths)
+    warn(
+        f"{source}: the {known.values[last]:,.10g} new cases on {known.when(last)} were taken for a batch of reports "
+        "that covers the blank rows before it, and others alike. If each count is of its own row alone, give "
+        f"--set fit.period={known.period:g}."
+    )
+    return replace(known, lengths=lengths)
+
+
 def _lengths(series: Series, period: float, *, is_monthly: bool) -> Floats:
     """A row covers the days since the one before, unless whole periods are absent between them."""
     days, gaps = series.days, np.diff(series.days)
@@ -88,9 +117,17 @@ def _lengths(series: Series, period: float, *, is_monthly: bool) -> Floats:
     for gap in np.unique(gaps[~covers]):
         covers |= (gaps == gap) & _covers_gap(series, gap, period)
     lengths = np.append(own[0], np.where(covers, gaps, own[1:]))
-    if len(days) > 2 and lengths[1] == lengths[2] and not is_monthly:
-        lengths[0] = lengths[1]
+    if len(days) > 2 and not is_monthly:
+        lengths[0] = _first_length(series, lengths)
     return lengths
+
+
+def _first_length(series: Series, lengths: Floats) -> float:
+    """No row before the first shows what it covers, but the same weekday a week later may, or the next rows."""
+    for twin in np.flatnonzero((series.days == series.days[0] + 7) & (lengths > lengths[0])):
+        if series.values[0] * np.sqrt(lengths[twin] / lengths[0]) > series.values[twin]:
+            return float(lengths[twin])
+    return float(lengths[1] if lengths[1] == lengths[2] else lengths[0])
 
 
 def _covers_gap(series: Series, gap: float, period: float) -> bool:

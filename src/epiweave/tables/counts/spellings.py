@@ -6,16 +6,18 @@ from datetime import date
 from typing import Literal
 
 from epiweave.tables.counts.calendar import spelt
-from epiweave.tables.dates import MONTHS, is_date
+from epiweave.tables.dates import MONTH_NAME, MONTHS, is_date
 
 Spelling = Literal["date", "range", "week", "month", "year and number"]
 """The last is 2024-03 or 202403, which may be a week or a month."""
 
 _YEAR = r"(?P<year>1[6-9]\d\d|2[01]\d\d)"
 _NUMBER = r"(?P<number>\d\d?)"
-_NAME = r"(?P<number>[a-z]{3,9})\.?"
+_NAME = rf"(?P<number>{MONTH_NAME})\.?"
 _GAP = r"[-_ /.,]{0,2}"
-_WEEK = rf"(?:(?:epi|iso|mmwr)?[-_ ]?(?:week|wk|w)|ew|e|kw|cw|se|s(?=\d\d)){_GAP}{_NUMBER}"
+_WEEK = (
+    rf"(?:(?:epi|iso|mmwr)?[-_ ]?(?:week|wk|w)|sem(?:aine|ana)?|woche|ew|e|kw|cw|se|s(?=\d\d)){_GAP}{_NUMBER}"
+)
 _WEEKS = [rf"{_YEAR}{_GAP}{_WEEK}", rf"{_WEEK}(?:[-_ /.,]{{1,2}}| of ){_YEAR}"]
 _MONTHS = [rf"{_YEAR}{_GAP}m{_NUMBER}", rf"{_YEAR}{_GAP}{_NAME}", rf"{_NAME}{_GAP}{_YEAR}"]
 _SHORT_YEAR = rf"{_NAME}[-'](?P<year>\d\d)"

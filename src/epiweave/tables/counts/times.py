@@ -12,7 +12,7 @@ from epiweave.errors import KeyedError
 from epiweave.notices import warn
 from epiweave.tables.counts import headings, hints, spellings
 from epiweave.tables.counts.calendar import LAST, day_in, day_of
-from epiweave.tables.counts.columns import label, missing, object_to, sample
+from epiweave.tables.counts.columns import label, missing, named, object_to, sample
 from epiweave.tables.counts.time_columns import KEY, TimeColumns
 from epiweave.tables.dates import MONTHS, written_days
 from epiweave.tables.numerals import read_number
@@ -151,7 +151,22 @@ def _week_end(text: str, calendar: str) -> float:
         return np.nan
 
 
+def _require_new_year(table: Table, time: TimeColumns) -> None:
+    """A season is often labelled with one year throughout, which would put its last weeks first."""
+    years, column = table.columns[time.larger[0]], _respelt(table.columns[time.place], _as_number)
+    weeks = column.numbers[column.codes]
+    steps = np.diff(weeks)
+    is_season = (steps < 0).any() and (steps[steps < 0] < -45).all() and weeks[0] > weeks.min() + 3
+    if is_season and len(np.unique(years.codes)) == 1 and (steps == 1).any():
+        row = int((steps < 0).argmax()) + 1
+        raise table.fault(
+            row, f"the weeks begin again, but the year stays {years.cell(row)}. Give each week its own year."
+        )
+
+
 def _weeks(table: Table, time: TimeColumns, cells: Column) -> tuple[Times, str]:
+    if time.larger:
+        _require_new_year(table, time)
     ends = {each: np.array([_week_end(text, each) for text in cells.texts]) for each in _CALENDARS}
     names = dict(
         zip(("year", "week")[-len(time.places) :], (label(table, at) for at in time.places), strict=True)
@@ -163,6 +178,7 @@ def _weeks(table: Table, time: TimeColumns, cells: Column) -> tuple[Times, str]:
     is_mmwr = bool(
         time.larger or re.search(r"\bepi|\bew", said) or re.search(r"(?i)^\d+$|ew|mmwr", cells.cell(0))
     )
+    is_mmwr &= not re.search(r"woche|\bkw\b|semaine", said)  # Europe counts by ISO
     # Few years have a week 53, and they differ between the calendars.
     calendar = stated or min(ends, key=lambda each: (np.isnan(ends[each]).sum(), (each == "mmwr") != is_mmwr))
     other = "mmwr" if calendar == "iso" else "iso"
@@ -184,9 +200,28 @@ def _numbers(table: Table, place: int) -> Times:
         return Times(column.numbers[column.codes], dated=False)
     weeks = _respelt(column, lambda text: spellings.week_number(text) or text).numbers[column.codes]
     if _pass_new_year(weeks[np.isfinite(weeks)]):
-        raise table.fault(int(np.nanargmin(weeks)), "the weeks begin again. Add a column with the year.")
+        weeks = _counted_on(table, weeks)
     warn(f"{table.name}: '{name}' was read as weeks, so that week 1 ends on day 7.")
     return Times(7 * weeks, dated=False, lengths=np.full(len(weeks), 7.0))
+
+
+def _counted_on(table: Table, weeks: Floats) -> Floats:
+    """Weeks 51, 52, 1, 2 as 51 to 54, where the rows show that they are of one season."""
+    known = weeks[np.isfinite(weeks)]
+    distinct, falls = np.unique(known), np.diff(known) < -40
+    gaps, last = np.diff(distinct), max(distinct[-1], 52)
+    is_one_season = all(len(table.columns[at].values) == 1 for at in named(table, headings.SEASON))
+    if is_one_season and gaps.max() > 12 and (np.abs(np.diff(known)) > 40).any():
+        later = weeks <= distinct[gaps.argmax()]
+    elif falls.sum() == 1 and len(known) == len(weeks) and (np.diff(known) < 0).sum() == 1:
+        later = np.arange(len(weeks)) > falls.argmax()
+    else:
+        raise table.fault(int(np.nanargmin(weeks)), "the weeks begin again. Add a column with the year.")
+    warn(
+        f"{table.name}: the weeks begin again after week {last:g}, and were counted on, with week 1 as week "
+        f"{last + 1:g}. For dates, add a column with the year."
+    )
+    return np.where(later, weeks + last, weeks)
 
 
 def _pass_new_year(weeks: Floats) -> bool:

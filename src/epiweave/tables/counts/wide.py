@@ -8,7 +8,8 @@ import numpy as np
 from epiweave.errors import InputError
 from epiweave.notices import warn
 from epiweave.tables.counts import headings, spellings
-from epiweave.tables.counts.columns import sample
+from epiweave.tables.counts.columns import named, sample
+from epiweave.tables.dates import MONTHS
 from epiweave.tables.table import Column, Table, is_number
 
 COUNTS = "cases"
@@ -26,20 +27,42 @@ def in_rows(table: Table) -> Table:
     # R puts an X before a heading that begins with a digit.
     texts = [re.sub(r"^X(?=\d)", "", heading) for heading in table.first]
     across = [
-        place for place, text in enumerate(texts) if _is_time(text) and _holds_numbers(table.columns[place])
+        place
+        for place, text in enumerate(texts)
+        if (_is_time(text) or _is_month(text)) and _holds_numbers(table.columns[place])
     ]
     labels = [place for place in range(len(texts)) if place not in across]
     has_times = any(spellings.spelling_of(sample(table.columns[at])[:20]) == "date" for at in labels[:1])
     if len(across) >= 3 and not has_times:
         return _unpivot(table, across, [texts[place] for place in across], labels)
     is_data = spellings.spelling_of(list(table.first[:1])) or all(map(is_number, table.first))
-    return table.without_header() if is_data else table
+    return table.without_header() if is_data else _filled_down(table)
+
+
+def _filled_down(table: Table) -> Table:
+    """A sheet of counts often names a place or a year only in the first of its rows, or in merged cells."""
+    if not named(table, headings.COUNTS) or named(table, headings.ID):
+        return table
+    columns = list(table.columns)
+    for place in sorted({*named(table, headings.PLACE), *named(table, headings.YEAR)}):
+        column, name = columns[place], table.first[place]
+        filled = np.flatnonzero(~column.holds(""))
+        is_once = headings.YEAR(name) or len(np.unique(column.codes[filled])) == len(filled)
+        if is_once and 0 < len(filled) <= len(column.codes) / 4 and filled[0] == 0:
+            above = filled[np.searchsorted(filled, np.arange(len(column.codes)), side="right") - 1]
+            columns[place] = replace(column, codes=column.codes[above]).take(np.ones(len(above), dtype=bool))
+            warn(f"{table.name}: each blank under '{name}' was read as the cell above it.")
+    return replace(table, columns=tuple(columns))
 
 
 def _is_time(text: str) -> bool:
     return bool(
         spellings.spelling_of([text], numbers=True) or spellings.week_number(text) or _day_number(text)
     )
+
+
+def _is_month(text: str) -> bool:
+    return text.lower().rstrip(".") in MONTHS
 
 
 def _day_number(text: str) -> str | None:
@@ -69,7 +92,8 @@ def _unpivot(table: Table, across: list[int], times: list[str], others: list[int
         Column.of(cells), decimal=table.columns[across[0]].decimal, sure=table.columns[across[0]].sure
     )
     when = Column.of(np.tile(np.array([_day_number(text) or text for text in times], dtype=object), rows))
-    name = "week" if spellings.week_number(times[0]) else "day" if _day_number(times[0]) else "date"
+    units = {"week": spellings.week_number, "day": _day_number, "month": _is_month}
+    name = next((unit for unit, is_one in units.items() if is_one(times[0])), "date")
     warn(
         f"{table.name}: the {width:,} columns from {times[0]} to {times[-1]} were read as a count for each "
         f"{name}, under the names '{name}' and '{COUNTS}'."

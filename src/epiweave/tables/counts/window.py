@@ -13,6 +13,8 @@ from epiweave.tables.table import Table
 
 _FAR, _IMPOSSIBLE = 45, 3650
 """Days from all other rows at which a date is doubted, and at which it is left out."""
+_OTHER_YEAR = 300
+"""Among several regions, a row that is so late is left out too, or all the others would seem to end early."""
 
 
 def window(table: Table, times: Times, rows: Rows, *, strict: bool = True) -> tuple[float, float]:
@@ -44,7 +46,7 @@ def window(table: Table, times: Times, rows: Rows, *, strict: bool = True) -> tu
         remedy = f"Correct it, or leave it out with --set fit.{key}={spelt(usual, times.dated)}."
         if gap > limits.DAYS and strict:
             raise table.fault(row, f"{problem}. The rows span {too_long}. {remedy}")
-        if gap > _IMPOSSIBLE and getattr(rows, key) is None:
+        if gap > (_IMPOSSIBLE if strict or key == "first" else _OTHER_YEAR) and getattr(rows, key) is None:
             ends[key], remedy = usual, "It was left out. Correct it."
         warn(str(table.fault(row, f"{problem}. {remedy}")))
     if ends["last"] - ends["first"] > limits.DAYS:
