@@ -4,7 +4,9 @@ from pathlib import Path
 
 
 def is_scenario(source: str) -> bool:
-    path = Path(source)
-    return path.suffix.lower() == ".toml" or not (
-        path.suffix or path.exists() or source.startswith("dataset:")
+    if Path(source).suffix.lower() == ".toml":
+        return True
+    # No example has a '#' in its name, which picks one part of a file.
+    return not (
+        Path(source).suffix or "#" in source or source.startswith("dataset:") or Path(source).exists()
     )
