@@ -112,3 +112,41 @@ def test_hashtags_in_place_of_a_header(rows_of):
 def test_ids_that_look_like_hashtags_stay(rows_of):
     rows = [["source", "target"], ["#a", "#b"], ["#b", "#c"]]
     assert rows_of(text(rows))[0] == rows
+
+
+@pytest.mark.parametrize("separator", ",;\t")
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "source,target|a,b,3|b,c,2|c,d,5",
+        "source,target|1,2,3|1,3,2|3,4,5",
+        "source,target,weight|a,b,0.5,10|a,c,2.5,20",
+        "date,cases|2024-03-01,4,0|2024-03-02,9,1|2024-03-03,5,2",
+        "id,age|a,3,1|b,40,2|c,3,1",
+        "source,target|a,b|b,c,ask the nurse|c,d",
+        "source,target|Ana,Ben|Ben,Cai,late|Cai,Dev",
+        "source,target,setting|a,b,home|b,c,work,late|c,d,work",
+    ],
+)
+def test_unheaded_numbers_and_notes_after_words(rows_of, lines, separator):
+    rows = [line.split(",") for line in lines.split("|")]
+    read, said = rows_of(text(rows, delimiter=separator))
+    assert [row[: len(rows[0])] for row in read] == [row[: len(rows[0])] for row in rows]
+    assert "no heading" in said
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "source,target,weight|a,b,0,5|a,c,2,25",
+        "date,cases|2024-03-01,1,700|2024-03-02,2,100",
+        "date,cases,deaths|2024-03-01,900,3|2024-03-02,1,700,4",
+        "source,target|Ana,Ben|Ana,Smith, Jo Ann|Ben,Cai",
+        "source,target|Ana,Ben|Ana,Cai,Dev|Ben,Cai",
+        "source,target|r1,11,12|r2,12,13",
+        "name,age|Smith,Jo,3|Smith,Al,4",
+    ],
+)
+def test_long_rows_that_may_have_shifted(rows_of, lines):
+    with pytest.raises(InputError, match="this row has"):
+        rows_of(lines.replace("|", "\n"))

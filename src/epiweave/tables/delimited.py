@@ -13,12 +13,12 @@ from epiweave.errors import InputError
 from epiweave.tables.comments import strip_comments
 from epiweave.tables.containers import check_memory
 from epiweave.tables.hashtags import strip_hashtags
-from epiweave.tables.headings import are_side_notes, settle_unheaded
 from epiweave.tables.margins import cut_margins
 from epiweave.tables.plain import split_plain
 from epiweave.tables.rows import RECORD, SPACES, split_row
 from epiweave.tables.table import Column, Table, is_plain_integer
 from epiweave.tables.tidying import drop_blank_columns, drop_idle_rows, remove_guards, settle_decimal_mark
+from epiweave.tables.unheaded import are_in_place, settle_unheaded
 
 _LARGE = 2**22
 """Bytes above which loading a compiled splitter pays."""
@@ -88,7 +88,8 @@ def _with_unheaded(
         table = _table(name, wider, separator, first_line, word)
     except (pd.errors.ParserError, pd.errors.EmptyDataError):
         return None
-    return settle_unheaded(table, headed) if sheet_width or are_side_notes(table, headed) else None
+    sure = sheet_width or are_in_place(table, headed, text, separator)
+    return settle_unheaded(table, headed) if sure else None
 
 
 def _check_cells(name: str, text: bytes, separator: str) -> None:

@@ -3,13 +3,10 @@
 import re
 from collections.abc import Sequence
 
-import numpy as np
-
 from epiweave.errors import InputError
 from epiweave.notices import warn
 from epiweave.tables.numerals import is_number
-from epiweave.tables.rows import QUOTED, SPACES, Cells, is_date, say_lines, split_row
-from epiweave.tables.table import Table
+from epiweave.tables.rows import QUOTED, SPACES, Cells, is_date, split_row
 
 _DATE = re.compile(r"date|onset|^dt|admi|fecha|datum")
 _AMOUNT = re.compile(r"cases|deaths|count$|weight|duration|minutes|^age$|^n$|value|incidence")
@@ -21,7 +18,7 @@ def add_corner(name: str, records: Sequence[str], separator: str, *, grid: bool)
     header, *rows = (split_row(record, separator) for record in records)
     if not rows or not _has_row_names(records, header, rows, separator, grid):
         return b""
-    if _fit(header, rows) == _fit(header, [row[1:] for row in rows]) and _is_unlike_r(
+    if count_fitting(header, rows) == count_fitting(header, [row[1:] for row in rows]) and _is_unlike_r(
         records, rows, separator
     ):
         raise InputError(
@@ -55,7 +52,7 @@ def _has_row_names(
     # In a sheet, a heading stands above its cells. R fills every row, which a note beside some rows does not.
     if grid or any(width != widths[0] + 1 for width in widths[1:]) or widths[0] != len(header):
         return False
-    if _fit(header, rows) > _fit(header, [row[1:] for row in rows]):
+    if count_fitting(header, rows) > count_fitting(header, [row[1:] for row in rows]):
         return False
     counting = len(names) > 1 and names == [str(number + 1) for number in range(len(names))]
     counting &= separator == SPACES or not any(" " in cell for cell in header)
@@ -70,7 +67,7 @@ def _is_unlike_r(records: Sequence[str], rows: list[Cells], separator: str) -> b
     return '"' not in records[0] or (all_quoted and any(map(is_number, rows[0][1:])))
 
 
-def _fit(header: Cells, rows: list[Cells]) -> int:
+def count_fitting(header: Cells, rows: list[Cells]) -> int:
     """How many headings stand above the kind of cell that they promise."""
     fitting = 0
     for place, heading in enumerate(header):
@@ -84,31 +81,3 @@ def _fit(header: Cells, rows: list[Cells]) -> int:
             ordered = word not in ("day", "week") or cells == sorted(cells, key=lambda c: (len(c), c))
             fitting += ordered and len(set(cells)) == len(rows) and not any(map(is_date, cells))
     return fitting
-
-
-def are_side_notes(table: Table, headed: int) -> bool:
-    """Whether the cells past the header cannot have been pushed there by a separator within a cell.
-
-    That would leave a number among them, or words in the last column of numbers or dates.
-    """
-    last = table.columns[headed - 1]
-    if 2 * last.holds("").sum() >= len(table.lines) or any(map(is_number, table.first)):
-        return False
-    if not all(is_number(text) or is_date(text) for text in last.texts if text not in ("", "NA")):
-        return False
-    return not any(is_number(text) for column in table.columns[headed:] for text in column.texts)
-
-
-def settle_unheaded(table: Table, headed: int) -> Table:
-    """Say that the columns past the header have no heading, and leave out rows with nothing else."""
-    stray = np.all([column.holds("") for column in table.columns[:headed]], axis=0)
-    for column in table.columns[headed:]:
-        if (filled := ~column.holds("")).any():
-            row = int(filled.argmax())
-            where = say_lines(int(filled.sum()), int(table.lines[row]), column.cell(row), table.line_word)
-            warn(
-                f"{table.name}: no heading stands above a cell on {where}, to the right of "
-                f"'{table.first[headed - 1]}'. Each heading was taken for the cells below it."
-            )
-            break
-    return table.take(~stray)
