@@ -101,3 +101,38 @@ def test_published_tables_that_are_not_networks(data, given_file):
         assert "contacts by age" in given_file(path).said
     for path in data.glob("*/*metadata.txt"):
         assert "roster" in given_file(path).said
+
+
+@pytest.mark.parametrize(
+    ("lines", "doubt"),
+    [
+        ("from,to|101,102|103,0|104,0", "'0' counts as one person"),
+        ("case,contact|a,b|c,no contacts|d,no contacts", "'no contacts' counts as one person"),
+        ("participant,contact|P1,mother|P1,friend|P2,mother|P3,father", "contact diary"),
+    ],
+)
+def test_words_and_codes_that_stand_for_many(given_file, lines, doubt):
+    assert doubt in given_file(lines.replace("|", "\n")).said
+
+
+@pytest.mark.parametrize(
+    "lines", ["from,to|0,1|0,2|1,2", "from,to|mother,father|son,father|son,mother|daughter,mother"]
+)
+def test_a_zero_or_a_mother_who_is_one_person(given_file, lines):
+    assert not given_file(lines.replace("|", "\n")).said
+
+
+@pytest.mark.parametrize(
+    ("lines", "kind"),
+    [
+        ("student,class|p1,A|p2,A|p3,B|p4,B", "roster"),
+        ("age_participant,age_contact,mean|0,0,2.5|0,5,1|5,0,1.5|5,5,6", "contacts by age"),
+        ("Name,Address|Ana,1 High St|Ben,1 High St|Cai,2 Low Rd", "roster"),
+        ("hh,member1,member2,member3|H1,a,b,c|H2,d,e,", "household's members"),
+        ("2.1,1,3|0.5,8,4|0.3,1,7", "contacts by age"),
+    ],
+)
+def test_a_refusal_says_what_the_table_is(given_file, lines, kind):
+    read = given_file(lines.replace("|", "\n"))
+    assert read.contacts is None
+    assert kind in read.said

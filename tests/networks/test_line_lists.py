@@ -78,3 +78,21 @@ def test_published_line_lists(data, given_file, file, case, infector):
     read = given_file(data / file, people=data / file)
     assert (len(read.ids), set(read.links)) == (len(frame), pairs)
     assert "several people" not in read.said
+
+
+@pytest.mark.parametrize("origin", ["imported", "Community", "under investigation"])
+def test_an_origin_is_no_infector(given_file, origin):
+    read = given_file(f"epid,age,epi_link\nc1,3,{origin}\nc2,30,c1\nc3,41,{origin}\n")
+    assert (read.ids, read.links) == (["c1", "c2", "c3"], {"c1 c2": 1})
+
+
+@pytest.mark.parametrize(("infector", "doubted"), [("funeral", True), ("index", True), ("c9", False)])
+def test_an_infector_without_a_row(given_file, infector, doubted):
+    read = given_file(f"id,infector\nc1,{infector}\nc2,c1\nc3,{infector}\n")
+    assert len(read.links) == 3
+    assert (f"holds '{infector}'" in read.said) == doubted
+
+
+def test_a_source_case_and_a_target_contact(given_file):
+    read = given_file("Relationship ID,Source case ID,Target contact ID\nr1,A,B\nr2,A,C\n")
+    assert read.links == {"A B": 1, "A C": 1}

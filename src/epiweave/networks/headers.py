@@ -18,11 +18,15 @@ ROLES = ("source", "target", "weight", "time", "layer")
 _ID = "(u{0,2}id|no|nr|number|code|index|name)"
 INFECTOR = (
     f"(id)?((likely|probable|suspected)?(infector|source|sourcecase)|infectedby|infectionsource|sourceofinfection"
-    f"|(index|primary|parent)case|indexid|parentid|ancestor|exposedby|contactof|contractedfrom"
+    f"|(index|primary|parent)case|indexid|parentid|ancestor|exposedby|contactof|contractedfrom|epilink(edto)?"
     f"|(relationship)?related(person)?id)(case)?{_ID}?"
 )
-CASE = f"(id)?(infectee|infected|case|patient|person|individual|secondarycase|contact|visual)?{_ID}?(?<=.)"
+CASE = (
+    "(id)?(infectee|infected|case|patient|person|individual|secondarycase|contact|visual|epid?|subject)?"
+    f"{_ID}?(?<=.)"
+)
 HOME = f"(household|hh|family|home|house|compound|dwelling|menage|ménage){_ID}?"
+GROUP = f"{HOME}|(class|classroom|school|ward|room|village|team|group|department|cluster|address)(id|no|name|code)?"
 TRAIT = "age(group|band|years)?|sex|gender|role|occupation|status|outcome|date|onset|cases|deaths|incidence|population"
 _PERSON = (
     "(id|node|person|vertex|name|individual|participant|user|actor|tag|badge|agent|student|member|ind|p)"
@@ -30,6 +34,7 @@ _PERSON = (
 _ENDS = (
     (f"{_PERSON}?(source|src|from){_PERSON}?", f"{_PERSON}?(target|dst|dest|destination|to){_PERSON}?"),
     (f"{_PERSON}(id)?[1aiu](id)?", f"{_PERSON}(id)?[2bjv](id)?"),
+    (f"source(case|contact|patient){_ID}?", f"target(case|contact|patient){_ID}?"),
     ("ego(id)?", "alter(id)?"),
     ("infector(id)?", "infectee(id)?"),
     ("infector(id)?", CASE),
@@ -105,7 +110,7 @@ def has_header(table: Table, places: Sequence[int]) -> bool:
         return False
     ends = [cells[at] for at in places]
     if not any(rest.holds(cell).any() for cell, _ in ends for _, rest in ends):
-        if any(matching([cell], f"{HOME}|age|sex|gender") for cell in table.first):
+        if any(matching([cell], f"{HOME}|age|sex|gender") for cell in table.first) or _heads_groups(table):
             return True
         names = typed(f"source={ends[0][0]},target={ends[-1][0]}")
         warn(
@@ -113,6 +118,12 @@ def has_header(table: Table, places: Sequence[int]) -> bool:
             f"'{ends[-1][0]}'. If it is a header, give --columns {names}."
         )
     return False
+
+
+def _heads_groups(table: Table) -> bool:
+    """Whether a word such as ``class`` stands above values that repeat, and not beside another such word."""
+    groups = matching(table.first, GROUP)
+    return len(groups) == 1 and len(table.columns[groups[0]].values) < len(table.lines)
 
 
 def twins(table: Table, places: Sequence[int]) -> list[tuple[int, int]]:

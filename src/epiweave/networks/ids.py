@@ -14,7 +14,7 @@ from epiweave.tables.table import Column
 _MISSING = (
     r"NA|na|NaN|nan|<NA>|-?[iI]nf|#(?:REF|VALUE|NUM|NULL|DIV/0)!|#NAME\?|[-?.–]+|-(?:\d|9+)(?:\.0)?"
     r"|(?i:#?n/a|null|none|nil|unk|unknown|not[ _]known|missing|undefined|inconnue?|desconocido|desconhecido"
-    r"|unbekannt)"
+    r"|unbekannt|no contacts?|not (?:applicable|available|recorded))"
 )
 MISSING = re.compile(_MISSING)
 _POINTED = re.compile(r"(-?\d+)\.0+")
@@ -77,9 +77,12 @@ def doubt_ids(name: str, ids: Array, ends: Sequence[Ints], *, counted: bool) -> 
 
 
 def _code_beyond(ids: Array) -> list[str]:
-    """A last id such as 999 that lies far beyond the one before it."""
-    beyond = len(ids) > 2 and ids[-1] in _CODES and ids[-2].isdecimal() and 2 * int(ids[-2]) < int(ids[-1])
-    return [ids[-1]] if beyond else []
+    """A last id such as 999 that lies far beyond the one before it, or a 0 far before the rest."""
+    if len(ids) < 3:
+        return []
+    beyond = ids[-1] in _CODES and ids[-2].isdecimal() and 2 * int(ids[-2]) < int(ids[-1])
+    before = ids[0] == "0" and (int(ids[1]) >= 100 if ids[1].isdecimal() else not ids[1][0].isdigit())
+    return [ids[0]] * before + [ids[-1]] * beyond
 
 
 def warn_of_lookalikes(name: str, texts: Iterable[str], things: str) -> None:

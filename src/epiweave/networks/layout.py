@@ -18,7 +18,7 @@ from epiweave.networks.headers import (
 from epiweave.networks.hints import columns_flag, how_to_name, say_taken, say_what_is_left
 from epiweave.networks.line_lists import describes_cases, find_ends
 from epiweave.networks.log_times import is_clock, time_parts
-from epiweave.networks.other_tables import doubt_columns, refuse_other_tables
+from epiweave.networks.other_tables import doubt_columns, refuse_lists, refuse_other_tables
 from epiweave.notices import warn
 from epiweave.tables.dates import looks_like_dates
 from epiweave.tables.table import Table
@@ -56,6 +56,8 @@ def find_layout(
     if guessed := "source" not in layout:
         refuse_other_tables(table)
         _fill_from_content(table, layout, header)
+    elif "source" in by_name:
+        refuse_lists(table, layout["source"])
     if header and "source" not in given and not describes_cases(table, layout):
         _fill_from_likely_names(table, layout)
     used = [place for places in layout.values() for place in places]

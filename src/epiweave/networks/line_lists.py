@@ -13,7 +13,11 @@ from epiweave.notices import warn
 from epiweave.tables.table import Column, Table
 
 _TRACED = r"(person|case|contact|patient)*(visual)?u{0,2}id"
-_NOBODY = ("0", "0.0")
+_NOBODY = re.compile(
+    r"(?i)0(\.0)?|import(ed|ation)?( case)?|travel(-related)?|community( transmission)?|sporadic|unlinked|no link"
+    r"|zoonotic|spillover|unclear|undetermined|unidentified|pending|under investigation|nobody|no one"
+)
+_FIRST = re.compile(r"(?i)(index|primary|first|seed)([ _]case)?")
 _CLINICAL = r"age.*|sex|gender|.*onset.*|outcome|height"
 
 
@@ -102,8 +106,9 @@ def _blank_unknown_infectors(table: Table, layout: Layout) -> Table:
         codes = [
             text
             for text in column.texts
-            if (MISSING.fullmatch(text) or text in _NOBODY) and without_point(text) not in cases
+            if (MISSING.fullmatch(text) or _NOBODY.fullmatch(text)) and without_point(text) not in cases
         ]
+        _doubt_infectors(table, place, set(column.texts) - {"", *codes}, cases - {""})
         if codes:
             warn(
                 f"{table.name}: took {' and '.join(map(repr, codes))} in {label(table, place)} for a missing "
@@ -112,6 +117,18 @@ def _blank_unknown_infectors(table: Table, layout: Layout) -> Table:
             blanked = column.respelt(["" if text in codes else text for text in column.texts])
             table = replace(table, columns=(*table.columns[:place], blanked, *table.columns[place + 1 :]))
     return table
+
+
+def _doubt_infectors(table: Table, place: int, infectors: set[str], cases: set[str]) -> None:
+    """An infector without a row may be a person, but hardly one who is a word among numbered cases."""
+    strangers = infectors - cases
+    numbered = all(re.search(r"\d", case) for case in cases) and strangers != infectors
+    if words := sorted(t for t in strangers if _FIRST.fullmatch(t) or (numbered and not re.search(r"\d", t))):
+        warn(
+            f"{table.name}: {label(table, place)} holds {' and '.join(map(repr, words[:4]))}, which no case has as "
+            "an id. Each counts as one person, but may be a place or mean that the infector is unknown. If so, "
+            "leave those cells blank."
+        )
 
 
 def _warn_of_events(table: Table) -> None:

@@ -1,6 +1,7 @@
 """Tables that pass for lists of contacts, though their ids are not people: rosters, diaries and age matrices."""
 
 import re
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -8,14 +9,19 @@ import numpy as np
 from epiweave.arrays import Array
 from epiweave.errors import InputError
 from epiweave.networks.guessing import likeness, rises
-from epiweave.networks.headers import CASE, HOME, TRAIT, Layout, label, matching
+from epiweave.networks.headers import CASE, GROUP, TRAIT, Layout, label, matching, plain
 from epiweave.networks.links import Records
 from epiweave.notices import warn
 from epiweave.tables.table import Column, Table
 
-_GROUP = rf"{HOME}|(class|classroom|school|ward|room|village|team|group|department|cluster)(id|no|name|code)?"
 _PARTICIPANT = r"(part|participant|respondent|ego)(id|no|number)?"
 _DIARY = r"(cnt|contact|alter)(age|sex|gender).*|cnt(home|work|school)|physcontact|(duration|frequency)multi"
+_RELATION = re.compile(
+    r"(?i)(grand)?(mother|father|parent|child|son|daughter)|mum|dad|wife|husband|spouse|partner|sister|brother"
+    r"|sibling|relative|friend|neighbou?r|colleague|co-?worker|classmate|stranger|other"
+)
+_AGE = r"(part.*|respondent|cont.*|cnt)?age(group|band|of.*|part.*|cont.*|cnt|[ij12])?"
+_LISTED = r"(contact|friend|alter|partner|member|person|student|participant)(id|name)?\d+"
 _BAND = re.compile(r"(?i)\D{0,10}?(\d{1,3}) ?(?:-|–|,|_|\.\.?|to) ?(\d{1,3})\D{0,10}")
 _OPEN_BAND = re.compile(
     r"(?i)\D{0,10}\d{1,3} ?(\+|plus|and over|, ?inf)\D{0,8}|(<|>|≥|under|over)=? ?\d{1,3}\D*"
@@ -35,12 +41,13 @@ def refuse_other_tables(table: Table, *, undecided: bool = False) -> None:
             f"{table.name}: this looks like a contact diary. It describes those whom each participant met, as "
             f"in {label(table, about[0])}, but does not say who they are. {_GENERATE}"
         )
-    if len(listed := matching(table.first, r"(contact|friend|alter|partner)(id|name)?\d+")) > 2:
+    refuse_lists(table, range(len(table.first)))
+    if undecided and _could_be_mixing(table):
         raise InputError(
-            f"{table.name}: each row lists several contacts, from {label(table, listed[0])} on. Write a row for "
-            "each pair who meet, under the headings source and target."
+            f"{table.name}: this looks like a matrix of contacts by age, and age groups are not people. {_GENERATE} "
+            "If two columns do hold people, give --columns source=COLUMN,target=COLUMN."
         )
-    groups, traits = matching(table.first, _GROUP), matching(table.first, TRAIT)
+    groups, traits = matching(table.first, GROUP), matching(table.first, TRAIT)
     others = [at for at, name in enumerate(table.first) if name and at not in (*groups, *traits)]
     # Two groups in a row are a link between them, and two other columns may be the people who met there.
     if groups and ((len(groups), len(others)) == (1, 1) or (undecided and _lists_people(table))):
@@ -48,6 +55,25 @@ def refuse_other_tables(table: Table, *, undecided: bool = False) -> None:
             f"{table.name}: this looks like a roster of who is in which household or group, and the values of "
             f"{label(table, groups[0])} are not people. {_ROSTER}"
         )
+
+
+def refuse_lists(table: Table, ends: Sequence[int]) -> None:
+    """Refuse ``member1``, ``member2``, ``member3``, if one is among the `ends`: no two of them hold every link."""
+    listed = matching(table.first, _LISTED)
+    stems = [re.sub(r"\d", "", plain(table.first[place])) for place in listed]
+    if any(stems.count(stem) > 2 for stem in stems) and set(listed) & set(ends):
+        raise InputError(
+            f"{table.name}: each row lists several contacts, or a household's members, from "
+            f"{label(table, listed[0])} on. Write a row for each pair who meet, under the headings source and target."
+        )
+
+
+def _could_be_mixing(table: Table) -> bool:
+    """Whether two of three columns are ages; or a square of numbers has fractions where the ids would be."""
+    if len(table.columns) == 3 and len(matching(table.first, _AGE)) == 2:
+        return True
+    square = len(table.lines) == len(table.columns) and all(column.numeric for column in table.columns)
+    return square and any((column.numbers % 1 > 0).any() for column in table.columns[:2])
 
 
 def _lists_people(table: Table) -> bool:
@@ -63,13 +89,18 @@ def doubt_columns(table: Table, layout: Layout, *, guessed: bool) -> None:
     names = [table.first[place] for place in ends]
     source, target = (table.columns[place] for place in ends)
     for pattern, what in (
-        (_GROUP, "a roster of households or groups"),
+        (GROUP, "a roster of households or groups"),
         (TRAIT, "a table of people or counts"),
     ):
         if len(found := matching(names, pattern)) == 1:
             _warn_of_roster(table, ends[found[0]], what)
             return
-    if matching(names[:1], _PARTICIPANT) or matching(table.first, _DIARY):
+    if relation := _shared_relation(source, target):
+        warn(
+            f"{table.name}: this looks like a contact diary. '{relation}' in {label(table, ends[1])} counts as one "
+            f"person, but seems to mean someone else to each who names them. {_GENERATE}"
+        )
+    elif matching(names[:1], _PARTICIPANT) or matching(table.first, _DIARY):
         if _numbers_entries(source, target):
             warn(
                 f"{table.name}: this looks like a contact diary. Values of {label(table, ends[1])} such as "
@@ -99,6 +130,15 @@ def _only_groups(people: Column, other: Column) -> bool:
     if other.holds("").any() or 3 * len(other.values) > 2 * len(people.values):
         return False
     return shared == 0 or (equal > 0 and people.cell(0) == other.cell(0) and rises(other))
+
+
+def _shared_relation(participants: Column, contacts: Column) -> str:
+    """A word such as ``friend`` that several people name, where most contacts are such words and name nobody."""
+    if len(contacts.values) > _MOST_GROUPS or likeness(participants, contacts)[0]:
+        return ""
+    words = [text for text in contacts.texts if _RELATION.fullmatch(text)]
+    shared = (word for word in words if len(np.unique(participants.codes[contacts.holds(word)])) > 1)
+    return next(shared, "") if 2 * len(words) >= len(contacts.values) else ""
 
 
 def _numbers_entries(participants: Column, contacts: Column) -> bool:
