@@ -185,3 +185,9 @@ def test_earlier_tables_do_not_pass_as_part_of_the_new_result(two, tmp_path, cap
     ew.solve(tmp_path / "s.toml").save(folder, report=False)
     assert not (folder / "runs.csv").exists()
     assert (folder / "earlier/runs.csv").read_bytes() == runs
+
+
+@pytest.mark.parametrize("name", ["~$contacts.csv", "~nobody-at-all.csv"])
+def test_a_name_that_only_looks_like_a_home_folder_is_a_file(command, tmp_path, name):
+    (tmp_path / name).write_text("source,target\na,b\n")
+    assert command("network", name, "--no-report")[0] == 0

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,7 @@ from epiweave.equations.calibration import calibrate
 from epiweave.equations.network_r0 import NetworkR0
 from epiweave.errors import InputError, KeyedError, dotted, suggest
 from epiweave.notices import collect_warnings, warn
+from epiweave.paths import expanded
 from epiweave.planning.percolation import Aim
 from epiweave.planning.planner import choose
 from epiweave.reports.words import PLAN, people
@@ -116,7 +116,7 @@ def _action_keys(scenario: Scenario, do: str | None, options: dict[str, Any]) ->
     for name in options.keys() - {"day", *KEYS[keys["do"]]}:
         raise InputError(f"{name}: describes a vaccine, but the action is {keys['do']}. Leave it out.")
     if isinstance(among := options.get("among"), dict) and isinstance(among.get("file"), str):
-        among["file"] = str(Path(among["file"]).expanduser().absolute())
+        among["file"] = str(expanded(among["file"]).absolute())
     return keys | options
 
 

@@ -12,6 +12,7 @@ from epiweave.networks.contacts import Contacts
 from epiweave.networks.network import Network
 from epiweave.networks.storing import restore
 from epiweave.notices import collect_warnings
+from epiweave.paths import expanded
 from epiweave.reports import words
 from epiweave.scenario.resolution import resolve, standalone
 from epiweave.scenario.scenario import Origin, Scenario, make_scenario
@@ -74,7 +75,7 @@ def summary_head(command: str, scenario: Scenario, setup: Setup) -> dict[str, An
 def _earlier_results(scenario: Scenario, setup: Setup) -> dict[str, list[str]]:
     """Files of a result folder that were read, but are no inputs of a replay: a scenario, or a `Network`'s."""
     origin = scenario._origin
-    read = [origin.folder / Path(origin.name).expanduser().resolve().name] if origin.text else []
+    read = [origin.folder / expanded(origin.name).resolve().name] if origin.text else []
     read += map(Path, () if scenario._network is None else setup.contacts.checksums)
     found = [str(path) for path in read if path.name in Ledger.of(path.parent).checksums]
     return {"earlier_results": found} if found else {}

@@ -16,6 +16,7 @@ from epiweave.api.replacing import require_whole
 from epiweave.api.tables import Table, Tables
 from epiweave.errors import InputError, suggest
 from epiweave.networks.storing import store
+from epiweave.paths import expanded
 from epiweave.scenario.schema import FORMAT
 from epiweave.scenario.setup import Setup
 from epiweave.tables.writing import column_kinds, read_csv, write_csv
@@ -57,7 +58,7 @@ class Result:
 
     def save(self, folder: str | os.PathLike[str], *, report: bool = True) -> None:
         """Write the tables, ``summary.json`` and ``report.html``. Your own files in the folder are kept."""
-        self._save(Path(folder).expanduser(), report)
+        self._save(expanded(folder), report)
 
     def _save(self, folder: Path, report: bool, source: str = "") -> None:
         text = json.dumps(self.summary, indent=2, allow_nan=False) + "\n"
@@ -98,7 +99,7 @@ def network_files(scenario_has_object: bool, setup: Setup) -> dict[str, Writer]:
 
 def load_results(folder: str | os.PathLike[str]) -> Result:
     """Read back a folder that ``save`` or a command wrote."""
-    place = Path(folder).expanduser().absolute()
+    place = expanded(folder).absolute()
     path = place / SUMMARY
     require_whole(place)
     try:

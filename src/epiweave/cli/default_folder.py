@@ -6,6 +6,7 @@ from itertools import count
 from pathlib import Path
 
 from epiweave.api.ledger import Ledger
+from epiweave.paths import expanded
 
 # An extension begins with a letter, unlike the ".1" of "beta_0.1".
 _EXTENSIONS = re.compile(r"(?i)(?<=.)(\.[a-z]\w*)?(\.(tar|gz|bz2|xz|zip))*$")
@@ -20,7 +21,7 @@ def usual(command: str, source: str) -> Path:
 
 def identity(source: str) -> str:
     """One spelling for every way to name a file. It is relative, so that a project's folder can be moved."""
-    path = os.path.realpath(Path(source).expanduser())
+    path = os.path.realpath(expanded(source))
     try:
         return os.path.normcase(os.path.relpath(path))
     except ValueError:  # on another drive

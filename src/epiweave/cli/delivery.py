@@ -11,6 +11,7 @@ from epiweave.cli import default_folder
 from epiweave.cli.terminal import say, show
 from epiweave.interrupts import start_watching
 from epiweave.notices import input_check, reading
+from epiweave.paths import expanded
 
 if TYPE_CHECKING:
     from epiweave.api.result import Result
@@ -41,10 +42,10 @@ class Delivery:
             None if out else default_folder.usual(command, source),
             default_folder.identity(source),
         )
-        folder = default_folder.free(usual, identity) if usual else Path(out or "").expanduser()
+        folder = default_folder.free(usual, identity) if usual else expanded(out or "")
         names = [SUMMARY, *files, *([] if no_report else [REPORT])]
         input_check.set(partial(check_input, folder, names))
-        reading(Path(source).expanduser())
+        reading(expanded(source))
         check_folder(folder, names)
         start_watching()
         return cls(folder, as_json, not no_report, identity, usual)

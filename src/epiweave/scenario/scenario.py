@@ -9,6 +9,7 @@ from typing import Any
 
 from epiweave.errors import InputError, KeyedError, dotted, suggest
 from epiweave.networks.network import Network
+from epiweave.paths import expanded
 from epiweave.scenario.keys import assign, line_of, plain
 from epiweave.scenario.schema import ScenarioFile
 from epiweave.scenario.text import parse_scenario
@@ -119,7 +120,7 @@ def example_names() -> list[str]:
 def load(file: str | os.PathLike[str]) -> Scenario:
     """Read a scenario file, or a bundled example by its name."""
     name = os.fspath(file)
-    path = Path(name).expanduser()
+    path = expanded(name)
     if not path.is_file():
         if name not in example_names():
             nearby = [str(other) for other in path.parent.glob("*.toml")]

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from epiweave.errors import InputError
 from epiweave.notices import Advance, logger
+from epiweave.paths import expanded
 from epiweave.scenario.setup import Setup
 from epiweave.scenario.strategy import Strategy
 from epiweave.simulation.checkpoints import Checkpoint
@@ -34,9 +35,7 @@ class Execution:
         cls, workers: int | None, cluster: object = None, checkpoint: str | os.PathLike[str] | None = None
     ) -> Iterator["Execution"]:
         """From the options of a verb."""
-        local = cls(
-            thread_count(workers), None, None if checkpoint is None else Path(checkpoint).expanduser()
-        )
+        local = cls(thread_count(workers), None, None if checkpoint is None else expanded(checkpoint))
         if cluster is None:
             yield local
             return

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from epiweave.errors import InputError, suggest
 from epiweave.notices import logger, warn
+from epiweave.paths import expanded
 
 PREFIX = "dataset:"
 
@@ -37,13 +38,13 @@ def catalogue() -> dict[str, Dataset]:
 def locate(name: str | os.PathLike[str], folder: Path = Path()) -> Path:
     """The file that a path relative to a folder, or ``dataset:NAME``, stands for."""
     text = os.fspath(name)
-    return _fetch(text.removeprefix(PREFIX)) if text.startswith(PREFIX) else folder / Path(text).expanduser()
+    return _fetch(text.removeprefix(PREFIX)) if text.startswith(PREFIX) else folder / expanded(text)
 
 
 def data_folder() -> Path:
     import pooch
 
-    return Path(os.environ.get("EPIWEAVE_DATA") or pooch.os_cache("epiweave")).expanduser()
+    return expanded(os.environ.get("EPIWEAVE_DATA") or pooch.os_cache("epiweave"))
 
 
 def _fetch(name: str) -> Path:
