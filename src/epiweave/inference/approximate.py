@@ -6,7 +6,6 @@ distance is left is regressed away (Beaumont, Zhang and Balding 2002).
 """
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +18,7 @@ from epiweave.inference import cautions
 from epiweave.inference.problem import Estimation, Problem
 from epiweave.inference.simulated import features, simulate_counts
 from epiweave.notices import Advance, progress, warn
+from epiweave.simulation.pool import Pool
 
 ROUNDS, POINTS, DRAWS = 5, 600, 200
 _LOCAL, _ACCEPTED = 0.15, 0.03
@@ -37,7 +37,7 @@ class _Posterior:
 
 
 class _Sampler:
-    def __init__(self, problem: Problem, pool: ThreadPoolExecutor, advance: Advance) -> None:
+    def __init__(self, problem: Problem, pool: Pool, advance: Advance) -> None:
         self.problem, self.pool, self.advance = problem, pool, advance
         contacts = problem.setup.contacts
         # On a small network a run costs far less than setting the engine up for new values.
@@ -86,7 +86,7 @@ def fit_simulation(problem: Problem, workers: int) -> Estimation:
     target, box = features(problem, problem.counts[None])[0], problem.box
     with (
         progress("Fitting by simulation", ROUNDS * POINTS + DRAWS) as advance,
-        ThreadPoolExecutor(workers) as pool,
+        Pool(workers) as pool,
     ):
         sampler = _Sampler(problem, pool, advance)
         fresh = stats.qmc.LatinHypercube(len(box.names), seed=sampler.random).random(POINTS)
