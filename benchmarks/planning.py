@@ -21,10 +21,10 @@ import pandas as pd
 from scipy import io, optimize, sparse, stats
 
 import epiweave as ew
+from epiweave.actions.strategy import Action, Strategy
 from epiweave.planning.planner import choose
 from epiweave.scenario.resolution import resolve
 from epiweave.scenario.setup import Setup
-from epiweave.scenario.strategy import Action, Strategy
 from epiweave.simulation.engine import Engine
 from epiweave.simulation.threads import batches_on_threads
 

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 import epiweave as ew
+from epiweave.actions.strategy import Action, Strategy
 from epiweave.notices import collect_warnings
 from epiweave.planning import planner
 from epiweave.planning.percolation import build_spread
 from epiweave.planning.planner import choose
 from epiweave.planning.sampling import Sampler
 from epiweave.scenario.resolution import resolve
-from epiweave.scenario.strategy import Action, Strategy
 from epiweave.simulation.engine import Engine
 from epiweave.simulation.threads import batches_on_threads
 

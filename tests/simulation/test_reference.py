@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 from reference_actions import Controlled
 
 import epiweave as ew
+from epiweave.actions.strategy import NO_ACTION
 from epiweave.networks.contacts import Timing
 from epiweave.notices import collect_warnings
 from epiweave.scenario.resolution import resolve
-from epiweave.scenario.strategy import NO_ACTION
 from epiweave.scenario.strategy_schema import KEYS
 from epiweave.simulation.engine import Engine
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from epiweave.actions.strategy import BASELINE, Action, Strategy
 from epiweave.api.result import Result
 from epiweave.api.simulate import Simulation
 from epiweave.api.strategies import run_strategies
@@ -24,7 +25,6 @@ from epiweave.scenario.keys import plain
 from epiweave.scenario.resolution import resolve
 from epiweave.scenario.scenario import Scenario, as_scenario
 from epiweave.scenario.setup import Setup
-from epiweave.scenario.strategy import BASELINE, Action, Strategy
 from epiweave.scenario.strategy_schema import CENTRALITIES, KEYS
 from epiweave.scenario.strategy_table import read_action
 from epiweave.scenario.validation import validate

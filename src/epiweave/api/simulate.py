@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from epiweave.actions.strategy import BASELINE, NO_ACTION
 from epiweave.api.comparison import Comparison
 from epiweave.api.provenance import summary_head
 from epiweave.api.result import Result, network_files
@@ -24,7 +25,6 @@ from epiweave.reports.words import percent
 from epiweave.scenario.resolution import resolve
 from epiweave.scenario.scenario import Scenario, as_scenario
 from epiweave.scenario.setup import Setup
-from epiweave.scenario.strategy import BASELINE, NO_ACTION
 from epiweave.simulation import tables
 from epiweave.simulation.comparison import comparisons
 from epiweave.simulation.ensemble import Ensemble

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from epiweave.actions.strategy import Action, Strategy
 from epiweave.notices import progress
 from epiweave.scenario.setup import Setup
-from epiweave.scenario.strategy import Action, Strategy
 from epiweave.simulation.choosing import with_rankings
 from epiweave.simulation.ensemble import Ensemble
 from epiweave.simulation.execution import Execution

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from epiweave.actions.strategy import BASELINE
 from epiweave.api.provenance import summary_head
 from epiweave.api.result import Result, network_files
 from epiweave.api.sweeper import Sweeper
@@ -15,7 +16,6 @@ from epiweave.equations.calibration import calibrate
 from epiweave.notices import collect_warnings
 from epiweave.planning.design import Design, read_axes
 from epiweave.scenario.scenario import Scenario, as_scenario
-from epiweave.scenario.strategy import BASELINE
 from epiweave.scenario.sweep_schema import SweepTable
 from epiweave.simulation.execution import Execution
 

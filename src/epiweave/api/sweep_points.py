@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from epiweave.actions.strategy import BASELINE, NO_ACTION
 from epiweave.api.solve import Solution
 from epiweave.api.strategies import with_people
 from epiweave.arrays import Array
@@ -15,7 +16,6 @@ from epiweave.equations.strategies import solve_strategy
 from epiweave.equations.system import require_equations
 from epiweave.notices import collect_warnings, warn
 from epiweave.scenario.setup import Setup
-from epiweave.scenario.strategy import BASELINE, NO_ACTION
 from epiweave.simulation.execution import Execution
 from epiweave.simulation.tables import run_columns
 

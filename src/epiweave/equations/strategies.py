@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from epiweave import limits
+from epiweave.actions.strategy import Action, Strategy
 from epiweave.equations.solving import integrate
 from epiweave.equations.trajectory import Trajectory
 from epiweave.models.expressions import ONE, Expression, apply, constant
@@ -12,7 +13,6 @@ from epiweave.models.model import Model, Transition
 from epiweave.networks.contacts import Contacts
 from epiweave.notices import warn
 from epiweave.scenario.setup import Setup, Start
-from epiweave.scenario.strategy import Action, Strategy
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ import numpy as np
 from epiweave import limits
 from epiweave.equations.calibration import calibrate
 from epiweave.errors import InputError, KeyedError, suggest
+from epiweave.fields import listed
 from epiweave.inference.problem import Box, Observed, Problem
 from epiweave.models.expressions import Expression, constant
 from epiweave.notices import warn
-from epiweave.scenario.fields import listed
 from epiweave.scenario.fit_schema import FitTable, Observe, Weeks
 from epiweave.scenario.model_table import find_state, read_formula
 from epiweave.scenario.resolution import resolve

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array, eye_array
 
+from epiweave.actions.strategy import Action
 from epiweave.arrays import Floats, Ints
 from epiweave.networks.contacts import Contacts
 from epiweave.networks.ranking import ranking
@@ -14,7 +15,6 @@ from epiweave.planning.percolation import link_chances
 from epiweave.planning.sampling import Sampler
 from epiweave.planning.search import Search
 from epiweave.planning.trials import Trials
-from epiweave.scenario.strategy import Action
 
 _MOST_REACHED = 3e7
 _MOST_PATH_STEPS = 1e8

@@ -5,13 +5,13 @@ from typing import Literal
 
 import numpy as np
 
+from epiweave.actions.strategy import Action
 from epiweave.arrays import Floats
 from epiweave.models.model import Transition
 from epiweave.models.values import Values
 from epiweave.planning.courses import Courses
 from epiweave.planning.kernels.graphs import Spread
 from epiweave.scenario.setup import Setup
-from epiweave.scenario.strategy import Action
 from epiweave.simulation.world import writable
 
 Aim = Literal["cases", "deaths"]

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from epiweave.actions.strategy import Action
 from epiweave.arrays import Ints
 from epiweave.errors import InputError
 from epiweave.notices import collect_warnings, progress, warn
@@ -16,7 +17,6 @@ from epiweave.planning.sampling import Sampler, threads_to_plan
 from epiweave.planning.search import Search, every_set
 from epiweave.planning.trials import Trials
 from epiweave.scenario.setup import Setup
-from epiweave.scenario.strategy import Action
 from epiweave.simulation.pool import Pool
 
 _PLANNING = 0x706C616E

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from epiweave.actions.strategy import Action, Strategy
 from epiweave.arrays import Floats, Ints
 from epiweave.planning.percolation import Aim
 from epiweave.planning.search import halve
 from epiweave.scenario.setup import Setup
-from epiweave.scenario.strategy import Action, Strategy
 from epiweave.simulation.engine import Batch, Engine
 from epiweave.simulation.threads import batches_on_threads
 

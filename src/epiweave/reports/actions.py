@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
+from epiweave.actions.strategy import Action
 from epiweave.reports import words
 from epiweave.scenario.setup import Setup
-from epiweave.scenario.strategy import Action
 
 CENTRAL = {
     "degree": "with the most contacts",

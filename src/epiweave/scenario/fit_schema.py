@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from epiweave.scenario.fields import AS_TABLE, AS_VALUE, Column, Formula, Id, OneOrMore, Table, by_shape
+from epiweave.fields import AS_TABLE, AS_VALUE, Column, Formula, Id, OneOrMore, Table, by_shape
 
 Likelihood = Literal["negative-binomial", "poisson", "normal"]
 Day = Formula

@@ -3,11 +3,11 @@
 from collections.abc import Collection, Sequence
 
 from epiweave.errors import InputError, Key, KeyedError, suggest
+from epiweave.fields import listed
 from epiweave.models.durations import Law
 from epiweave.models.expressions import ONE, ZERO, Expression, parse
 from epiweave.models.model import LEFT, Duration, Model, Rule, Transition
 from epiweave.notices import warn
-from epiweave.scenario.fields import listed
 from epiweave.scenario.schema import After, ModelTable, Normal, TransitionTable
 
 

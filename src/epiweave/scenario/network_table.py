@@ -1,11 +1,11 @@
 """From the ``[network]`` table to ``Contacts``."""
 
 from epiweave.errors import KeyedError
+from epiweave.fields import listed
 from epiweave.networks.contacts import Contacts
 from epiweave.networks.generators import generate
 from epiweave.networks.timing import Clock
 from epiweave.notices import warn
-from epiweave.scenario.fields import listed
 from epiweave.scenario.scenario import Scenario
 from epiweave.scenario.schema import NetworkTable
 

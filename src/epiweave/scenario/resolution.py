@@ -7,6 +7,7 @@ import numpy as np
 
 from epiweave.arrays import Floats
 from epiweave.errors import InputError, Key, KeyedError, suggest
+from epiweave.fields import listed
 from epiweave.models.expressions import Expression, constant
 from epiweave.models.instants import without_instants
 from epiweave.models.library import bundled_model
@@ -16,7 +17,6 @@ from epiweave.models.values import Values
 from epiweave.networks.contacts import Contacts
 from epiweave.notices import warn
 from epiweave.scenario.attributes import attribute, find_people, values_by_person
-from epiweave.scenario.fields import listed
 from epiweave.scenario.model_table import build_model, find_state, read_formula
 from epiweave.scenario.network_table import build_contacts
 from epiweave.scenario.parameter_table import build_parameters

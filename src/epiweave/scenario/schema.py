@@ -6,8 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Discriminator, Field, Tag
 
 from epiweave import limits
-from epiweave.models.model import RuleName
-from epiweave.scenario.fields import (
+from epiweave.fields import (
     AS_LIST,
     AS_TABLE,
     AS_VALUE,
@@ -21,6 +20,7 @@ from epiweave.scenario.fields import (
     Whole,
     by_shape,
 )
+from epiweave.models.model import RuleName
 from epiweave.scenario.fit_schema import FitTable
 from epiweave.scenario.strategy_schema import StrategyTable
 from epiweave.scenario.sweep_schema import SweepTable

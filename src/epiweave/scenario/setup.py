@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from epiweave.actions.strategy import Strategy
 from epiweave.arrays import Floats
 from epiweave.errors import KeyedError
 from epiweave.models.expressions import Expression
@@ -13,7 +14,6 @@ from epiweave.models.model import Model
 from epiweave.models.parameters import Parameters
 from epiweave.networks.contacts import Contacts
 from epiweave.scenario.schema import Method, R0Kind
-from epiweave.scenario.strategy import Strategy
 
 
 @dataclass(frozen=True, eq=False)

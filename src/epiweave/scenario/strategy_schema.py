@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, get_args
 from pydantic import Field
 
 from epiweave import limits
-from epiweave.scenario.fields import (
+from epiweave.fields import (
     AS_LIST,
     AS_TABLE,
     AS_VALUE,

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from epiweave.actions.selection import select
+from epiweave.actions.strategy import BASELINE, Action, Strategy
 from epiweave.errors import Key, KeyedError, suggest
 from epiweave.models.model import Model
 from epiweave.networks.contacts import Contacts
 from epiweave.notices import warn
 from epiweave.scenario.model_table import find_state
 from epiweave.scenario.scenario import Origin
-from epiweave.scenario.selection import select
-from epiweave.scenario.strategy import BASELINE, Action, Strategy
 from epiweave.scenario.strategy_schema import KEYS, METHODS, REQUIRED, ActionTable, StrategyTable
 
 

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from epiweave.scenario.fields import Table, Whole
+from epiweave.fields import Table, Whole
 
 
 class SweepTable(Table):

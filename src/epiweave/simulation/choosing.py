@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from epiweave.actions.strategy import Action, Strategy
 from epiweave.arrays import Ints
 from epiweave.networks.ranking import ranking
 from epiweave.scenario.setup import Setup
-from epiweave.scenario.strategy import Action, Strategy
 from epiweave.scenario.strategy_schema import CENTRALITIES
 
 _LEAST_RESERVE = 10

@@ -12,11 +12,11 @@ import distributed
 import numpy as np
 
 import epiweave
+from epiweave.actions.strategy import Strategy
 from epiweave.errors import InputError
 from epiweave.networks.contacts import Contacts
 from epiweave.notices import collect_warnings, logger
 from epiweave.scenario.setup import Setup
-from epiweave.scenario.strategy import Strategy
 from epiweave.simulation.engine import Batch, Engine
 from epiweave.simulation.threads import Batches, in_order, run_range
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from epiweave.actions.strategy import NO_ACTION, Strategy
 from epiweave.arrays import Array
 from epiweave.networks.contacts import Contacts
 from epiweave.scenario.setup import Setup
-from epiweave.scenario.strategy import NO_ACTION, Strategy
 from epiweave.simulation.kernels import layout
 from epiweave.simulation.kernels.churn import SPARE
 from epiweave.simulation.kernels.layout import Churn, Control, Links, Output, Queue, Work, World

@@ -8,11 +8,11 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from epiweave.actions.strategy import Strategy
 from epiweave.errors import InputError
 from epiweave.notices import Advance, logger
 from epiweave.paths import expanded
 from epiweave.scenario.setup import Setup
-from epiweave.scenario.strategy import Strategy
 from epiweave.simulation.checkpoints import Checkpoint
 from epiweave.simulation.engine import Engine
 from epiweave.simulation.ensemble import Ensemble

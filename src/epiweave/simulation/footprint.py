@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 from importlib.util import find_spec
 
 from epiweave import memory
+from epiweave.actions.strategy import Strategy
 from epiweave.errors import InputError
 from epiweave.notices import collect_warnings
 from epiweave.scenario.setup import Setup
-from epiweave.scenario.strategy import Strategy
 from epiweave.simulation.tally import Tally
 
 _REMEDIES = {

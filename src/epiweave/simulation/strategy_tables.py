@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from epiweave.actions.strategy import Action, Strategy
 from epiweave.arrays import Array
-from epiweave.scenario.strategy import Action, Strategy
 from epiweave.simulation.kernels import layout
 from epiweave.simulation.kernels.spells import ANY_LAYER
 from epiweave.simulation.world import table, writable

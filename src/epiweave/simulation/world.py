@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from epiweave import limits
+from epiweave.actions.strategy import Strategy
 from epiweave.arrays import Array, Floats
 from epiweave.errors import KeyedError
 from epiweave.models.model import Model, Transition
@@ -13,7 +14,6 @@ from epiweave.models.values import Values
 from epiweave.networks.contacts import Timing
 from epiweave.notices import warn
 from epiweave.scenario.setup import Setup
-from epiweave.scenario.strategy import Strategy
 from epiweave.simulation.kernels import layout
 from epiweave.simulation.kernels.layout import Schedule, Timetable, World
 

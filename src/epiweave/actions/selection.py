@@ -5,10 +5,10 @@ import pandas as pd
 
 from epiweave.arrays import Flags, Ints
 from epiweave.errors import Key, KeyedError, suggest
+from epiweave.fields import listed
 from epiweave.networks.contacts import Contacts
 from epiweave.notices import warn
 from epiweave.scenario.attributes import as_numbers, attribute, find_people
-from epiweave.scenario.fields import listed
 from epiweave.scenario.scenario import Origin
 from epiweave.scenario.strategy_schema import Range, Selection, Wanted
 from epiweave.tables.files import read_table
