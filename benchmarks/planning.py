@@ -21,7 +21,8 @@ import pandas as pd
 from scipy import io, optimize, sparse, stats
 
 import epiweave as ew
-from epiweave.actions.strategy import Action, Strategy
+from epiweave.actions.kinds.vaccinate import Vaccinate
+from epiweave.actions.strategy import Strategy
 from epiweave.planning.planner import choose
 from epiweave.scenario.resolution import resolve
 from epiweave.scenario.setup import Setup
@@ -68,7 +69,7 @@ def sir(contacts: object) -> Setup:
 
 
 def cases(setup: Setup, people: object, runs: int) -> float:
-    actions = (Action("vaccinate", people=np.asarray(people), count=len(people)),) if len(people) else ()
+    actions = (Vaccinate(who="planned", people=np.asarray(people), count=len(people)),) if len(people) else ()
     batches = batches_on_threads(Engine.of(setup, Strategy("list", actions)), 0, runs, 1)
     return sum(batch.outcomes["cases"].sum() for batch in batches) / runs
 
@@ -116,7 +117,7 @@ def rankings(setup: Setup, rate: float, doses: int) -> dict[str, list[int]]:
 
 def timed_plan(setup: Setup, doses: int) -> tuple[np.ndarray, float]:
     began = time.process_time()
-    people = choose(setup, Action("vaccinate", method="planned", count=doses)).people
+    people = choose(setup, Vaccinate(who="planned", method="planned", count=doses)).people
     return people, time.process_time() - began
 
 
@@ -150,5 +151,5 @@ if __name__ == "__main__":
     parser.add_argument("--runs", type=int, default=20_000)
     parser.add_argument("--large", action="store_true", help="time 100 doses among 100,000 people instead")
     options = parser.parse_args()
-    choose(sir({"kind": "ring", "size": 8, "degree": 2}), Action("vaccinate", count=1))  # compile
+    choose(sir({"kind": "ring", "size": 8, "degree": 2}), Vaccinate(who="planned", count=1))  # compile
     large() if options.large else compare(options.networks, options.runs)

@@ -35,7 +35,7 @@ class Controlled(Outbreak):
 
     @staticmethod
     def on_whole_days(action):
-        times = {name: getattr(action, name) for name in TIMES}
+        times = {name: getattr(action, name) for name in TIMES if hasattr(action, name)}
         return replace(action, **{name: math.ceil(time) for name, time in times.items() if time < math.inf})
 
     def during(self, action, order, happen, *arguments):
@@ -58,7 +58,7 @@ class Controlled(Outbreak):
             if (
                 action.do == "distance"
                 and action.day <= time < action.until
-                and action.layer in (None, layer)
+                and (action.layer is None or self.setup.contacts.layer_names.index(action.layer) == layer)
             ):
                 factors[number] = 1 - action.reduction
         return math.prod(factors.values())
@@ -87,7 +87,11 @@ class Controlled(Outbreak):
                 spell.end = min(spell.end, time)
         for number, action in enumerate(self.actions):
             luck = uniform(draw(self.stay_key(person), -5, number))
-            if action.do == "isolate-cases" and action.state == state and luck < action.share:
+            if (
+                action.do == "isolate-cases"
+                and action.state == self.model.name(state)
+                and luck < action.share
+            ):
                 when = max(time + action.delay, action.day)
                 self.during(
                     action,
@@ -114,7 +118,9 @@ class Controlled(Outbreak):
 
     def restrict(self, person, number, time, days):
         action = self.actions[number]
-        self.spells.append(Spell(person, number, time, min(time + days, action.until), 1 - action.reduction))
+        self.spells.append(
+            Spell(person, number, time, min(time + days, action.until), 1 - getattr(action, "reduction", 1))
+        )
 
     def within(self, people, depth):
         for _ in range(depth):
@@ -128,7 +134,7 @@ class Controlled(Outbreak):
             return draw(self.key, case, -7, person | number << 32, 1) >> 32
 
         line = sorted(set(self.met[case][since:]), key=place_in_line)
-        for _ in range(self.actions[number].depth - 1):
+        for _ in range(getattr(self.actions[number], "depth", 1) - 1):
             line += sorted(set(self.within(line, 1)) - {case, *line}, key=place_in_line)
         return line
 
@@ -162,9 +168,9 @@ class Controlled(Outbreak):
             return
         self.booked.add(person)
         self.doses.append(person)
-        takes = action.leaky or uniform(draw(self.key, person, -6)) < action.efficacy
+        takes = action.is_leaky or uniform(draw(self.key, person, -6)) < action.efficacy
         if takes and self.state[person] not in self.model.ill:
-            factor = 1 - action.efficacy if action.leaky else 0
+            factor = 1 - action.efficacy if action.is_leaky else 0
             self.spells.append(Spell(person, number, time + action.protects_after, math.inf, factor))
 
     def candidates(self, number):
@@ -172,7 +178,7 @@ class Controlled(Outbreak):
         if action.people is not None:
             yield from action.people.tolist()
             return
-        eligible = range(self.size) if action.among is None else action.among.tolist()
+        eligible = range(self.size) if action.eligible is None else action.eligible.tolist()
         pool = eligible if action.method == "random" else range(self.size)
         for position in range(int(len(pool) * (math.log(len(pool) + 1) + 21))):
             bits = draw(self.key, -3, number, position)
@@ -185,7 +191,7 @@ class Controlled(Outbreak):
 
     def campaign(self, number, candidates, day):
         action, chosen = self.actions[number], []
-        time, wanted = action.day + day, min(action.count, (day + 1) * action.per_day)
+        time, wanted = action.day + day, min(action.count, (day + 1) * getattr(action, "per_day", math.inf))
         while (
             self.given[number] + len(chosen) + 1 <= wanted and (person := next(candidates, None)) is not None
         ):

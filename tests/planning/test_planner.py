@@ -6,7 +6,10 @@ import numpy as np
 import pytest
 
 import epiweave as ew
-from epiweave.actions.strategy import Action, Strategy
+from epiweave.actions.kinds.inform import Inform
+from epiweave.actions.kinds.isolate import Isolate
+from epiweave.actions.kinds.vaccinate import Vaccinate
+from epiweave.actions.strategy import Strategy
 from epiweave.notices import collect_warnings
 from epiweave.planning import planner
 from epiweave.planning.percolation import build_spread
@@ -42,7 +45,7 @@ def sampler_of(setup, aim="cases", isolates=False):
 
 FATALITY = {"fatality": {"from": "age", "breaks": [60], "values": [0.05, 0.6]}}
 FATAL = {"R": "1 - fatality", "D": "fatality"}
-DOSE = Action("vaccinate", count=1)
+DOSE = Vaccinate(who="planned", count=1)
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -94,7 +97,17 @@ def test_sampled_outbreaks_agree_with_the_simulator(disease, start, do):
     traits = {"susceptibility": trait, "infectiousness": trait}
     setup = setup_of(graph, disease, start, parameters=FATALITY, traits=traits)
     people, efficacy, runs = np.array([0, 32]), 0.7 if do == "vaccinate" else 1.0, 10_000
-    engine = Engine.of(setup, Strategy("list", (Action(do, people=people, efficacy=efficacy),)))
+    engine = Engine.of(
+        setup,
+        Strategy(
+            "list",
+            (
+                Vaccinate(who="planned", people=people, efficacy=efficacy)
+                if do == "vaccinate"
+                else Isolate(who="planned", people=people),
+            ),
+        ),
+    )
     outcomes = np.concatenate([batch.outcomes for batch in batches_on_threads(engine, 0, runs, 1)])
     cases = outcomes["cases"] - outcomes["index_cases"]
     sampler = sampler_of(setup, isolates=do == "isolate")
@@ -159,12 +172,12 @@ def test_cases_and_deaths_call_for_different_people():
 def test_an_index_case_is_isolated_but_never_vaccinated():
     setup = setup_of(fork(), model(), {"I": ["0"], "R": ["3"]})
     assert sorted(choose(setup, replace(DOSE, count=9)).people) == [1, 2, 4]
-    assert list(choose(setup, Action("isolate", count=1)).people) == [0]
+    assert list(choose(setup, Isolate(who="planned", count=1)).people) == [0]
 
 
 def test_only_the_eligible_are_chosen():
     setup = setup_of(fork(), model(), {"I": ["0"]})
-    assert list(choose(setup, replace(DOSE, among=np.array([2, 3, 4]))).people) == [2]
+    assert list(choose(setup, replace(DOSE, eligible=np.array([2, 3, 4]))).people) == [2]
     assert not len(choose(setup, replace(DOSE, count=0)).people)
 
 
@@ -179,13 +192,13 @@ def test_a_late_dose_goes_ahead_of_the_outbreak():
 
 def test_other_actions_are_built_on():
     setup = setup_of(fork(), model(), {"I": ["0"]})
-    assert list(choose(setup, DOSE, alongside=[Action("isolate", people=np.array([1]))]).people) == [4]
+    assert list(choose(setup, DOSE, alongside=[Isolate(who="planned", people=np.array([1]))]).people) == [4]
 
 
 def test_informing_counts_those_within_reach():
     graph = nx.empty_graph(8)
     graph.add_edges_from([(0, 1), (0, 2), (1, 3), (2, 3), (3, 4), (1, 5), (2, 6), (4, 7)])
-    action = Action("inform", count=1, among=np.arange(1, 8))
+    action = Inform(who="planned", count=1, eligible=np.arange(1, 8), reduction=1)
     assert list(choose(setup_of(graph, model(), {"I": ["0"]}), action).people) == [3]
 
 
@@ -216,12 +229,14 @@ def test_well_mixed_people_are_equal_unless_they_differ():
     assert choose(setup_of(crowd, disease, {"I": 2}), DOSE).method == "equal"
     named = setup_of(crowd, disease, {"I": ["0"]})
     assert list(choose(named, DOSE).people) == [1]
-    assert list(choose(setup_of(crowd, disease, {"I": ["7"]}), Action("isolate", count=1)).people) == [7]
+    assert list(choose(setup_of(crowd, disease, {"I": ["7"]}), Isolate(who="planned", count=1)).people) == [7]
     spreaders = replace(named, infectiousness=np.where(np.arange(60) >= 55, 5.0, 1.0))
     assert sorted(choose(spreaders, replace(DOSE, count=5)).people) == list(range(55, 60))
 
 
-@pytest.mark.parametrize("action", [replace(DOSE, count=4), replace(DOSE, count=4, leaky=True, efficacy=0.5)])
+@pytest.mark.parametrize(
+    "action", [replace(DOSE, count=4), replace(DOSE, count=4, protection="leaky", efficacy=0.5)]
+)
 def test_the_plan_is_the_same_on_any_number_of_workers(action):
     setup = setup_of(nx.cycle_graph(20), model(2), {"I": 1})
     assert list(choose(setup, action).people) == list(choose(setup, action, workers=3).people)

@@ -7,7 +7,7 @@ from proofs.checks import ALPHA, assert_frequencies
 from scipy import stats
 
 import epiweave as ew
-from epiweave.scenario.strategy_schema import KEYS
+from epiweave.actions.catalogue import KINDS
 
 RUNS = 20_000
 # Two first cases, a and b, with rings of unequal size. Every strength differs, so no ranking has ties.
@@ -59,7 +59,7 @@ def scenario_of(order, clock, churn):
 
 
 def test_every_kind_of_action_is_tried():
-    assert {action["do"] for actions in STRATEGIES.values() for action in actions} == set(KEYS)
+    assert {action["do"] for actions in STRATEGIES.values() for action in actions} == set(KINDS)
 
 
 @pytest.mark.parametrize(("clock", "churn"), [("continuous", 0), ("daily", 0), ("continuous", 0.3)])

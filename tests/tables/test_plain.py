@@ -2,8 +2,8 @@ import numpy as np
 from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 
+from epiweave.networks.attributes import as_numbers
 from epiweave.networks.people import natural_key, number_texts
-from epiweave.scenario.attributes import as_numbers
 from epiweave.tables.plain import split_plain
 from epiweave.tables.table import Column
 

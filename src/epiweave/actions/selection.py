@@ -1,23 +1,44 @@
 """Groups of people, given by their ids, by a file of ids, or by their attributes."""
 
+from typing import Annotated
+
 import numpy as np
 import pandas as pd
+from pydantic import Field
 
+from epiweave.actions.action import ReadTable
 from epiweave.arrays import Flags, Ints
 from epiweave.errors import Key, KeyedError, suggest
-from epiweave.fields import listed
+from epiweave.fields import AS_LIST, AS_TABLE, AS_VALUE, Id, Table, by_shape, listed
+from epiweave.networks.attributes import as_numbers, attribute, find_people
 from epiweave.networks.contacts import Contacts
 from epiweave.notices import warn
-from epiweave.scenario.attributes import as_numbers, attribute, find_people
-from epiweave.scenario.scenario import Origin
-from epiweave.scenario.strategy_schema import Range, Selection, Wanted
-from epiweave.tables.files import read_table
 
 
-def select(
-    given: list[str] | Selection, contacts: Contacts, origin: Origin, key: Key, checksums: dict[str, str]
-) -> Ints:
-    """The people, each once and in the order given. A file that is read is noted in ``checksums``."""
+class Range(Table):
+    min: float | None = None
+    max: float | None = None
+
+
+Wanted = Annotated[
+    Annotated[Id, AS_VALUE] | Annotated[list[Id], AS_LIST] | Annotated[Range, AS_TABLE],
+    by_shape("a value, a list of values, or { min, max }"),
+]
+
+
+class Selection(Table):
+    file: str | None = None
+    where: Annotated[dict[str, Wanted], Field(min_length=1)] | None = None
+
+
+Group = Annotated[
+    Annotated[list[Id], AS_LIST] | Annotated[Selection, AS_TABLE],
+    by_shape("a list of ids, { file = ... } or { where = ... }"),
+]
+
+
+def select(given: list[str] | Selection, contacts: Contacts, read_table: ReadTable, key: Key) -> Ints:
+    """The people, each once and in the order given."""
     if isinstance(given, list):
         people = find_people(contacts, given, key)
     elif (given.file is None) == (given.where is None):
@@ -30,7 +51,7 @@ def select(
             raise KeyedError((*key, "where"), "matches nobody. Loosen it.")
         return found
     else:
-        people = _read_list(given.file or "", contacts, origin, checksums)
+        people = _read_list(given.file or "", contacts, read_table)
     if repeats := len(people) - len(set(people)):
         warn(f"A list of people names {repeats:,} of them again; each is taken once.")
     return np.array(list(dict.fromkeys(people)), dtype=np.int64)
@@ -57,11 +78,9 @@ def _matches(contacts: Contacts, name: str, wanted: Wanted, key: Key) -> Flags:
     return np.append(fits, False)[codes]
 
 
-def _read_list(name: str, contacts: Contacts, origin: Origin, checksums: dict[str, str]) -> tuple[int, ...]:
+def _read_list(name: str, contacts: Contacts, read_table: ReadTable) -> tuple[int, ...]:
     """The ``person`` column of a plan in the order of its ranks, or the first column of any other table."""
-    path = origin.locate(name)
-    table = read_table(path)
-    checksums[str(path.resolve())] = table.checksum
+    table = read_table(name)
     header = [cell.casefold() for cell in table.first]
     place = next((header.index(word) for word in ("person", "id") if word in header), None)
     if place is None:

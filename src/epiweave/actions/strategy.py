@@ -1,42 +1,11 @@
-"""Control strategies, with every name looked up."""
+"""A named set of actions."""
 
+import math
 from dataclasses import dataclass
+from typing import Any
 
-import numpy as np
-
-from epiweave.arrays import Ints
-from epiweave.errors import Key
-from epiweave.scenario import BASELINE as BASELINE
-from epiweave.scenario.strategy_schema import Do
-
-
-@dataclass(frozen=True, eq=False)
-class Action:
-    """One measure. Each kind reads only its own fields, which are named as in the scenario."""
-
-    do: Do
-    key: Key = ()
-    day: float = 0.0
-    until: float = np.inf
-    method: str = "listed"
-    """How people are chosen: ``listed``, or a ``who`` method. A ranking or a plan fills ``people``."""
-    people: Ints | None = None
-    """In the order in which they are chosen. None for ``random`` and ``acquaintance``."""
-    among: Ints | None = None
-    """Who may be chosen, in rising order; None for everyone."""
-    count: float = np.inf
-    efficacy: float = 1.0
-    leaky: bool = False
-    per_day: float = np.inf
-    protects_after: float = 0.0
-    reduction: float = 1.0
-    reach: int = 1
-    layer: int | None = None
-    state: int = 0
-    share: float = 1.0
-    delay: float = 0.0
-    days: float = 0.0
-    depth: int = 1
+from epiweave.actions import BASELINE as BASELINE
+from epiweave.actions.action import Action, Setting
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,3 +15,14 @@ class Strategy:
 
 
 NO_ACTION = Strategy(BASELINE)
+
+
+def describe(action: Action, setting: Setting) -> dict[str, Any]:
+    """For the summary. `until` is None for an action that never ends, and equals `day` for doses given at once."""
+    opening, until = action.period()
+    return {
+        "do": action.do,
+        "day": action.day,
+        "until": until if until < math.inf else None,
+        "description": f"{opening}, {action.phrase(setting)}.",
+    }

@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epiweave.actions.strategy import BASELINE, Action, Strategy
+from epiweave.actions.campaign import CENTRALITIES, Campaign
+from epiweave.actions.catalogue import KINDS, action_of, keys_of
+from epiweave.actions.strategy import BASELINE, Strategy
 from epiweave.api.result import Result
 from epiweave.api.simulate import Simulation
 from epiweave.api.strategies import run_strategies
@@ -25,8 +27,6 @@ from epiweave.scenario.keys import plain
 from epiweave.scenario.resolution import resolve
 from epiweave.scenario.scenario import Scenario, as_scenario
 from epiweave.scenario.setup import Setup
-from epiweave.scenario.strategy_schema import CENTRALITIES, KEYS
-from epiweave.scenario.strategy_table import read_action
 from epiweave.scenario.validation import validate
 from epiweave.simulation.comparison import MEASURES, mean_interval
 from epiweave.simulation.execution import Execution
@@ -74,7 +74,7 @@ def plan(
             )
         keys, inputs = _action_keys(scenario, action, plain(options)), dict(setup.inputs)
         wanted = _read(keys, scenario, setup, inputs)
-        keys["count"] = int(wanted.count)
+        keys["count"] = wanted.count
         rivals = ["random", *(CENTRALITIES if setup.contacts.mixed_degree is None else ())]
         Footprint.of(setup, more=1 + len(rivals)).require(tables=True)
         network_r0 = NetworkR0(setup)
@@ -86,7 +86,7 @@ def plan(
         scenario, setup = _with_strategies(scenario, replace(setup, inputs=inputs), keys, added)
         simulation = Simulation.of(scenario, setup, network_r0, Execution(threads), warnings)
         rival = min(rivals, key=lambda name: simulation.columns[name][minimize].mean())
-        curve = _dose_table(simulation, [PLAN, rival], int(wanted.count), threads)
+        curve = _dose_table(simulation, [PLAN, rival], wanted.count, threads)
     about: dict[str, Any] = {
         "action": wanted.do,
         "doses": doses,
@@ -113,34 +113,36 @@ def _action_keys(scenario: Scenario, do: str | None, options: dict[str, Any]) ->
     keys = planned[0] if len(planned) == 1 else {"do": do or "vaccinate", "who": "planned"}
     if "count" not in options:
         raise InputError("doses: is missing. Give the number of people to choose.")
-    for name in options.keys() - {"day", *KEYS[keys["do"]]}:
+    for name in options.keys() - keys_of(KINDS[keys["do"]]):
         raise InputError(f"{name}: describes a vaccine, but the action is {keys['do']}. Leave it out.")
     if isinstance(among := options.get("among"), dict) and isinstance(among.get("file"), str):
         among["file"] = str(expanded(among["file"]).absolute())
     return keys | options
 
 
-def _read(keys: dict[str, Any], scenario: Scenario, setup: Setup, inputs: dict[str, str]) -> Action:
+def _read(keys: dict[str, Any], scenario: Scenario, setup: Setup, inputs: dict[str, str]) -> Campaign:
     """Check the action as a scenario's would be, but name a fault by its option."""
-    key = ("strategies", 0, "actions", 0)
     try:
-        table = validate({"strategies": [{"name": PLAN, "actions": [keys]}]}).strategies[0].actions[0]
+        action = action_of(
+            validate({"strategies": [{"name": PLAN, "actions": [keys]}]}).strategies[0].actions[0]
+        )
+        assert isinstance(action, Campaign)
         # Too many doses get their own warning below, which names no key of the scenario.
-        table, count = table.model_copy(update={"count": 0}), table.count or 0
-        action = read_action(table, key, setup.model, setup.contacts, scenario._origin, inputs)
+        count = action.count
+        action = replace(action, count=0).resolved(setup.setting, scenario._origin.table_reader(inputs))
     except KeyedError as error:
-        option = dotted(error.key[len(key) :])
+        option = dotted(error.key).removeprefix("strategies.1.actions.1.")
         raise InputError(f"{'doses' if option == 'count' else option}: {error.problem}") from None
     if count < 1:
         raise InputError("doses: is 0, so there is nobody to choose. Give 1 or more.")
-    eligible = setup.contacts.size if action.among is None else len(action.among)
+    eligible = setup.contacts.size if action.eligible is None else len(action.eligible)
     if count > eligible:
         warn(f"There are {count:,} doses, but only {people(eligible)} to choose from. Nobody gets two.")
     return replace(action, count=min(count, eligible))
 
 
 def _with_strategies(
-    scenario: Scenario, setup: Setup, keys: dict[str, Any], added: Mapping[str, Action]
+    scenario: Scenario, setup: Setup, keys: dict[str, Any], added: Mapping[str, Campaign]
 ) -> tuple[Scenario, Setup]:
     """Put the plan and its rivals before the scenario's own strategies, which give way on a name."""
     tables = [{"name": name, "actions": [keys | {"who": action.method}]} for name, action in added.items()]
@@ -183,7 +185,11 @@ def _dose_table(simulation: Simulation, names: Sequence[str], doses: int, thread
     setup, known = simulation.setup, simulation.columns
     points = 3 if setup.contacts.size > _MANY_PEOPLE else 6
     counts = np.unique(np.linspace(0, doses, points).round().astype(int)).tolist()
-    actions = {strategy.name: strategy.actions[0] for strategy in setup.strategies if strategy.name in names}
+    actions = {
+        strategy.name: action
+        for strategy in setup.strategies
+        if strategy.name in names and isinstance(action := strategy.actions[0], Campaign)
+    }
     fewer = [(name, count) for name in names for count in counts[1:-1]]
     strategies = [Strategy(name, (replace(actions[name], count=count),)) for name, count in fewer]
     ensembles = run_strategies(setup, strategies, Execution(threads), "Trying fewer doses")

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile
 
+from epiweave.actions.campaign import Campaign
 from epiweave.api.ledger import Ledger, checksum
 from epiweave.errors import InputError
 from epiweave.models.description import describe, value_in_words
@@ -92,7 +93,7 @@ def _record_plans(tables: dict[str, Any], setup: Setup) -> None:
     """Write planned people into a scenario's tables, so that it replays without planning again."""
     for table, strategy in zip(tables.get("strategies", ()), setup.strategies, strict=True):
         for keys, action in zip(table["actions"], strategy.actions, strict=True):
-            if action.method == "planned" and action.people is not None:
+            if isinstance(action, Campaign) and action.method == "planned" and action.people is not None:
                 keys["who"] = setup.contacts.names(action.people).tolist()
                 keys.pop("among", None)
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from epiweave.actions.strategy import BASELINE, NO_ACTION
+from epiweave.actions.strategy import BASELINE, NO_ACTION, describe
 from epiweave.api.comparison import Comparison
 from epiweave.api.provenance import summary_head
 from epiweave.api.result import Result, network_files
@@ -20,7 +20,6 @@ from epiweave.equations.demand import warn_of_running_courses
 from epiweave.equations.network_r0 import NetworkR0
 from epiweave.equations.reproduction import reproduction_numbers
 from epiweave.notices import collect_warnings, warn
-from epiweave.reports.actions import describe
 from epiweave.reports.words import percent
 from epiweave.scenario.resolution import resolve
 from epiweave.scenario.scenario import Scenario, as_scenario
@@ -187,7 +186,7 @@ class _Summariser:
             "equations": equations,
             "strategies": {
                 strategy.name: {
-                    "actions": [describe(action, setup) for action in strategy.actions],
+                    "actions": [describe(action, setup.setting) for action in strategy.actions],
                     **tables.strategy_summary(setup, self.columns[strategy.name], self.columns[BASELINE]),
                 }
                 for strategy in (NO_ACTION, *setup.strategies)

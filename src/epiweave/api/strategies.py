@@ -1,8 +1,11 @@
 """Settling whom each action reaches, and simulating a strategy."""
 
 from dataclasses import replace
+from typing import TypeGuard
 
-from epiweave.actions.strategy import Action, Strategy
+from epiweave.actions.action import Action
+from epiweave.actions.campaign import Campaign
+from epiweave.actions.strategy import Strategy
 from epiweave.notices import progress
 from epiweave.scenario.setup import Setup
 from epiweave.simulation.choosing import with_rankings
@@ -20,8 +23,8 @@ def with_people(setup: Setup, threads: int, *, tables: bool = True) -> Setup:
     return replace(setup, strategies=strategies)
 
 
-def _is_open(action: Action) -> bool:
-    return action.method == "planned" and action.people is None
+def _is_open(action: Action) -> TypeGuard[Campaign]:
+    return isinstance(action, Campaign) and action.method == "planned" and action.people is None
 
 
 def _planned(setup: Setup, strategy: Strategy, threads: int) -> Strategy:

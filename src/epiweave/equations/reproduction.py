@@ -7,9 +7,38 @@ import numpy as np
 from epiweave.equations.mean_field import MeanField
 from epiweave.equations.network_r0 import NetworkR0
 from epiweave.notices import warn
+from epiweave.scenario.features import Feature, beyond
 from epiweave.scenario.setup import Setup
 
 _NOTICEABLE = 0.05
+_ALLOWED_FOR = frozenset(
+    {
+        Feature.REINFECTION,
+        Feature.ACTIVE_FIRST_STATE,
+        Feature.JUMPS,
+        Feature.DAILY,
+        Feature.BIRTHS,
+        Feature.PERSONAL_VALUES,
+        Feature.WELL_MIXED,
+        Feature.STAYS_UNDER_WAY,
+        Feature.DATED_STARTS,
+    }
+)
+_OMISSIONS = {
+    Feature.CHURN: (
+        "churn",
+        "R0 is that of the network of day 0, and leaves out churn. Rewiring brings a case new people to "
+        "infect, so outbreaks can take off even where R0 is below 1. Go by the simulated runs.",
+    ),
+    Feature.TIMED_CONTACTS: (
+        "the order of contacts",
+        "R0 is that of the summed network. It ignores the order of contacts, which can slow an outbreak.",
+    ),
+    Feature.TIME_VARYING: (
+        "how values change after day 0",
+        "Values change with time. R0 uses those of day 0, as if they never changed.",
+    ),
+}
 
 
 def reproduction_numbers(setup: Setup, network_r0: NetworkR0 | None = None) -> dict[str, Any]:
@@ -28,22 +57,13 @@ def reproduction_numbers(setup: Setup, network_r0: NetworkR0 | None = None) -> d
 
 def left_out(setup: Setup) -> list[str]:
     """What the outbreak has and R0 has not, in words to go beside it. What can mislead is a warning too."""
-    model, parameters, field = setup.model, setup.parameters, MeanField(setup)
-    omissions = []
-    if setup.churn:
-        omissions.append("churn")
-        warn(
-            "R0 is that of the network of day 0, and leaves out churn. Rewiring brings a case new people to "
-            "infect, so outbreaks can take off even where R0 is below 1. Go by the simulated runs."
+    field, omissions = MeanField(setup), []
+    for feature in beyond(setup, _ALLOWED_FOR):
+        omission, warning = _OMISSIONS.get(
+            feature, (f"that {feature.value}", f"R0 leaves out that {feature.value}.")
         )
-    if setup.contacts.timing is not None:
-        omissions.append("the order of contacts")
-        warn(
-            "R0 is that of the summed network. It ignores the order of contacts, which can slow an outbreak."
-        )
-    if parameters.varies(*model.expressions()):
-        omissions.append("how values change after day 0")
-        warn("Values change with time. R0 uses those of day 0, as if they never changed.")
+        omissions.append(omission)
+        warn(warning)
     if setup.contacts.mixed_degree is not None and _people_differ(setup):
         omissions.append("how people differ")
     today = field.reproduction(field.without_disease.on_day_0)

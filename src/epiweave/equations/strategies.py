@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from epiweave import limits
-from epiweave.actions.strategy import Action, Strategy
+from epiweave.actions.meanings import ContactScaling, MassVaccination
+from epiweave.actions.strategy import Strategy
 from epiweave.equations.solving import integrate
 from epiweave.equations.trajectory import Trajectory
 from epiweave.models.expressions import ONE, Expression, apply, constant
@@ -24,9 +25,17 @@ class Applied:
 
 def solve_strategy(setup: Setup, strategy: Strategy) -> Applied | None:
     """None if no action of the strategy can be put into equations."""
-    vaccines = [action for action in strategy.actions if _is_mass_vaccination(setup, action)][:1]
-    distancing = [action for action in strategy.actions if action.do == "distance"]
-    left_out = [str(action.do) for action in strategy.actions if action not in (*vaccines, *distancing)]
+    vaccines: list[MassVaccination] = []
+    distancing: list[ContactScaling] = []
+    left_out = []
+    for action in strategy.actions:
+        match meaning := action.in_equations(setup.setting):
+            case ContactScaling():
+                distancing.append(meaning)
+            case MassVaccination() if not vaccines and setup.model.gone <= limits.STATES // 2:
+                vaccines.append(meaning)
+            case _:
+                left_out.append(action.do)
     if left_out:
         what = f"{', '.join(left_out)} in" if vaccines or distancing else "all of"
         warn(
@@ -40,16 +49,10 @@ def solve_strategy(setup: Setup, strategy: Strategy) -> Applied | None:
     if not vaccines:
         return Applied(integrate(setup), 0.0, left_out)
     doubled = integrate(_with_protected_twins(setup, vaccines[0]))
-    return Applied(_merge_twins(doubled, setup.model.gone), float(vaccines[0].count), left_out)
+    return Applied(_merge_twins(doubled, setup.model.gone), float(vaccines[0].doses), left_out)
 
 
-def _is_mass_vaccination(setup: Setup, action: Action) -> bool:
-    at_once = action.day == action.protects_after == 0 < action.until and action.per_day >= action.count
-    anyone = action.method == "random" and action.among is None
-    return action.do == "vaccinate" and at_once and anyone and setup.model.gone <= limits.STATES // 2
-
-
-def _distanced(way: Transition, actions: list[Action], contacts: Contacts) -> Transition:
+def _distanced(way: Transition, actions: list[ContactScaling], contacts: Contacts) -> Transition:
     if not (way.by and way.rate and actions):
         return way
     shares: dict[int | None, float] = {None: 1.0}
@@ -60,20 +63,20 @@ def _distanced(way: Transition, actions: list[Action], contacts: Contacts) -> Tr
         part = constant(share)
         for action in actions:
             if action.layer in (None, layer):
-                part = apply("*", part, apply("if", _holds(action), constant(1 - action.reduction), ONE))
+                part = apply("*", part, apply("if", _holds(action), constant(action.factor), ONE))
         kept = apply("+", kept, part)
     return replace(way, rate=apply("*", way.rate, kept))
 
 
-def _holds(action: Action) -> Expression:
+def _holds(action: ContactScaling) -> Expression:
     time = Expression("name", name="t")
     return apply("min", apply("<=", constant(action.day), time), apply("<", time, constant(action.until)))
 
 
-def _with_protected_twins(setup: Setup, vaccine: Action) -> Setup:
+def _with_protected_twins(setup: Setup, vaccine: MassVaccination) -> Setup:
     """Give every state a twin for those whom the vaccine protects, so that they stay protected for life."""
     model, count = setup.model, setup.model.gone
-    left = constant(1 - vaccine.efficacy if vaccine.leaky else 0)
+    left = constant(vaccine.factor)
     ways = []
     for way in model.transitions:
         for shift in (0,) if way.origin is None else (0, count):
@@ -88,7 +91,7 @@ def _with_protected_twins(setup: Setup, vaccine: Action) -> Setup:
                     rate=apply("*", way.rate, left) if way.rate and way.by and shift else way.rate,
                 )
             )
-    protected = vaccine.count / setup.contacts.size * (1 if vaccine.leaky else vaccine.efficacy)
+    protected = vaccine.doses / setup.contacts.size * vaccine.takes
     people = setup.start_people()
     starts = [Start(count, constant(people[0] * protected))]
     for start in setup.starts:

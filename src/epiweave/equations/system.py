@@ -17,7 +17,22 @@ from epiweave.models.parameters import Parameters
 from epiweave.models.timeline import jump_times
 from epiweave.models.values import Values
 from epiweave.notices import warn
+from epiweave.scenario.features import Feature, require
 from epiweave.scenario.setup import Setup
+
+_SOLVED = frozenset(
+    {
+        Feature.REINFECTION,
+        Feature.ACTIVE_FIRST_STATE,
+        Feature.TIME_VARYING,
+        Feature.JUMPS,
+        Feature.DAILY,
+        Feature.BIRTHS,
+        Feature.WELL_MIXED,
+        Feature.STAYS_UNDER_WAY,
+    }
+)
+_AVERAGED = frozenset({Feature.PERSONAL_VALUES, Feature.CHURN, Feature.TIMED_CONTACTS})
 
 
 def require_equations(setup: Setup) -> None:
@@ -25,6 +40,7 @@ def require_equations(setup: Setup) -> None:
         if way.rule:
             problem = "a threshold rule has no equations, as it turns on each person's own contacts. Use run."
             raise KeyedError((*way.key, "rule"), problem)
+    require(setup, _SOLVED | _AVERAGED, "The equations", "Use run.")
 
 
 class System:

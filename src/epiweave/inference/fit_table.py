@@ -10,9 +10,10 @@ from epiweave.errors import InputError, KeyedError, suggest
 from epiweave.fields import listed
 from epiweave.inference.problem import Box, Observed, Problem
 from epiweave.models.expressions import Expression, constant
+from epiweave.models.model import find_state
 from epiweave.notices import warn
 from epiweave.scenario.fit_schema import FitTable, Observe, Weeks
-from epiweave.scenario.model_table import find_state, read_formula
+from epiweave.scenario.model_table import read_formula
 from epiweave.scenario.resolution import resolve
 from epiweave.scenario.scenario import Scenario
 from epiweave.scenario.setup import Setup

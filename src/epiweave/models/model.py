@@ -1,11 +1,11 @@
 """States and transitions: the one definition that simulation, equations and planning all read."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from epiweave.errors import Key
+from epiweave.errors import Key, KeyedError, suggest
 from epiweave.models.durations import Law
 from epiweave.models.expressions import Expression
 
@@ -143,3 +143,9 @@ class Model:
 
     def names(self, states: Iterable[int]) -> list[str]:
         return [self.name(state) for state in sorted(states)]
+
+
+def find_state(name: str, states: Sequence[str], key: Key) -> int:
+    if name not in states:
+        raise KeyedError(key, f"there is no state '{name}'. {suggest(name, states)}")
+    return states.index(name)

@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array, eye_array
 
-from epiweave.actions.strategy import Action
+from epiweave.actions.action import Action
+from epiweave.actions.campaign import Campaign
 from epiweave.arrays import Floats, Ints
 from epiweave.networks.contacts import Contacts
 from epiweave.networks.ranking import ranking
 from epiweave.planning.kernels.graphs import Spread
-from epiweave.planning.percolation import link_chances
+from epiweave.planning.percolation import blocking_of, link_chances
 from epiweave.planning.sampling import Sampler
 from epiweave.planning.search import Search
 from epiweave.planning.trials import Trials
@@ -35,36 +36,34 @@ def heuristics(contacts: Contacts, search: Search) -> list[Ints]:
     return [search.strongest(), *(ranking(contacts, name, search.count, search.eligible) for name in methods)]
 
 
-def strength_of(action: Action) -> float:
-    return action.efficacy if action.do == "vaccinate" else action.reduction
-
-
 def approximated(search: Search, trials: Trials) -> Search:
     """Stand in for late and partial protection, and for the other actions, by chances of being blocked."""
-    action, contacts = trials.action, trials.setup.contacts
-    begins, ends = action.day + action.protects_after, action.until
-    if action.do == "vaccinate":
-        begins, ends = begins + max(search.count / action.per_day - 1, 0) / 2, np.inf
+    setup, contacts = trials.setup, trials.setup.contacts
+    blocking = blocking_of(trials.action, setup)
+    begins = blocking.begins + max(search.count / blocking.per_day - 1, 0) / 2
     # Someone who is seldom infected is given the share of infections that fall in the period overall.
-    ever, during = trials.risks(), trials.risks(ends) - trials.risks(begins)
+    ever, during = trials.risks(), trials.risks(blocking.ends) - trials.risks(begins)
     prior = 2 / trials.pilot_runs
     in_time = (during + prior * during.sum() / (ever.sum() or 1.0)) / (ever + prior)
     spared = np.ones(contacts.size)
-    for other in trials.alongside:
-        if other.do in ("vaccinate", "isolate") and other.people is not None and other.day <= begins:
-            spared[given(other)] *= 1 - strength_of(other)
+    for other in _listed(trials.alongside):
+        theirs = other.blocking(setup.setting)
+        if theirs and theirs.reach is None and other.day <= begins:
+            spared[other.reached] *= 1 - theirs.chance
     return replace(
         search,
         effects=search.effects * np.clip(in_time, 0.01, 1),
         already=1 - spared,
-        reach=_within(contacts, action.reach) if action.do == "inform" and action.reach else None,
+        reach=_within(contacts, blocking.reach) if blocking.reach else None,
     )
 
 
-def given(action: Action) -> Ints:
-    """Those whom an action with a list gets to."""
-    assert action.people is not None
-    return action.people[: int(min(action.count, len(action.people)))]
+def dosed(actions: Sequence[Action]) -> list[Ints]:
+    return [action.reached for action in _listed(actions) if action.doses]
+
+
+def _listed(actions: Sequence[Action]) -> list[Campaign]:
+    return [action for action in actions if isinstance(action, Campaign) and action.people is not None]
 
 
 def on_network(search: Search, trials: Trials, effort: float) -> list[Ints]:
@@ -129,8 +128,3 @@ def _within(contacts: Contacts, reach: int) -> csr_array[np.float64]:
         if near.nnz == before:
             break
     return near
-
-
-def dosed(alongside: Sequence[Action]) -> list[Ints]:
-    """Those on the other vaccinations' lists, who cannot be given a second dose."""
-    return [given(other) for other in alongside if other.do == "vaccinate" and other.people is not None]

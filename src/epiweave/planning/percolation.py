@@ -5,47 +5,42 @@ from typing import Literal
 
 import numpy as np
 
-from epiweave.actions.strategy import Action
+from epiweave.actions.action import Action
+from epiweave.actions.campaign import Campaign
+from epiweave.actions.meanings import Blocking
 from epiweave.arrays import Floats
 from epiweave.models.model import Transition
 from epiweave.models.values import Values
 from epiweave.planning.courses import Courses
 from epiweave.planning.kernels.graphs import Spread
+from epiweave.scenario.features import Feature, beyond
 from epiweave.scenario.setup import Setup
 from epiweave.simulation.world import writable
 
 Aim = Literal["cases", "deaths"]
+_EXACT_FOR = frozenset({Feature.JUMPS, Feature.DAILY, Feature.PERSONAL_VALUES, Feature.STAYS_UNDER_WAY})
 _RULE_CASES = 2.5
 """A threshold rule has no hazard. One stands in for it under which a case gives off this much in all."""
 
 
-def obstacles(setup: Setup, action: Action, alongside: Sequence[Action], *, cut_short: bool) -> list[str]:
-    """Why the shortcut is not exact here: nothing, if it is. This is the one place that decides."""
-    model, ways = setup.model, setup.model.transmissions
-    entered = model.reachable(
-        {state for way in ways for state in way.shares} | {s.state for s in setup.starts}
-    )
-    vaccine = action.do == "vaccinate"
-    partial = action.leaky and action.efficacy < 1 if vaccine else action.reduction < 1
-    late = action.day > 0 or action.protects_after > 0 or action.per_day < action.count
-    found = {
-        "people can be infected again or in several states": model.receptive != {0} or 0 in entered,
-        "people change state or infect others without being infected": bool(model.exits(0))
-        or 0 in model.infectious,
-        "infection follows a threshold rule": model.has_rules,
-        "rates change with time": setup.parameters.varies(*model.expressions()),
+def obstacles(setup: Setup, action: Campaign, alongside: Sequence[Action], *, cut_short: bool) -> list[str]:
+    """Why dominator trees are not exact here: nothing, if they are. This is the one place that decides."""
+    model = setup.model
+    others = {
         "the routes of infection differ in whom they strike or how": not _routes_agree(setup),
-        "jumps are made by the day": model.daily and any(way.jump for way in ways),
-        "links change from day to day": setup.churn > 0,
-        "contacts are timed": setup.contacts.timing is not None,
-        "protection is partial": partial,
-        "protection comes late": late,
-        "the action ends early": action.until < setup.days and not (vaccine and action.until > action.day),
-        "informing reaches beyond those chosen": action.do == "inform" and action.reach > 0,
+        "jumps are made by the day": model.daily and any(way.jump for way in model.transmissions),
+        **dict.fromkeys(blocking_of(action, setup).inexact, True),
         "other actions are taken too": bool(alongside),
         "the last day cuts outbreaks short": cut_short,
     }
-    return [reason for reason, holds in found.items() if holds]
+    features = [feature.value for feature in beyond(setup, _EXACT_FOR)]
+    return features + [reason for reason, holds in others.items() if holds]
+
+
+def blocking_of(action: Campaign, setup: Setup) -> Blocking:
+    blocking = action.blocking(setup.setting)
+    assert blocking is not None, 'who = "planned" is refused for such an action'
+    return blocking
 
 
 def _routes_agree(setup: Setup) -> bool:

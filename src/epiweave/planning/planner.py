@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from epiweave.actions.strategy import Action
+from epiweave.actions.action import Action
+from epiweave.actions.campaign import Campaign
 from epiweave.arrays import Ints
 from epiweave.errors import InputError
 from epiweave.notices import collect_warnings, progress, warn
 from epiweave.planning import candidates
-from epiweave.planning.percolation import Aim, build_spread, obstacles
+from epiweave.planning.percolation import Aim, blocking_of, build_spread, obstacles
 from epiweave.planning.sampling import Sampler, threads_to_plan
 from epiweave.planning.search import Search, every_set
 from epiweave.planning.trials import Trials
@@ -38,7 +39,7 @@ class Plan:
 
 def choose(
     setup: Setup,
-    action: Action,
+    action: Campaign,
     *,
     minimize: Aim = "cases",
     alongside: Sequence[Action] = (),
@@ -50,7 +51,7 @@ def choose(
             "Deaths cannot be minimized, as the model names no dead. List them under model.dead."
         )
     eligible = _eligible(setup, action, alongside)
-    count = int(min(action.count, len(eligible)))
+    count = min(action.count, len(eligible))
     if not count:
         return Plan(
             eligible[:0], "equal", "Nobody could be chosen: no dose is given, or nobody would gain by one."
@@ -69,14 +70,15 @@ def choose(
     with collect_warnings(forward=False), _bar(effort) as advance, Pool(workers) as pool:
         trials = Trials(setup, action, alongside, minimize, workers)
         spread = build_spread(setup, minimize, generator)
-        isolates = action.do == "isolate"
+        blocking = blocking_of(action, setup)
+        isolates = blocking.stops_spreading
         if setup.contacts.mixed_degree is not None:
             reasons = ["the population is well mixed"]
             rivals = candidates.well_mixed(spread, eligible, count, isolates=isolates)
             people = trials.best(rivals, effort, advance)
         else:
             sampler = Sampler(spread, isolates, generator, pool.map)
-            effects = np.full(size, candidates.strength_of(action))
+            effects = np.full(size, blocking.chance)
             search = Search(sampler, eligible, count, effects, np.zeros(size), advance)
             people, reasons = _on_network(search, trials, effort)
     if not reasons:
@@ -126,31 +128,36 @@ def _by_shortcut(search: Search, trials: Trials, effort: float) -> Ints:
     return search.greedy(search.best(candidates.distinct(rivals), 0.1 * effort), 0.1 * effort)
 
 
-def _eligible(setup: Setup, action: Action, alongside: Sequence[Action]) -> Ints:
+def _eligible(setup: Setup, action: Campaign, alongside: Sequence[Action]) -> Ints:
     """Those who may be chosen, less those for whom the action can do nothing."""
-    model = setup.model
-    allowed = np.full(setup.contacts.size, action.among is None)
-    if action.among is not None:
-        allowed[action.among] = True
-    passes_on = action.do == "inform" and action.reach > 0
+    model, blocking = setup.model, blocking_of(action, setup)
+    allowed = np.full(setup.contacts.size, action.eligible is None)
+    if action.eligible is not None:
+        allowed[action.eligible] = True
     for start in setup.starts:
         ahead = model.reachable([start.state])
-        matters = ahead & (model.receptive | model.infectious if action.do == "isolate" else model.receptive)
-        wasted = action.do == "vaccinate" and action.day == 0 and start.state in model.infected
-        if start.named and not passes_on and (wasted or not matters):
+        matters = ahead & (
+            model.receptive | model.infectious if blocking.stops_spreading else model.receptive
+        )
+        wasted = blocking.is_dose and action.day == 0 and start.state in model.infected
+        if start.named and not blocking.reach and (wasted or not matters):
             allowed[list(start.named)] = False
-    if action.do == "vaccinate":
+    if blocking.is_dose:
         for people in candidates.dosed(alongside):
             allowed[people] = False
     return np.flatnonzero(allowed)
 
 
-def _all_alike(setup: Setup, action: Action, alongside: Sequence[Action]) -> bool:
+def _all_alike(setup: Setup, action: Campaign, alongside: Sequence[Action]) -> bool:
     if setup.contacts.mixed_degree is None or setup.parameters.profiles > 1:
         return False
     eligible = _eligible(setup, action, alongside)
     marked = [start.named or () for start in setup.starts]
-    singled_out = [other.people if other.people is not None else other.among for other in alongside]
+    singled_out = [
+        other.people if other.people is not None else other.eligible
+        for other in alongside
+        if isinstance(other, Campaign)
+    ]
     groups = (np.isin(eligible, group) for group in (*marked, *singled_out) if group is not None)
     traits = (setup.susceptibility, setup.infectiousness, setup.resistance)
     return all(values.min() == values.max() for values in (*traits, *groups))

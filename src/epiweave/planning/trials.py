@@ -6,7 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from epiweave.actions.strategy import Action, Strategy
+from epiweave.actions.action import Action
+from epiweave.actions.campaign import Campaign
+from epiweave.actions.strategy import Strategy
 from epiweave.arrays import Floats, Ints
 from epiweave.planning.percolation import Aim
 from epiweave.planning.search import halve
@@ -23,7 +25,7 @@ class Trials:
     """Each question is put to runs that no earlier one has seen."""
 
     def __init__(
-        self, setup: Setup, action: Action, alongside: Sequence[Action], aim: Aim, workers: int
+        self, setup: Setup, action: Campaign, alongside: Sequence[Action], aim: Aim, workers: int
     ) -> None:
         self.setup, self.action, self.alongside = setup, action, tuple(alongside)
         self.aim, self.workers = aim, workers

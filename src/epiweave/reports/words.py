@@ -4,7 +4,12 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from epiweave.scenario import BASELINE as BASELINE
+from epiweave.actions import BASELINE as BASELINE
+from epiweave.wording import counted as counted
+from epiweave.wording import number as number
+from epiweave.wording import people as people
+from epiweave.wording import percent as percent
+from epiweave.wording import whole as whole
 
 Summary = Mapping[str, Any]
 Spread = Mapping[str, float]
@@ -21,35 +26,6 @@ PEAK_OR_TOTAL = (
 )
 FEW_RUNS = 20
 """With fewer runs than this, a range that should hold 9 in 10 of them is little more than a guess."""
-
-
-def whole(value: float) -> str:
-    """A count of people or days. Halves round up."""
-    return f"{math.floor(value + 0.5):,}"
-
-
-def number(value: float) -> str:
-    """Three significant digits, but every digit of the whole part."""
-    return whole(value) if abs(value) >= 100 else f"{value:.3g}"
-
-
-def percent(share: float) -> str:
-    """A share that reads as 0% or 100% only when it is exactly that."""
-    if 0 < share < 0.001:
-        return "under 0.1%"
-    if 0.999 < share < 1:
-        return "over 99.9%"
-    return f"{share:.1%}" if 0 < share < 0.01 or 0.99 < share < 1 else f"{share:.0%}"
-
-
-def counted(value: float, one: str, many: str | None = None) -> str:
-    """A count with its noun: "1 run", "1,000 runs"."""
-    count = whole(value)
-    return f"{count} {one if count == '1' else many or one + 's'}"
-
-
-def people(value: float) -> str:
-    return counted(value, "person", "people")
 
 
 def between(spread: Spread, word: Callable[[float], str] = whole) -> str:

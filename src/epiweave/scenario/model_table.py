@@ -6,7 +6,7 @@ from epiweave.errors import InputError, Key, KeyedError, suggest
 from epiweave.fields import listed
 from epiweave.models.durations import Law
 from epiweave.models.expressions import ONE, ZERO, Expression, parse
-from epiweave.models.model import LEFT, Duration, Model, Rule, Transition
+from epiweave.models.model import LEFT, Duration, Model, Rule, Transition, find_state
 from epiweave.notices import warn
 from epiweave.scenario.schema import After, ModelTable, Normal, TransitionTable
 
@@ -20,12 +20,6 @@ def read_formula(given: str | float, key: Key, known: Collection[str]) -> Expres
         advice = suggest(name, known) if known else ""
         raise KeyedError(key, f"'{name}' is not under [parameters]. Give it a value there. {advice}".strip())
     return expression
-
-
-def find_state(name: str, states: Sequence[str], key: Key) -> int:
-    if name not in states:
-        raise KeyedError(key, f"there is no state '{name}'. {suggest(name, states)}")
-    return states.index(name)
 
 
 def build_model(table: ModelTable, known: Collection[str]) -> Model:

@@ -5,19 +5,21 @@ from typing import Any
 
 import numpy as np
 
+from epiweave.actions.action import Setting
 from epiweave.arrays import Floats
 from epiweave.errors import InputError, Key, KeyedError, suggest
 from epiweave.fields import listed
 from epiweave.models.expressions import Expression, constant
 from epiweave.models.instants import without_instants
 from epiweave.models.library import bundled_model
-from epiweave.models.model import Model
+from epiweave.models.model import Model, find_state
 from epiweave.models.parameters import Parameters
 from epiweave.models.values import Values
+from epiweave.networks.attributes import attribute, find_people
 from epiweave.networks.contacts import Contacts
 from epiweave.notices import warn
-from epiweave.scenario.attributes import attribute, find_people, values_by_person
-from epiweave.scenario.model_table import build_model, find_state, read_formula
+from epiweave.scenario.attributes import values_by_person
+from epiweave.scenario.model_table import build_model, read_formula
 from epiweave.scenario.network_table import build_contacts
 from epiweave.scenario.parameter_table import build_parameters
 from epiweave.scenario.scenario import Origin, Scenario
@@ -45,23 +47,25 @@ def resolve(scenario: Scenario, contacts: Contacts | None = None) -> Setup:
         attribute(contacts, file.run.group_by, ("run", "group_by"))
     own = scenario._file.parameters
     inputs: dict[str, str] = {}
+    setting = Setting(model, contacts, file.network.churn if file.network else 0, file.run.days)
     setup = Setup(
         title=file.title or bundle.get("title", "Outbreak"),
         contacts=contacts,
-        churn=file.network.churn if file.network else 0,
+        churn=setting.churn,
         model=model,
         parameters=parameters,
         profiles=profiles,
         susceptibility=reader.trait("susceptibility", file.traits.susceptibility),
         infectiousness=reader.trait("infectiousness", file.traits.infectiousness),
         resistance=reader.resistance(),
+        trait_formulas=reader.trait_formulas,
         starts=reader.starts(),
         days=file.run.days,
         runs=file.run.runs,
         seed=file.run.seed,
         large=contacts.size / 10 if file.run.large is None else file.run.large,
         group_by=file.run.group_by,
-        strategies=read_strategies(file.strategies, model, contacts, scenario._origin, inputs),
+        strategies=read_strategies(file.strategies, setting, scenario._origin.table_reader(inputs)),
         inputs=inputs,
         demands=tuple(reader.demand(name, table) for name, table in file.demand.items()),
         method=file.solve.method,
@@ -145,6 +149,7 @@ class _Reader:
         self.file, self.model, self.contacts, self.parameters = file, model, contacts, parameters
         self.solved = {name: p for name, p in file.parameters.items() if isinstance(p, TargetR0)}
         self.used = model.expressions()
+        self.trait_formulas: dict[str, Expression] = {}
 
     def formula(self, given: str | float, key: Key) -> Expression:
         """A value outside the model, which is one number for the whole outbreak."""
@@ -163,7 +168,8 @@ class _Reader:
         if isinstance(given, FromAttribute):
             values = values_by_person(self.contacts, given, key)
         else:
-            values = np.array([self.parameters.number(self.formula(given, key))])
+            self.trait_formulas[name] = self.formula(given, key)
+            values = np.array([self.parameters.number(self.trait_formulas[name])])
         if (wrong := ~np.isfinite(values) | (values < 0)).any():
             raise KeyedError(key, f"is {values[wrong][0]:g}, but must be a finite number of 0 or more.")
         return values

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from epiweave.actions.action import ReadTable
 from epiweave.errors import InputError, KeyedError, dotted, suggest
 from epiweave.networks.network import Network
 from epiweave.paths import expanded
@@ -15,6 +16,8 @@ from epiweave.scenario.schema import ScenarioFile
 from epiweave.scenario.text import parse_scenario
 from epiweave.scenario.validation import validate
 from epiweave.tables.datasets import locate
+from epiweave.tables.files import read_table
+from epiweave.tables.table import Table
 
 EXAMPLES = Path(__file__).with_name("examples")
 
@@ -32,6 +35,17 @@ class Origin:
     def locate(self, name: str) -> Path:
         """The file that a path in the scenario means."""
         return locate(name, self.folder)
+
+    def table_reader(self, checksums: dict[str, str]) -> ReadTable:
+        """Reads the tables that the scenario names, and notes each in ``checksums``."""
+
+        def read(name: str) -> Table:
+            path = self.locate(name)
+            table = read_table(path)
+            checksums[str(path.resolve())] = table.checksum
+            return table
+
+        return read
 
     @contextmanager
     def locating(self) -> Iterator[None]:

@@ -22,7 +22,7 @@ from epiweave.fields import (
 )
 from epiweave.models.model import RuleName
 from epiweave.scenario.fit_schema import FitTable
-from epiweave.scenario.strategy_schema import StrategyTable
+from epiweave.scenario.strategy_table import StrategyTable
 from epiweave.scenario.sweep_schema import SweepTable
 
 FORMAT = 1

@@ -1,15 +1,17 @@
 """A scenario after every name has been looked up: frozen values and flat arrays."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from epiweave.actions.action import Setting
 from epiweave.actions.strategy import Strategy
-from epiweave.arrays import Floats
+from epiweave.arrays import Floats, Ints
 from epiweave.errors import KeyedError
-from epiweave.models.expressions import Expression
+from epiweave.models.expressions import Expression, constant
 from epiweave.models.model import Model
 from epiweave.models.parameters import Parameters
 from epiweave.networks.contacts import Contacts
@@ -24,6 +26,40 @@ class Start:
     count: Expression
     named: tuple[int, ...] | None = None
     elapsed: bool = False
+    """Whether each is at a random point of their stay."""
+    entered: tuple[float, ...] = ()
+    """When each named person entered the state, if any did before day 0."""
+
+
+@dataclass(frozen=True, eq=False)
+class StartRows:
+    """A row for each person who does not begin in the first state. Times of entry are 0 or earlier."""
+
+    people: Ints
+    states: Ints
+    entered: Floats
+
+    def starts(self) -> tuple[Start, ...]:
+        assert len(np.unique(self.people)) == len(self.people), "nobody starts twice"
+        assert (self.entered <= 0).all(), "a run begins on day 0"
+        groups = ((int(state), self.states == state) for state in np.unique(self.states))
+        return tuple(
+            Start(
+                state,
+                constant(rows.sum()),
+                tuple(self.people[rows].tolist()),
+                entered=tuple(self.entered[rows].tolist()) if self.entered[rows].any() else (),
+            )
+            for state, rows in groups
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Draw:
+    """What one run has of its own."""
+
+    parameters: Mapping[str, float] = field(default_factory=dict)
+    start: StartRows | None = None
 
 
 @dataclass(frozen=True)
@@ -73,6 +109,34 @@ class Setup:
     method: Method = "mean-field"
     calibration: Calibration | None = None
     sources: Mapping[str, str] = field(default_factory=dict)
+    trait_formulas: Mapping[str, Expression] = field(default_factory=dict)
+    """Of the traits that are the same for everyone."""
+    draw: Callable[[int], Draw] | None = None
+    """From a run's number to its own values, which are so the same on any thread and under any strategy.
+
+    It must be a dataclass, to be sent to a cluster and to be recognised in a checkpoint.
+    """
+
+    @property
+    def setting(self) -> Setting:
+        return Setting(self.model, self.contacts, self.churn, self.days)
+
+    def with_parameters(self, values: Mapping[str, float]) -> "Setup":
+        """With these values, in the traits too. A demand's ``per_day`` stays as it was."""
+        parameters = self.parameters.with_values(values)
+        traits: dict[str, Any] = {
+            name: np.array([parameters.number(formula)])
+            for name, formula in self.trait_formulas.items()
+            if formula.names
+        }
+        return replace(self, parameters=parameters, **traits)
+
+    def for_run(self, run: int) -> "Setup":
+        if self.draw is None:
+            return self
+        drawn = self.draw(run)
+        starts = self.starts if drawn.start is None else drawn.start.starts()
+        return replace(self.with_parameters(drawn.parameters), starts=starts, draw=None)
 
     def start_people(self) -> Floats:
         """How many begin in each state."""

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from epiweave.actions.strategy import Action, Strategy
+from epiweave.actions.campaign import CENTRALITIES, Campaign
+from epiweave.actions.strategy import Strategy
 from epiweave.arrays import Ints
 from epiweave.networks.ranking import ranking
 from epiweave.scenario.setup import Setup
-from epiweave.scenario.strategy_schema import CENTRALITIES
 
 _LEAST_RESERVE = 10
 
@@ -17,23 +17,25 @@ def with_rankings(setup: Setup, strategy: Strategy) -> Strategy:
     """The strategy with people for each action that chooses by a centrality."""
     actions = tuple(
         replace(action, people=_ranked(setup, action, strategy))
-        if action.people is None and action.method.removeprefix("adaptive-") in CENTRALITIES
+        if isinstance(action, Campaign)
+        and action.people is None
+        and action.method.removeprefix("adaptive-") in CENTRALITIES
         else action
         for action in strategy.actions
     )
     return replace(strategy, actions=actions)
 
 
-def _ranked(setup: Setup, action: Action, strategy: Strategy) -> Ints:
-    contacts, among = setup.contacts, action.among
-    if action.do != "vaccinate":
-        return ranking(contacts, action.method, int(action.count), among)
+def _ranked(setup: Setup, action: Campaign, strategy: Strategy) -> Ints:
+    contacts, among = setup.contacts, action.eligible
+    if not action.doses:
+        return ranking(contacts, action.method, action.count, among)
     # Doses pass over the dead and the vaccinated, so the list must go on beyond the count.
     if action.method in CENTRALITIES:
         return ranking(contacts, action.method, None, among)
-    doses = sum(other.count for other in strategy.actions if other.do.endswith("vaccinate"))
+    doses = sum(other.doses for other in strategy.actions)
     reserve = max(action.count, _LEAST_RESERVE) if setup.model.dead else 0
-    head = ranking(contacts, action.method, int(min(doses + reserve, contacts.size)), among)
+    head = ranking(contacts, action.method, min(doses + reserve, contacts.size), among)
     if not reserve:
         return head
     # Ranking everyone afresh is too slow, so the plain ranking takes over if even the reserve dies.

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from epiweave.arrays import Array, Floats
-from epiweave.scenario.attributes import attribute
+from epiweave.networks.attributes import attribute
 from epiweave.scenario.setup import Setup
 from epiweave.simulation.comparison import mean_interval
 from epiweave.simulation.demand import demand_summary

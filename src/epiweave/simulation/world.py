@@ -13,10 +13,28 @@ from epiweave.models.model import Model, Transition
 from epiweave.models.values import Values
 from epiweave.networks.contacts import Timing
 from epiweave.notices import warn
+from epiweave.scenario.features import Feature, require
 from epiweave.scenario.setup import Setup
 from epiweave.simulation.kernels import layout
 from epiweave.simulation.kernels.layout import Schedule, Timetable, World
 
+_SIMULATED = frozenset(
+    {
+        Feature.REINFECTION,
+        Feature.ACTIVE_FIRST_STATE,
+        Feature.RULES,
+        Feature.TIME_VARYING,
+        Feature.JUMPS,
+        Feature.DAILY,
+        Feature.PERSONAL_VALUES,
+        Feature.WELL_MIXED,
+        Feature.CHURN,
+        Feature.TIMED_CONTACTS,
+        Feature.STAYS_UNDER_WAY,
+        Feature.DATED_STARTS,
+        Feature.VALUES_BY_RUN,
+    }
+)
 _RULES = {
     "neighbour-count": layout.NEIGHBOUR_COUNT,
     "cumulative-weight": layout.CUMULATIVE_WEIGHT,
@@ -26,7 +44,11 @@ _RULES = {
 
 def table(dtype: np.dtype[np.void], rows: Iterable[Mapping[str, Any]]) -> Array:
     """A structured array from rows that name their fields. Fields left out are 0."""
-    return np.array([tuple(row.get(name, 0) for name in dtype.names or ()) for row in rows], dtype=dtype)
+    names, records = dtype.names or (), []
+    for row in rows:
+        assert row.keys() <= set(names), f"there is no field {row.keys() - set(names)}"
+        records.append(tuple(row.get(name, 0) for name in names))
+    return np.array(records, dtype=dtype)
 
 
 def as_bits(states: Iterable[int]) -> int:
@@ -38,27 +60,32 @@ def writable(values: Any, dtype: str) -> Array:
     return np.require([] if values is None else values, dtype, ["C", "W", "A"])
 
 
-def build_world(setup: Setup, strategy: Strategy) -> World:
+def build_world(setup: Setup, strategy: Strategy, run: int = 0, *, watched: bool = False) -> World:
+    """For this run, and for every other unless they draw values of their own. ``watched`` keeps states current."""
     model, contacts = setup.model, setup.contacts
     for way in model.births:
         problem = "is births, but a simulated network has a fixed set of people. Remove it, or use solve."
         raise KeyedError(way.key, problem)
+    require(setup, _SIMULATED, "The simulation", "Use solve.")
+    # Runs share one workspace, so it must have room for any start that one of them may draw.
+    first_states = range(1, model.gone) if setup.draw else [start.state for start in setup.starts]
+    setup = setup.for_run(run)
     builder = _Builder(Values.over(model, setup.parameters, setup.days))
-    stepwise = bool(setup.churn) or model.has_rules
+    watched = watched or any(action.needs_present_states for action in strategy.actions)
+    stepwise = watched or bool(setup.churn) or model.has_rules
     states = table(layout.STATE, [builder.state(state, stepwise) for state in range(model.gone + 1)])
     transmissions = table(layout.TRANSMISSION, [builder.transmission(way) for way in model.transmissions])
     moves = sorted(
         {(way.origin or 0, target) for way in model.transitions for target in way.shares}
-        | {(0, start.state) for start in setup.starts}
+        | {(0, state) for state in first_states}
     )
     move_numbers = np.zeros((model.gone + 1, model.gone + 1), dtype=np.uint32)
     for number, move in enumerate(moves):
         move_numbers[move] = number
-    # A vaccine that protects wholly and for good stops a later attempt whenever it stops an earlier one.
-    thins = any(action.leaky or action.do != "vaccinate" for action in strategy.actions)
-    single = _is_single(model) and not stepwise and not thins
+    single = _is_single(model) and not stepwise and all(action.is_final for action in strategy.actions)
     _check_pace(setup, builder.values, single)
-    starts, named = _starts(setup)
+    start_rows, drawn_starts = _starts(setup)
+    counted = [model.infected, *(demand.states for demand in setup.demands if demand.course)]
     return World(
         size=contacts.size,
         days=float(setup.days),
@@ -76,10 +103,11 @@ def build_world(setup: Setup, strategy: Strategy) -> World:
         branches=table(layout.BRANCH, builder.branches),
         transmissions=transmissions,
         emits=writable(builder.emits, "u4"),
+        counted_sets=writable([as_bits(states) for states in counted], "i8"),
         moves=np.array(moves, dtype=layout.MOVE),
         move_numbers=move_numbers,
-        starts=starts,
-        named=named,
+        start_rows=start_rows,
+        drawn_starts=drawn_starts,
         profiles=writable(setup.profiles, "i4"),
         susceptibility=writable(setup.susceptibility, "f8"),
         infectiousness=writable(setup.infectiousness, "f8"),
@@ -118,19 +146,21 @@ def _check_pace(setup: Setup, values: Values, single: bool) -> None:
 
 
 def _starts(setup: Setup) -> tuple[Array, Array]:
-    rows = []
-    named: list[int] = []
+    rows, drawn = [np.zeros(0, layout.START_ROW)], []
     for start, count in zip(setup.starts, setup.start_counts(), strict=True):
+        if start.named is not None:
+            rows.append(named := np.zeros(len(start.named), layout.START_ROW))
+            ages = -np.array(start.entered or 0.0)
+            named["person"], named["state"] = start.named, start.state
+            named["age"] = np.floor(ages) if setup.model.daily else ages
+            continue
         if abs(count - round(count)) <= 1e-9 * count:
             count = round(count)
         else:
             name = setup.model.name(start.state)
             warn(f"start.{name} is {count:.6g} people, so each run rounds it at random, to at least 1.")
-        first = len(named)
-        named += start.named or ()
-        where = {"first": first, "last": len(named), "named": start.named is not None}
-        rows.append({"state": start.state, "count": count, "elapsed": start.elapsed, **where})
-    return table(layout.START, rows), writable(named, "i8")
+        drawn.append({"state": start.state, "count": count, "age": layout.ANY_AGE if start.elapsed else 0.0})
+    return np.concatenate(rows, dtype=layout.START_ROW), table(layout.DRAWN_START, drawn)
 
 
 class _Builder:

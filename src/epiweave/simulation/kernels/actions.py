@@ -5,22 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from epiweave.actions.engine_row import Choice, Effect, Trigger
 from epiweave.compiling import inlined, subroutine
 from epiweave.simulation.kernels import keyed
 from epiweave.simulation.kernels.calendar import announce, enqueue, reserve
 from epiweave.simulation.kernels.keyed import Bits, below, draw, pair, uniform
 from epiweave.simulation.kernels.layout import (
-    ACQUAINTANCE,
     ACT,
     DOSE,
     FOUND,
-    INFORM,
-    LISTED,
     ONE,
     RESPOND,
-    RING,
-    TRACE,
-    VACCINATE,
     Control,
     Record,
     Work,
@@ -39,8 +34,8 @@ def queue_campaigns(world: World, work: Work) -> None:
     for number, action in enumerate(work.control.actions):
         campaign = work.control.campaigns[number]
         campaign.given = campaign.position = campaign.slot = 0
-        if action.kind <= INFORM and action.day < min(action.until, world.days):
-            announce(work.queue, action.day, ACT, 0, 0, -1, False, number)
+        if action.trigger == Trigger.CAMPAIGN and action.day < min(action.until, world.days):
+            announce(work.queue, action.day, ACT, 0, 0, -1, number)
 
 
 @subroutine
@@ -48,7 +43,7 @@ def take_action(world: World, work: Work, event: Record) -> None:
     who, number, time = event.target, event.number, event.time
     action = work.control.actions[number]
     if event.kind == FOUND:
-        _find(world, work, who, number, time, event.marked, event.entry)
+        _find(world, work, who, number, time, event.is_overdue, event.met_before)
         return
     if event.kind == DOSE:
         if _is_out(work.control, who, time):
@@ -58,7 +53,7 @@ def take_action(world: World, work: Work, event: Record) -> None:
         return
     work.queue.now[0].stamp += ONE
     if event.kind == RESPOND:
-        first, count = 1, _ring(work, who, number, event.entry)
+        first, count = 1, _ring(work, who, number, event.met_before)
     else:
         first, done, count = 0, 0, _choose(world, work, number, time)
         for _ in range(action.depth):
@@ -72,13 +67,13 @@ def take_action(world: World, work: Work, event: Record) -> None:
             if not is_reached or _is_out(work.control, person, time):
                 continue
         touch(work, person)
-        if action.kind == VACCINATE:
-            _dose(work, person, number, time)
-        elif action.kind == RING:
-            _book(world, work, person, number, time)
-        else:
+        if action.effect != Effect.DOSE:
             end = min(time + action.days, action.until)
             add_spell(work.control, work.queue.now[0], person, number, time, time, end)
+        elif event.kind == RESPOND:
+            _book(world, work, person, number, time)
+        else:
+            _dose(work, person, number, time)
 
 
 @inlined
@@ -122,7 +117,7 @@ def _ring(work: Work, case: Any, number: Any, met_before: Any) -> int:
             count = _add_contacts(work, first, count)
         if count == done:
             break
-        if control.actions[number].kind == RING:
+        if control.actions[number].effect == Effect.DOSE:
             _shuffle(work, case, number, done, count)
     return count
 
@@ -158,16 +153,16 @@ def _choose(world: World, work: Work, number: Any, time: float) -> int:
     control = work.control
     action, campaign = control.actions[number], control.campaigns[number]
     pool = control.people[action.first : action.last]
-    size = len(pool) if action.restricted and action.method != ACQUAINTANCE else world.size
+    size = len(pool) if action.restricted and action.choice != Choice.ACQUAINTANCE else world.size
     # After this many draws, the chance that anyone has not come up is below one in a billion.
-    draws = size if action.method == LISTED else int(size * (math.log(size + 1) + 21))
+    draws = size if action.choice == Choice.LISTED else int(size * (math.log(size + 1) + 21))
     wanted = min(action.count, np.floor((np.rint(time - action.day) + 1) * action.per_day + _ROUNDING))
     key, count = draw(draw(work.queue.now[0].key, keyed.FOR_CHOICE), number), 0
     while campaign.given + count < wanted and campaign.position < draws:
         bits = draw(key, campaign.position)
-        who = campaign.position if action.method == LISTED else below(bits, size)
+        who = campaign.position if action.choice == Choice.LISTED else below(bits, size)
         campaign.position += 1
-        if action.method == ACQUAINTANCE:
+        if action.choice == Choice.ACQUAINTANCE:
             first, last = work.links.first[who], work.links.last[who]
             if first == last:
                 continue
@@ -176,7 +171,7 @@ def _choose(world: World, work: Work, number: Any, time: float) -> int:
                 continue
         elif action.restricted:
             who = pool[who]
-        if not (_is_out(control, who, time) or (action.kind == VACCINATE and control.wards[who].dosed)):
+        if not (_is_out(control, who, time) or (action.effect == Effect.DOSE and control.wards[who].dosed)):
             count = _mark(work, who, count)
     campaign.given += count
     if (
@@ -184,7 +179,7 @@ def _choose(world: World, work: Work, number: Any, time: float) -> int:
         and campaign.position < draws
         and time + 1.0 < min(action.until, world.days)
     ):
-        announce(work.queue, time + 1.0, ACT, 0, 0, -1, False, number)
+        announce(work.queue, time + 1.0, ACT, 0, 0, -1, number)
     return count
 
 
@@ -224,12 +219,12 @@ def _book(world: World, work: Work, who: Any, number: Any, time: float) -> None:
         campaign.slot = slot + 1
     control.wards[who].dosed = True
     campaign.given += 1
-    announce(work.queue, time, DOSE, who, 0, -1, False, number)
+    announce(work.queue, time, DOSE, who, 0, -1, number)
 
 
 @inlined
 def _find(
-    world: World, work: Work, who: Any, number: Any, time: float, from_before: bool, met_before: Any
+    world: World, work: Work, who: Any, number: Any, time: float, is_overdue: bool, met_before: Any
 ) -> None:
     """A case from before the action began is found only if they are still ill."""
     control = work.control
@@ -238,19 +233,17 @@ def _find(
         add_spell(
             control, work.queue.now[0], who, number, time, time, min(ill_until, control.actions[number].until)
         )
-    elif from_before:
+    elif is_overdue:
         return
     if len(control.meetings):
         note_meetings(work, who)
     for other, action in enumerate(control.actions):
         when = time + action.delay
-        if (action.kind == TRACE or action.kind == RING) and action.day <= when < min(
-            action.until, world.days
-        ):
+        if action.trigger == Trigger.FOLLOW_UP and action.day <= when < min(action.until, world.days):
             # Its bits decide its place among equals, so they are set before it is queued.
             index = reserve(work.queue)
             response = work.queue.events[index]
             response.time, response.kind, response.target, response.number = when, RESPOND, who, other
-            response.source, response.layer, response.entry = -1, 0, met_before
+            response.source, response.layer, response.met_before = -1, 0, met_before
             response.bits = draw(draw(work.queue.now[0].key, who), keyed.FOR_TURN)
             enqueue(work.queue, index, when, who, False)

@@ -27,7 +27,7 @@ def reserve(queue: Queue) -> Any:
     if now.used_events + ONE < len(queue.events):
         now.used_events += ONE
         return np.uint32(now.used_events)
-    now.full |= EVENTS_FULL
+    now.stopped |= EVENTS_FULL
     return np.uint32(0)
 
 
@@ -67,13 +67,13 @@ def enqueue(queue: Queue, index: Any, time: float, target: Any, expires: bool) -
 
 @subroutine
 def announce(
-    queue: Queue, time: float, kind: int, target: int, state: int, source: int, marked: bool, number: int
+    queue: Queue, time: float, kind: int, target: int, state: int, source: int, number: int
 ) -> Record:
-    """Queue an event that is not an attempt."""
+    """Queue an event that is not an attempt. These fields decide its turn; the caller may fill in others."""
     index = reserve(queue)
     event = queue.events[index]
     event.time, event.kind, event.target, event.state = time, kind, target, state
-    event.source, event.marked, event.number, event.layer = source, marked, number, 0
+    event.source, event.number, event.layer = source, number, 0
     enqueue(queue, index, time, target, False)
     return event
 

@@ -40,7 +40,7 @@ def rewire(links: Links, churn: Churn, now: Record, probability: float, day: int
     """With this probability, move one end of each link to someone whom the other end does not yet meet."""
     key = draw(draw(now.key, keyed.FOR_CHURN), day)
     for index in churn.moving[: _choose_links(churn, key, probability)]:
-        if now.full:
+        if now.stopped:
             return
         link, bits = churn.current[index], draw(key, index)
         stays, goes = (link.a, link.b) if uniform(bits) < 0.5 else (link.b, link.a)
@@ -105,7 +105,7 @@ def _attach(links: Links, churn: Churn, now: Record, person: int, other: int, li
     length, used = links.last[person] - links.first[person], int(now.arena)
     if links.last[person] == churn.room[person]:
         if used + 2 * length > len(links.neighbours):
-            now.full |= ARENA_FULL
+            now.stopped |= ARENA_FULL
             return
         for step in range(length):
             _copy(links, links.first[person] + step, used + step)

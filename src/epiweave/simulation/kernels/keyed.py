@@ -12,8 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from epiweave.compiling import inlined, subroutine
-from epiweave.models.durations import Law
+from epiweave.compiling import inlined
 from epiweave.simulation.kernels.logarithm import log
 
 Bits = Any
@@ -64,38 +63,3 @@ def below(bits: Bits, count: Any) -> int:
 @inlined
 def normal(bits: Bits) -> float:
     return math.sqrt(2.0 * exponential(draw(bits, 1))) * math.cos(2.0 * math.pi * uniform(draw(bits, 2)))
-
-
-@subroutine
-def gamma(bits: Bits, shape: float) -> float:
-    """Marsaglia and Tsang's method, with scale 1."""
-    boost = uniform(draw(bits, -1)) ** (1.0 / shape) if shape < 1.0 else 1.0
-    d = (shape + 1.0 if shape < 1.0 else shape) - 1.0 / 3.0
-    c = 1.0 / math.sqrt(9.0 * d)
-    while True:
-        x = normal(bits)
-        v = (1.0 + c * x) ** 3
-        u = uniform(draw(bits, 3))
-        if v > 0.0 and (u < 1.0 - 0.0331 * x**4 or math.log(u) < 0.5 * x * x + d * (1.0 - v + math.log(v))):
-            return boost * d * v
-        bits = draw(bits, 4)
-
-
-@subroutine
-def duration(bits: Bits, law: int, a: float, b: float, under_way: bool) -> float:
-    """A whole stay. One that is under way is drawn in proportion to its length, as a snapshot finds them."""
-    if law == Law.FIXED:
-        return a
-    if law == Law.EXPONENTIAL:
-        return a * (gamma(bits, 2.0) if under_way else exponential(bits))
-    if law == Law.GAMMA:
-        return b * gamma(bits, a + 1.0 if under_way else a)
-    if law == Law.LOGNORMAL:
-        return math.exp(a + b * (normal(bits) + (b if under_way else 0.0)))
-    if law == Law.WEIBULL:
-        return float(b * (gamma(bits, 1.0 + 1.0 / a) if under_way else exponential(bits)) ** (1.0 / a))
-    while True:
-        length = a + b * normal(bits)
-        if length > (uniform(draw(bits, 3)) * (a + 9.0 * b) if under_way else 0.0):
-            return length
-        bits = draw(bits, 4)

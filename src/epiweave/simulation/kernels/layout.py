@@ -19,6 +19,15 @@ def record(**fields: str) -> np.dtype[np.void]:
     return np.dtype(list(fields.items()), align=True)
 
 
+def _sharing_bytes(dtype: np.dtype[np.void], **aliases: str) -> np.dtype[np.void]:
+    own: Any = dtype.fields
+    fields = {**own, **{alias: own[name] for alias, name in aliases.items()}}
+    formats, offsets = zip(*fields.values(), strict=True)
+    layout: Any = {"names": list(fields), "formats": formats, "offsets": offsets, "itemsize": dtype.itemsize}
+    shared: np.dtype[np.void] = np.dtype(layout, align=True)
+    return shared
+
+
 # A value by profile and cell of time. A plain one is a single number.
 SLOT = record(value="f8", offset="i8", stride="i8", plain="?", varies="?")
 # Ranges point into World.exits and World.emits. Nothing can interrupt an eager state, so it is settled
@@ -56,8 +65,11 @@ TRANSMISSION = record(
 )
 HAZARD = 0
 NEIGHBOUR_COUNT, CUMULATIVE_WEIGHT, STRONGEST_LINK = 1, 2, 3
-# The people of a named start are World.named[first:last].
-START = record(count="f8", first="u4", last="u4", state="u4", named="?", elapsed="?")
+# The age of a stay is how long it has lasted by day 0.
+START_ROW = record(age="f8", person="i8", state="i8")
+DRAWN_START = record(age="f8", count="f8", state="i8")
+ANY_AGE = -1.0
+"""For someone who is at a random point of their stay."""
 MOVE = record(origin="u4", target="u4")
 LINK = record(weight="f8", a="i4", b="i4", layer="u1")
 
@@ -67,8 +79,7 @@ PERSON = record(since="f8", episode="u4", state="u1", flags="u1")
 TOUCHED, CASE, INDEX, TAKEN, DIED = 1, 2, 4, 8, 16
 
 # The stay of an attempt's source ends at ``until``; ``scale`` is weight times both traits.
-# For a case who is found or followed up, ``entry`` is the ``met_before`` of that illness.
-EVENT = record(
+_EVENT = record(
     time="f8",
     until="f8",
     scale="f8",
@@ -81,23 +92,25 @@ EVENT = record(
     kind="u1",
     state="u1",
     layer="u1",
-    marked="?",
+    by_index_case="?",
+    is_overdue="?",
 )
-# Events at one time happen in this order.
-BEGIN, INFECT, LEAVE, ACT, FOUND, RESPOND, DOSE, DAWN, ATTEMPT = range(9)
+# Other kinds of event keep these where an attempt has its own fields, since the queue is slower for every byte.
+# ``age`` is for BEGIN. ``met_before`` is that of the illness for which a case is FOUND, or that others RESPOND to.
+EVENT = _sharing_bytes(_EVENT, age="scale", met_before="entry")
+# Events at one time happen in this order, so a PAUSE comes after that moment's changes of state and before its actions.
+BEGIN, INFECT, LEAVE, PAUSE, ACT, FOUND, RESPOND, DOSE, DAWN, ATTEMPT = range(10)
 
-# An action multiplies hazards by ``factor``; a vaccine does so in the share of people in whom it ``takes``.
-# If it is restricted, it chooses from Control.people[first:last].
+# An ``EngineRow``, with its period. If it is restricted, it chooses from Control.people[first:last].
 ACTION = record(
     **dict.fromkeys(("day", "until", "delay", "days", "protects_after"), "f8"),
     **dict.fromkeys(("count", "per_day", "share", "factor", "takes"), "f8"),
     **dict.fromkeys(("first", "last", "depth", "layer", "state"), "i8"),
-    kind="u1",
-    method="u1",
+    trigger="u1",
+    effect="u1",
+    choice="u1",
     restricted="?",
 )
-VACCINATE, ISOLATE, INFORM, DISTANCE, FIND, TRACE, RING = range(7)
-LISTED, RANDOM, ACQUAINTANCE = range(3)
 CAMPAIGN = record(given="i8", position="i8", slot="i8")
 # A person's spells are a chain, the newest first. Spell 0 ends it.
 SPELL = record(
@@ -151,10 +164,10 @@ NOW = record(
     meetings="u8",
     stamp="u8",
     last_day="i8",
-    full="u8",
+    stopped="u8",
 )
-# Which buffer ran out. The run is then made again with a larger one.
-EVENTS_FULL, LOG_FULL, ARENA_FULL, SPELLS_FULL, MEETINGS_FULL = 1, 2, 4, 8, 16
+# Why the event loop stopped early. If a buffer ran out, the run is made again with a larger one.
+EVENTS_FULL, LOG_FULL, ARENA_FULL, SPELLS_FULL, MEETINGS_FULL, PAUSED = 1, 2, 4, 8, 16, 32
 
 
 @bundle
@@ -213,10 +226,12 @@ class World(NamedTuple):
     branches: Array
     transmissions: Array
     emits: Array
+    counted_sets: Array
+    """The sets of states, as bits, whose entries are counted: the infected, then those of each course."""
     moves: Array
     move_numbers: Array
-    starts: Array
-    named: Array
+    start_rows: Array
+    drawn_starts: Array
     profiles: Array
     susceptibility: Array
     infectiousness: Array
@@ -288,8 +303,8 @@ class Work(NamedTuple):
 
 
 @bundle
-class Output(NamedTuple):
-    """What a batch of runs leaves behind."""
+class Batch(NamedTuple):
+    """What consecutive runs leave behind."""
 
     outcomes: Array
     finals: Array
@@ -298,8 +313,6 @@ class Output(NamedTuple):
     person_days: Array
     curves: Array
     """The runs' days, end to end. Columns: people in each state, entries to each, and entries to each set."""
-    sets: Array
-    """Sets of states as bits. The first is the infected."""
     infected_runs: Array
     died_runs: Array
 

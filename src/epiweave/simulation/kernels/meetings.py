@@ -23,7 +23,7 @@ def note_meetings(work: Work, who: Any) -> None:
         other = links.neighbours[entry]
         if control.wards[other].stamp != now.stamp:
             if now.meetings + ONE == len(control.meetings):
-                now.full |= MEETINGS_FULL
+                now.stopped |= MEETINGS_FULL
                 return
             now.meetings += ONE
             meeting = control.meetings[now.meetings]

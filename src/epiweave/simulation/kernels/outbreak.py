@@ -7,7 +7,19 @@ from epiweave.simulation.kernels.actions import queue_campaigns, take_action
 from epiweave.simulation.kernels.calendar import announce, dequeue, enqueue, is_pending, release
 from epiweave.simulation.kernels.churn import restore, rewire
 from epiweave.simulation.kernels.keyed import run_key
-from epiweave.simulation.kernels.layout import ATTEMPT, BEGIN, DAWN, INFECT, LEAVE, Churn, Output, Work, World
+from epiweave.simulation.kernels.layout import (
+    ATTEMPT,
+    BEGIN,
+    DAWN,
+    INFECT,
+    LEAVE,
+    PAUSE,
+    PAUSED,
+    Batch,
+    Churn,
+    Work,
+    World,
+)
 from epiweave.simulation.kernels.meetings import note_exposure
 from epiweave.simulation.kernels.plain import is_plain, plain_work, plain_world
 from epiweave.simulation.kernels.recording import count_and_reset_people, record_run
@@ -18,31 +30,46 @@ from epiweave.simulation.kernels.transmission import broadcast, is_stale, renew,
 
 
 @kernel
-def run_outbreaks(world: World, work: Work, churn: Churn, output: Output, first_run: int) -> int:
-    """Fill ``output`` with consecutive runs. Returns how many were made before a buffer ran out."""
+def run_outbreaks(world: World, work: Work, churn: Churn, batch: Batch, first_run: int, pause: float) -> int:
+    """Fill ``batch`` with consecutive runs, and say how many were finished before a pause or a full buffer.
+
+    A run that is paused stays in ``work``, and the next call goes on with it. A pause is only one more event in a
+    queue with a total order, so it changes nothing else.
+    """
     now = work.queue.now[0]
     row = 0
-    for run in range(len(output.outcomes)):
-        if row + world.days + 1 > len(output.curves):
+    for run in range(len(batch.outcomes)):
+        if row + world.days + 1 > len(batch.curves):
             return run
-        now.key = run_key(world.seed, first_run + run)
-        now.cursor = now.spare_events = now.used_events = now.spare_chunks = now.used_chunks = 0
-        now.touched = now.logged = now.spells = now.meetings = now.last_day = 0
-        if world.churn > 0.0:
-            restore(work.links, churn, now)
-        queue_starts(world, work)
-        queue_campaigns(world, work)
-        if world.churn > 0.0 or world.has_rules:
-            announce(work.queue, 0.0, DAWN, 0, 0, -1, False, 0)
+        if now.stopped == PAUSED:
+            now.stopped = 0
+        else:
+            _begin(world, work, churn, first_run + run)
+        if pause <= world.days:
+            announce(work.queue, pause, PAUSE, 0, 0, -1, 0)
         if is_plain(world, work):
             _play_plain(world, work, churn)
         else:
             _play(world, work, churn)
-        if now.full:
+        if now.stopped:
             return run
-        row += record_run(world, work, output, run, row)
-        count_and_reset_people(world, work, output)
-    return len(output.outcomes)
+        row += record_run(world, work, batch, run, row)
+        count_and_reset_people(world, work, batch)
+    return len(batch.outcomes)
+
+
+@inlined
+def _begin(world: World, work: Work, churn: Churn, run: int) -> None:
+    now = work.queue.now[0]
+    now.key = run_key(world.seed, run)
+    now.cursor = now.spare_events = now.used_events = now.spare_chunks = now.used_chunks = 0
+    now.touched = now.logged = now.spells = now.meetings = now.last_day = 0
+    if world.churn > 0.0:
+        restore(work.links, churn, now)
+    queue_starts(world, work)
+    queue_campaigns(world, work)
+    if world.churn > 0.0 or world.has_rules:
+        announce(work.queue, 0.0, DAWN, 0, 0, -1, 0)
 
 
 @subroutine
@@ -52,7 +79,7 @@ def _play_plain(world: World, work: Work, churn: Churn) -> None:
 
 @inlined
 def _play(world: World, work: Work, churn: Churn) -> None:
-    while not work.queue.now[0].full:
+    while not work.queue.now[0].stopped:
         index = dequeue(work)
         if not index:
             break
@@ -74,7 +101,8 @@ def _happen(world: World, work: Work, churn: Churn, index: int) -> None:
             )
             time = np.floor(time) + 1.0 if world.daily else time
             if world.deferred:
-                announce(work.queue, time, INFECT, int(who), int(to), event.source, event.marked, 0)
+                infection = announce(work.queue, time, INFECT, int(who), int(to), event.source, 0)
+                infection.by_index_case = event.by_index_case
                 work.people[who].since = time
                 happens = False
     elif kind == LEAVE:
@@ -83,16 +111,19 @@ def _happen(world: World, work: Work, churn: Churn, index: int) -> None:
         if world.churn > 0.0 or world.has_rules:
             _dawn(world, work, churn, time)
         happens = False
-    elif kind > LEAVE:
+    elif kind == PAUSE:
+        work.queue.now[0].stopped |= PAUSED
+        happens = False
+    elif kind != BEGIN and kind != INFECT:
         if len(work.control.actions):
             take_action(world, work, event)
         happens = False
     if happens:
         if event.source >= 0:
             work.outcome[0].infections += 1
-            work.outcome[0].index_infections += event.marked
+            work.outcome[0].index_infections += event.by_index_case
         begins = kind == BEGIN
-        enter(world, work, np.uint32(who), int(to), time, event.source, begins, begins and event.marked)
+        enter(world, work, np.uint32(who), int(to), time, event.source, begins, event.age if begins else 0.0)
     if lives and renew(world, work, event):
         enqueue(work.queue, index, event.time, event.target, event.target != event.source)
     else:
@@ -121,4 +152,4 @@ def _dawn(world: World, work: Work, churn: Churn, day: float) -> None:
     if world.has_rules:
         apply_rules(world, work, day)
     if (active or is_pending(work.queue)) and day + 1.0 < world.days:
-        announce(work.queue, day + 1.0, DAWN, 0, 0, -1, False, 0)
+        announce(work.queue, day + 1.0, DAWN, 0, 0, -1, 0)

@@ -3,20 +3,20 @@
 import numpy as np
 
 from epiweave.compiling import inlined, subroutine
-from epiweave.simulation.kernels.layout import CASE, DIED, Output, Work, World
+from epiweave.simulation.kernels.layout import CASE, DIED, Batch, Work, World
 from epiweave.simulation.kernels.schedule import value
 from epiweave.simulation.kernels.spells import days_in_isolation
 
 
 @inlined
-def record_run(world: World, work: Work, output: Output, run: int, first_row: int) -> int:
+def record_run(world: World, work: Work, batch: Batch, run: int, first_row: int) -> int:
     """Write a run's curves from ``first_row`` on, up to a last row that holds for all later days."""
     count = np.uint64(len(world.states))
-    present, peaks, peak_days = output.finals[run], output.peaks[run], output.peak_days[run]
+    present, peaks, peak_days = batch.finals[run], batch.peaks[run], batch.peak_days[run]
     present[0] = world.size
     rows = min(work.queue.now[0].last_day + 2, int(world.days) + 1)
     for day in range(np.uint64(rows)):
-        row, flows = output.curves[np.uint64(first_row) + day], work.flows[day]
+        row, flows = batch.curves[np.uint64(first_row) + day], work.flows[day]
         for column in range(count, np.uint64(len(row))):
             row[column] = 0
         for number in range(np.uint64(len(world.moves))):
@@ -25,36 +25,36 @@ def record_run(world: World, work: Work, output: Output, run: int, first_row: in
             present[move.origin] -= flow
             present[move.target] += flow
             row[count + move.target] += flow
-            for group in range(np.uint64(len(output.sets))):
-                members = output.sets[group]
+            for group in range(np.uint64(len(world.counted_sets))):
+                members = world.counted_sets[group]
                 row[count + count + group] += flow * (members >> move.target & ~(members >> move.origin) & 1)
         for state in range(count):
             row[state] = present[state]
             higher = present[state] > peaks[state]
             peak_days[state] = day if higher else peak_days[state]
             peaks[state] = max(peaks[state], present[state])
-    person_days = output.person_days[run]
+    person_days = batch.person_days[run]
     for state in range(count):
         person_days[state] = present[state] * world.days
     for number in range(np.uint64(len(world.moves))):
         person_days[world.moves[number].origin] += work.move_times[number]
         person_days[world.moves[number].target] -= work.move_times[number]
         work.move_times[number] = 0.0
-    _record_outcome(world, work, output, run, rows)
+    _record_outcome(world, work, batch, run, rows)
     return rows
 
 
 @inlined
-def _record_outcome(world: World, work: Work, output: Output, run: int, rows: int) -> None:
-    outcome, kept = work.outcome[0], output.outcomes[run]
+def _record_outcome(world: World, work: Work, batch: Batch, run: int, rows: int) -> None:
+    outcome, kept = work.outcome[0], batch.outcomes[run]
     cut_short = stuck = False
     for number in range(len(world.states)):
         state = world.states[number]
-        if state.infected and output.finals[run, number]:
+        if state.infected and batch.finals[run, number]:
             cut_short |= state.first_exit < state.last_exit
             stuck = True
     if stuck and not cut_short:
-        cut_short = rows > world.days if world.has_rules else _can_spread(world, work, output, run)
+        cut_short = rows > world.days if world.has_rules else _can_spread(world, work, batch, run)
     kept.cases, kept.infections, kept.rows = outcome.cases, outcome.infections, rows
     kept.index_cases, kept.index_infections = outcome.index_cases, outcome.index_infections
     kept.deaths, outcome.deaths = outcome.deaths, 0
@@ -65,14 +65,14 @@ def _record_outcome(world: World, work: Work, output: Output, run: int, rows: in
 
 
 @subroutine
-def _can_spread(world: World, work: Work, output: Output, run: int) -> bool:
+def _can_spread(world: World, work: Work, batch: Batch, run: int) -> bool:
     """Whether anyone who stays infectious for good still has someone to infect."""
     for position in range(work.queue.now[0].touched):
         who = work.touched[position]
         state = world.states[work.people[who].state]
         for emit in range(state.first_emit, state.last_emit):
             way = world.transmissions[world.emits[emit]]
-            if not output.finals[run, way.origin] or not value(world.schedule, way.envelope, 0, world.days):
+            if not batch.finals[run, way.origin] or not value(world.schedule, way.envelope, 0, world.days):
                 continue
             if way.jump or world.mixed_weight >= 0.0 or world.churn > 0.0:
                 return True
@@ -85,7 +85,7 @@ def _can_spread(world: World, work: Work, output: Output, run: int) -> bool:
 
 
 @inlined
-def count_and_reset_people(world: World, work: Work, output: Output) -> None:
+def count_and_reset_people(world: World, work: Work, batch: Batch) -> None:
     touched = work.queue.now[0].touched
     # After a large outbreak it is quicker to go through everyone in order.
     everyone = touched * 4 > world.size
@@ -93,9 +93,9 @@ def count_and_reset_people(world: World, work: Work, output: Output) -> None:
         who = position if everyone else np.uint64(work.touched[position])
         person = work.people[who]
         work.due[who] = np.inf
-        output.infected_runs[who] += person.flags & CASE > 0
-        if len(output.died_runs):
-            output.died_runs[who] += person.flags & DIED > 0
+        batch.infected_runs[who] += person.flags & CASE > 0
+        if len(batch.died_runs):
+            batch.died_runs[who] += person.flags & DIED > 0
         if len(work.control.actions):
             ward = work.control.wards[who]
             ward.ill_until, ward.counted_until, ward.spell, ward.out, ward.dosed = 0.0, 0.0, 0, False, False

@@ -4,20 +4,18 @@ from typing import Any
 
 import numpy as np
 
+from epiweave.actions.engine_row import ANY_LAYER, Effect, Trigger
 from epiweave.compiling import inlined, subroutine
 from epiweave.simulation.kernels.layout import (
-    FIND,
-    ISOLATE,
     ONE,
     SPELLS_FULL,
-    TRACE,
     Control,
     Record,
     Work,
     World,
 )
 
-ANY_LAYER, NO_LAYER = -1, -2
+NO_LAYER = -2
 FOR_GOOD = -1.0
 
 
@@ -41,13 +39,13 @@ def add_spell(
             ward.spell = spell.older
         index = spell.older
     if now.spells + ONE == len(control.spells):
-        now.full |= SPELLS_FULL
+        now.stopped |= SPELLS_FULL
         return
     now.spells += ONE
     spell = control.spells[now.spells]
     spell.start, spell.end, spell.factor, spell.person, spell.action = start, end, action.factor, who, number
-    spell.isolates = action.kind == ISOLATE or action.kind == FIND or action.kind == TRACE
-    spell.while_ill = action.kind == FIND
+    spell.isolates = action.effect == Effect.ISOLATION
+    spell.while_ill = action.trigger == Trigger.ENTRY
     spell.older, ward.spell = ward.spell, now.spells
 
 

@@ -8,8 +8,10 @@ import numpy as np
 from epiweave.compiling import inlined
 from epiweave.simulation.kernels import keyed
 from epiweave.simulation.kernels.calendar import announce
+from epiweave.simulation.kernels.durations import duration, duration_beyond
 from epiweave.simulation.kernels.keyed import Bits, draw, exponential, pair, uniform
 from epiweave.simulation.kernels.layout import (
+    ANY_AGE,
     CASE,
     DIED,
     FOUND,
@@ -57,7 +59,7 @@ def infected_state(world: World, work: Work, way: Record, who: Any, time: float)
 
 @inlined
 def enter(
-    world: World, work: Work, who: Any, to: int, time: float, source: int, begins: bool, elapsed: bool
+    world: World, work: Work, who: Any, to: int, time: float, source: int, begins: bool, age: float
 ) -> None:
     person, profile = work.people[who], profile_of(world, who)
     touch(work, who)
@@ -70,11 +72,11 @@ def enter(
         person.state, person.since = to, time
         person.episode += 1
         for number in work.control.finding:
-            _look_for_case(world, work, who, number, time)
+            _look_for_case(world, work, who, number, time - max(age, 0.0))
         leaves = np.inf
         if state.first_exit < state.last_exit or state.first_emit < state.last_emit:
             key = stay_key(work, who)
-            leaves, to = _draw_exit(world, state, profile, key, time, elapsed)
+            leaves, to = _draw_exit(world, state, profile, key, time, age)
             until = min(leaves, world.days)
             if world.churn > 0.0:
                 # Links last until the next dawn, which draws that day's attempts itself.
@@ -89,9 +91,9 @@ def enter(
                 broadcast(world, work, who, state, key, begin, until)
         if leaves > world.days or not state.eager:
             break
-        time, source, begins, elapsed = leaves, -1, False, False
+        time, source, begins, age = leaves, -1, False, 0.0
     if leaves <= world.days:
-        announce(work.queue, leaves, LEAVE, who, to, -1, False, 0).episode = person.episode
+        announce(work.queue, leaves, LEAVE, who, to, -1, 0).episode = person.episode
     if state.closed or (leaves > world.days and not state.receptive):
         work.due[who] = -1.0
 
@@ -103,8 +105,9 @@ def _look_for_case(world: World, work: Work, who: Any, number: int, time: float)
         when = max(time + action.delay, action.day)
         luck = uniform(draw(draw(stay_key(work, who), keyed.FOR_FINDING), number))
         if luck < action.share and when < min(action.until, world.days):
-            found = announce(work.queue, when, FOUND, who, 0, -1, time + action.delay < action.day, number)
-            found.entry = work.control.wards[who].met_before
+            event = announce(work.queue, when, FOUND, who, 0, -1, number)
+            event.is_overdue = time + action.delay < action.day
+            event.met_before = work.control.wards[who].met_before
 
 
 @inlined
@@ -114,7 +117,7 @@ def day_key(key: Bits, day: float) -> Bits:
 
 @inlined
 def _draw_exit(
-    world: World, state: Record, profile: int, key: Bits, time: float, elapsed: bool
+    world: World, state: Record, profile: int, key: Bits, time: float, age: float
 ) -> tuple[float, int]:
     """When a stay ends, and in which state. The ways out race."""
     leaves, length, winner = np.inf, np.inf, state.first_exit
@@ -126,11 +129,14 @@ def _draw_exit(
                 end = np.floor(end) + 1.0
         else:
             a, b = value(world.schedule, way.a, profile, time), value(world.schedule, way.b, profile, time)
-            exact = keyed.duration(bits, way.law, a, b, elapsed)
-            whole = max(np.floor(exact + 0.5), 1.0) if world.daily else exact
-            if elapsed:
-                whole *= uniform(draw(bits, -2))
-            end = time + (np.ceil(whole) if world.daily else whole)
+            if age > 0.0:
+                # Rounded to whole days, a stay outlasts its age if it is half a day longer.
+                exact = duration_beyond(bits, way.law, a, b, age + 0.5 if world.daily else age)
+            else:
+                exact = duration(bits, way.law, a, b, age == ANY_AGE)
+            left = max(np.floor(exact + 0.5), 1.0) if world.daily else exact
+            left = left * uniform(draw(bits, -2)) if age == ANY_AGE else left - age
+            end = time + (np.ceil(left) if world.daily else max(left, 0.0))
         # Within one day, a daily chance goes first, and then the duration that was shorter before rounding.
         if end < leaves or (end == leaves and exact < length):
             leaves, length, winner = end, exact, index
@@ -169,4 +175,4 @@ def _count_move(world: World, work: Work, who: Any, to: int, time: float, source
             entry.origin, entry.target = person.state, to
             now.logged += ONE
         else:
-            now.full |= LOG_FULL
+            now.stopped |= LOG_FULL

@@ -42,7 +42,9 @@ def apply_rules(world: World, work: Work, day: float) -> None:
             if _chance(world, work, number, target, day) > trait(world.resistance, target) + TIE:
                 by_index = work.people[pressure.source].flags & INDEX > 0
                 to = infected_state(world, work, way, target, day)
-                announce(work.queue, day + 1.0, INFECT, target, to, pressure.source, by_index, 0)
+                announce(
+                    work.queue, day + 1.0, INFECT, target, to, pressure.source, 0
+                ).by_index_case = by_index
                 work.people[target].since = day + 1.0
             pressure.total = pressure.strongest = 0.0
 

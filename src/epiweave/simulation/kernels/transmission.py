@@ -151,7 +151,7 @@ def _queue_attempt(
     # Only a stay that can be cut short needs to be checked when the attempt fires.
     event.episode, event.entry = person.episode, entry
     event.state = person.state
-    event.marked = person.flags & INDEX
+    event.by_index_case = person.flags & INDEX
     enqueue(work.queue, index, time, target, target != source)
 
 

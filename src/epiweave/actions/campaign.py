@@ -1,0 +1,128 @@
+"""Actions on people who are chosen in advance: by name, by attribute, by chance, by a ranking or by a plan."""
+
+from dataclasses import dataclass, field, replace
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field
+
+from epiweave import wording
+from epiweave.actions.action import RESOLVED, UNLIMITED, Action, Count, ReadTable, Setting
+from epiweave.actions.meanings import Blocking
+from epiweave.actions.selection import Group, Selection, select
+from epiweave.arrays import Ints
+from epiweave.errors import KeyedError, suggest
+from epiweave.fields import AS_LIST, AS_TABLE, AS_VALUE, Id, by_shape
+from epiweave.notices import warn
+
+_CENTRAL = {
+    "degree": "with the most contacts",
+    "strength": "with the greatest amount of contact",
+    "betweenness": "who most often bridge between others (betweenness)",
+    "closeness": "who are fewest steps from everyone else (closeness)",
+    "eigenvector": "whose contacts are best connected (eigenvector)",
+    "core": "deepest in the network's dense core",
+}
+_CHOSEN = {
+    "listed": "named by the scenario",
+    "random": "chosen at random",
+    "acquaintance": "named as a contact by someone chosen at random",
+    "planned": "chosen by the planner",
+}
+CENTRALITIES = tuple(_CENTRAL)
+METHODS = ("random", "acquaintance", *CENTRALITIES, *(f"adaptive-{name}" for name in CENTRALITIES), "planned")
+_METHOD: Any = Field(json_schema_extra={"enum": list(METHODS)})
+Who = Annotated[
+    Annotated[str, _METHOD, AS_VALUE] | Annotated[list[Id], AS_LIST] | Annotated[Selection, AS_TABLE],
+    by_shape("a method, a list of ids, { file = ... } or { where = ... }"),
+]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Campaign(Action):
+    who: Who
+    among: Group | None = None
+    count: Count = UNLIMITED
+
+    method: str = field(default="listed", metadata=RESOLVED)
+    """``listed``, or one of ``METHODS``. A ranking or a plan fills ``people``."""
+    people: Ints | None = field(default=None, metadata=RESOLVED)
+    """In the order in which they are chosen. None for ``random`` and ``acquaintance``."""
+    eligible: Ints | None = field(default=None, metadata=RESOLVED)
+    """Who may be chosen, in rising order; None for everyone."""
+
+    def blocking(self, setting: Setting) -> Blocking | None:
+        """None where the planner cannot choose people for it."""
+        return None
+
+    @property
+    def at_a_time(self) -> float:
+        """How many people it gets to on its first day."""
+        return self.count
+
+    @property
+    def reached(self) -> Ints:
+        """Those whom it gets to, once it has its list."""
+        assert self.people is not None
+        return self.people[: self.count]
+
+    def resolved(self, setting: Setting, read_table: ReadTable) -> Self:
+        action = super().resolved(setting, read_table)._with_people(setting, read_table)
+        if action.method == "planned" and action.blocking(setting) is None:
+            raise KeyedError(("who",), f"the planner cannot choose people for {self.do}. Use a centrality.")
+        if setting.contacts.mixed_degree is not None and action.method not in ("listed", "random", "planned"):
+            warn(
+                f"In a well-mixed population everyone has the same contacts, so '{action.method}' chooses at random."
+            )
+            return replace(action, method="random")
+        return action
+
+    def _with_people(self, setting: Setting, read_table: ReadTable) -> Self:
+        who, contacts = self.who, setting.contacts
+        among = None if self.among is None else np.sort(select(self.among, contacts, read_table, ("among",)))
+        if isinstance(who, str):
+            if who not in METHODS:
+                is_person = contacts.find(who) is not None
+                advice = f'To name this person, write ["{who}"].' if is_person else suggest(who, METHODS)
+                raise KeyedError(("who",), f"there is no method '{who}'. {advice}")
+            if self.count == UNLIMITED:
+                raise KeyedError(("count",), f"is missing. Say how many people '{who}' should choose.")
+            available = contacts.size if among is None else len(among)
+            action = replace(self, method=who, eligible=among)
+        else:
+            people = select(who, contacts, read_table, ("who",))
+            people = people if among is None else people[np.isin(people, among)]
+            available = len(people)
+            # A group has no order of its own, so a part of it is drawn at random.
+            if not isinstance(who, list) and who.where is not None and self.at_a_time < available:
+                action = replace(self, method="random", eligible=people)
+            else:
+                action = replace(self, people=people)
+        if available < self.count < UNLIMITED:
+            warn(
+                f"{self.do} has a count of {self.count:,}, but only {available:,} people are eligible, once each."
+            )
+        return replace(action, count=min(self.count, available))
+
+    @property
+    def headcount(self) -> int:
+        return self.count if self.people is None else len(self.reached)
+
+    def whom(self) -> str:
+        """Its people, in words."""
+        people, measure = wording.people(self.headcount), self.method.removeprefix("adaptive-")
+        among = "" if self.eligible is None else f", among {wording.whole(len(self.eligible))} eligible"
+        if measure in _CHOSEN:
+            return f"{people} {_CHOSEN[measure]}{among}"
+        again = ", ranked again after each pick" * (measure != self.method)
+        return f"the {people} {_CENTRAL[measure]}{again}{among}"
+
+
+def shortfalls(*, partial: bool, late: bool, ends_early: bool) -> tuple[str, ...]:
+    """The usual reasons why an action does less than take people out of the network."""
+    reasons = {
+        "protection is partial": partial,
+        "protection comes late": late,
+        "the action ends early": ends_early,
+    }
+    return tuple(reason for reason, holds in reasons.items() if holds)

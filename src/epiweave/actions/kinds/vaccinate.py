@@ -1,0 +1,78 @@
+"""``do = "vaccinate"``"""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+from epiweave.actions.action import ReadTable, Setting
+from epiweave.actions.campaign import Campaign, shortfalls
+from epiweave.actions.engine_row import EngineRow, Trigger
+from epiweave.actions.meanings import Blocking, MassVaccination
+from epiweave.actions.vaccine import Vaccine
+from epiweave.notices import warn
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Vaccinate(Vaccine, Campaign):
+    """Protects the chosen people from infection.
+
+    All-or-nothing protects the share `efficacy` of them wholly; leaky cuts everyone's hazard by it.
+    """
+
+    do = "vaccinate"
+
+    @property
+    def doses(self) -> int:
+        return self.count
+
+    @property
+    def is_final(self) -> bool:
+        return not self.is_leaky
+
+    @property
+    def at_a_time(self) -> float:
+        return min(self.count, self.per_day)
+
+    def resolved(self, setting: Setting, read_table: ReadTable) -> Self:
+        if self.until < math.inf and self.per_day == math.inf:
+            warn(
+                "For vaccinate, 'until' ends the giving of doses and not their protection, so it needs per_day to "
+                "matter."
+            )
+        return super().resolved(setting, read_table)
+
+    def engine_row(self, setting: Setting) -> EngineRow:
+        return self.dosing(Trigger.CAMPAIGN, self.count)
+
+    def period(self) -> tuple[str, float]:
+        opening = f"On day {self.day:g}" if self.per_day == math.inf else super().period()[0]
+        return opening, min(self.until, self.day + self.headcount / self.per_day)
+
+    def phrase(self, setting: Setting) -> str:
+        return f"vaccinate {self.whom()}{self.pace_and_effect()}"
+
+    def in_equations(self, setting: Setting) -> MassVaccination | None:
+        if self._is_late or not self.until or self.method != "random" or self.eligible is not None:
+            return None
+        row = self.engine_row(setting)
+        return MassVaccination(self.count, row.takes, row.factor)
+
+    def blocking(self, setting: Setting) -> Blocking:
+        # A dose that takes wholly in some people is still exact: the planner draws in whom.
+        inexact = shortfalls(
+            partial=self.is_leaky and self.efficacy < 1,
+            late=self._is_late,
+            ends_early=self.until <= self.day and self.until < setting.days,
+        )
+        return Blocking(
+            chance=self.efficacy,
+            begins=self.day + self.protects_after,
+            ends=math.inf,
+            per_day=self.per_day,
+            is_dose=True,
+            inexact=inexact,
+        )
+
+    @property
+    def _is_late(self) -> bool:
+        return self.day > 0 or self.protects_after > 0 or self.per_day < self.count

@@ -1,0 +1,43 @@
+"""What an action can mean to the equations and to the planner, which know no kind of action by name."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class ContactScaling:
+    """Every contact, or those of one layer, multiplied by ``factor`` for ``day <= t < until``."""
+
+    factor: float
+    day: float
+    until: float
+    layer: int | None
+
+
+@dataclass(frozen=True)
+class MassVaccination:
+    """Doses for random people on day 0. In the share in whom they take, hazards are multiplied by ``factor``."""
+
+    doses: int
+    takes: float
+    factor: float
+
+
+InEquations = ContactScaling | MassVaccination
+
+
+@dataclass(frozen=True, kw_only=True)
+class Blocking:
+    """An action on chosen people, seen as a chance that the infection cannot pass through each of them."""
+
+    chance: float
+    begins: float
+    ends: float
+    per_day: float = float("inf")
+    is_dose: bool = False
+    """Nobody gets two, and one is wasted on someone who is infected."""
+    stops_spreading: bool = False
+    """Whether it also holds back someone who is infected already."""
+    reach: int | None = None
+    """For news that spreads: how many links beyond those chosen it goes."""
+    inexact: tuple[str, ...]
+    """Why it does not simply take the chosen people out of the network from day 0 on. Empty if it does."""

@@ -1,0 +1,67 @@
+"""What a scenario has beyond a plain outbreak: one infection each, on fixed links, with constant values.
+
+The engine, the equations, R0 and the planner each list the features that they handle. So one that is added here is
+refused by all of them, or named as left out, until it is taught to each.
+"""
+
+from enum import Enum
+from typing import TYPE_CHECKING
+
+from epiweave.errors import Key, KeyedError
+
+if TYPE_CHECKING:
+    from epiweave.scenario.setup import Setup
+
+
+class Feature(Enum):
+    """Each value is a clause for messages."""
+
+    REINFECTION = "people can be infected again or in several states"
+    ACTIVE_FIRST_STATE = "people change state or infect others without being infected"
+    RULES = "infection follows a threshold rule"
+    TIME_VARYING = "rates change with time"
+    JUMPS = "infection jumps to people at a distance"
+    DAILY = "time moves in whole days"
+    BIRTHS = "people are born"
+    PERSONAL_VALUES = "values differ from person to person"
+    WELL_MIXED = "the population is well mixed"
+    CHURN = "links change from day to day"
+    TIMED_CONTACTS = "contacts are timed"
+    STAYS_UNDER_WAY = "first cases are at random points of their stays"
+    DATED_STARTS = "people entered their first states before day 0"
+    VALUES_BY_RUN = "each run has values of its own"
+
+
+def features_of(setup: "Setup") -> list[Feature]:
+    model, contacts, starts = setup.model, setup.contacts, setup.starts
+    entered = model.reachable(
+        {to for way in model.transmissions for to in way.shares} | {s.state for s in starts}
+    )
+    traits = setup.susceptibility, setup.infectiousness, setup.resistance
+    present = {
+        Feature.REINFECTION: model.receptive != {0} or 0 in entered,
+        Feature.ACTIVE_FIRST_STATE: bool(model.exits(0)) or 0 in model.infectious,
+        Feature.RULES: model.has_rules,
+        Feature.TIME_VARYING: setup.parameters.varies(*model.expressions()),
+        Feature.JUMPS: any(way.jump for way in model.transmissions),
+        Feature.DAILY: model.daily,
+        Feature.BIRTHS: bool(model.births),
+        Feature.PERSONAL_VALUES: setup.profiles is not None or any(len(trait) > 1 for trait in traits),
+        Feature.WELL_MIXED: contacts.mixed_degree is not None,
+        Feature.CHURN: setup.churn > 0,
+        Feature.TIMED_CONTACTS: contacts.timing is not None,
+        Feature.STAYS_UNDER_WAY: any(start.elapsed for start in starts),
+        Feature.DATED_STARTS: any(start.entered for start in starts),
+        Feature.VALUES_BY_RUN: setup.draw is not None,
+    }
+    return [feature for feature in Feature if present[feature]]
+
+
+def beyond(setup: "Setup", handled: frozenset[Feature]) -> list[Feature]:
+    """The scenario's features that are not among these."""
+    return [feature for feature in features_of(setup) if feature not in handled]
+
+
+def require(setup: "Setup", handled: frozenset[Feature], who: str, remedy: str, key: Key = ()) -> None:
+    for feature in beyond(setup, handled):
+        raise KeyedError(key, f"{who} cannot follow a scenario in which {feature.value}. {remedy}")

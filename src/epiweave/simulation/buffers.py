@@ -1,0 +1,116 @@
+"""The memory that one thread's runs work in."""
+
+import numpy as np
+
+from epiweave.actions.engine_row import Trigger
+from epiweave.arrays import Array
+from epiweave.networks.contacts import Contacts
+from epiweave.simulation.kernels import layout
+from epiweave.simulation.kernels.churn import SPARE
+from epiweave.simulation.kernels.layout import Churn, Control, Links, Queue, Work, World
+from epiweave.simulation.world import writable
+
+
+class Buffers:
+    """Pages that no run touches cost nothing."""
+
+    def __init__(
+        self, world: World, contacts: Contacts, actions: Array, chosen: Array, *, logging: bool
+    ) -> None:
+        self.world, self.contacts, self.actions, self.chosen = world, contacts, actions, chosen
+        self.spells = world.size * len(self.actions) + 1
+        follows_up = (actions["trigger"] == Trigger.FOLLOW_UP).any()
+        self.meetings = len(contacts.neighbours) + 1024 if world.churn and follows_up else 0
+        self.events = 2 * world.size + 1024
+        self.log = 4 * world.size + 1024 if logging else 0
+        self.arena = 2 * (len(contacts.neighbours) + SPARE * world.size)
+        self.allocate()
+
+    @property
+    def is_paused(self) -> bool:
+        return bool(self.work.queue.now["stopped"][0] == layout.PAUSED)
+
+    def grow_if_full(self) -> None:
+        if not (full := int(self.work.queue.now["stopped"][0]) & ~layout.PAUSED):
+            return
+        self.events *= 4 if full & layout.EVENTS_FULL else 1
+        self.log *= 4 if full & layout.LOG_FULL else 1
+        self.spells *= 4 if full & layout.SPELLS_FULL else 1
+        self.meetings *= 4 if full & layout.MEETINGS_FULL else 1
+        self.arena *= 2 if full & layout.ARENA_FULL else 1
+        self.allocate()
+
+    def allocate(self) -> None:
+        world, size = self.world, self.world.size
+        links, self.churn = self.network()
+        widest = size * max(len(self.contacts.layer_names), 1) + 1
+        self.work = Work(
+            queue=self.queue(),
+            links=links,
+            control=self.control(),
+            people=np.zeros(size, layout.PERSON),
+            due=np.full(size, np.inf, np.float32),
+            touched=np.zeros(size, np.uint32),
+            leaves=np.zeros(size if world.churn else 0),
+            picks=np.zeros(widest, np.uint64),
+            candidates=np.zeros(widest, layout.CANDIDATE),
+            pressure=np.zeros(size if world.has_rules else 0, layout.PRESSURE),
+            flows=np.zeros((int(world.days) + 1, len(world.moves)), np.int32),
+            move_times=np.zeros(len(world.moves)),
+            outcome=np.zeros(1, layout.OUTCOME),
+            log=np.zeros(self.log, layout.LOGGED),
+        )
+
+    def control(self) -> Control:
+        triggers = self.actions["trigger"]
+        return Control(
+            actions=self.actions,
+            people=self.chosen,
+            distancing=np.flatnonzero(triggers == Trigger.PERIOD),
+            finding=np.flatnonzero(triggers == Trigger.ENTRY),
+            campaigns=np.zeros(len(triggers), layout.CAMPAIGN),
+            wards=np.zeros(self.world.size if len(triggers) else 0, layout.WARD),
+            spells=np.empty(self.spells, layout.SPELL),
+            meetings=np.empty(self.meetings, layout.MEETING),
+        )
+
+    def queue(self) -> Queue:
+        days, events = int(self.world.days) + 2, self.events
+        # A large outbreak then has some dozens of events in a bucket. A power of two keeps the products exact.
+        per_day = 2 ** int(np.log2(np.clip(self.world.size / 4096, 4, 2**22 / days)))
+        chunks = events // (layout.CHUNK - 1) + min(per_day * days, events) + 1
+        return Queue(
+            now=np.zeros(1, layout.NOW),
+            per_day=float(per_day),
+            buckets=np.zeros(per_day * days, np.uint32),
+            events=np.empty(events, layout.EVENT),
+            spare_events=np.empty(events + 1, np.uint32),
+            chunks=np.empty(chunks * layout.CHUNK, layout.ENTRY),
+            spare_chunks=np.empty(chunks, np.uint32),
+            opened=np.empty(events + 1, layout.ENTRY),
+            slot_ends=np.empty(2 * events + 1, np.uint32),
+            sorted=np.empty(events, layout.ENTRY),
+            heap=np.empty(events + 1, layout.ENTRY),
+        )
+
+    def network(self) -> tuple[Links, Churn]:
+        contacts = self.contacts
+        offsets = writable(contacts.offsets, "i8")
+        entries = (
+            writable(contacts.neighbours, "i4"),
+            writable(contacts.weights, "f8"),
+            writable(contacts.layers, "u1"),
+        )
+        if not self.world.churn:
+            no_links, none = np.zeros(0, layout.LINK), np.zeros(0, np.int64)
+            return Links(offsets[:-1], offsets[1:], *entries), Churn(no_links, no_links, none, none)
+        owners = contacts.owners()
+        once = owners < contacts.neighbours
+        original = np.zeros(int(once.sum()), layout.LINK)
+        original["a"], original["b"] = owners[once], contacts.neighbours[once]
+        original["weight"] = 1 if contacts.weights is None else contacts.weights[once]
+        original["layer"] = 0 if contacts.layers is None else contacts.layers[once]
+        first, last, room = (np.zeros(contacts.size, np.int64) for _ in range(3))
+        arena = (np.zeros(self.arena if len(column) else 0, column.dtype) for column in entries)
+        moving = np.zeros(len(original), np.int64)
+        return Links(first, last, *arena), Churn(original, original.copy(), room, moving)

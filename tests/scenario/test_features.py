@@ -1,0 +1,40 @@
+"""A feature that a consumer does not list is refused or named, and never passes as exact."""
+
+from dataclasses import fields, replace
+
+import numpy as np
+import pytest
+
+import epiweave as ew
+from epiweave.actions.kinds.vaccinate import Vaccinate
+from epiweave.equations.reproduction import left_out
+from epiweave.equations.solving import integrate
+from epiweave.planning.percolation import obstacles
+from epiweave.scenario.features import Feature
+from epiweave.scenario.resolution import resolve
+from epiweave.scenario.setup import Draw, Setup, Start, StartRows
+
+PLAIN = resolve(ew.Scenario(network={"kind": "ring", "size": 20, "degree": 2}, model={"use": "sir"}))
+DATED = replace(PLAIN, starts=StartRows(np.array([0]), np.array([1]), np.array([-2.0])).starts())
+DRAWN = replace(PLAIN, draw=lambda run: Draw({"beta": run}))
+
+
+@pytest.mark.parametrize(
+    ("setup", "feature"), [(DATED, Feature.DATED_STARTS), (DRAWN, Feature.VALUES_BY_RUN)]
+)
+def test_the_equations_refuse_it_and_the_planner_simulates(setup, feature):
+    with pytest.raises(ew.InputError, match=feature.value):
+        integrate(setup)
+    assert obstacles(setup, Vaccinate(who="planned", count=1), (), cut_short=False) == [feature.value]
+
+
+def test_r0_names_it():
+    assert left_out(DRAWN) == [f"that {Feature.VALUES_BY_RUN.value}"]
+
+
+def test_a_new_field_is_not_forgotten():
+    """If this fails, give the new field a Feature, unless it cannot change how an outbreak goes. Then list it here."""
+    known = "title contacts churn model parameters profiles susceptibility infectiousness resistance starts days runs"
+    known += " seed large group_by strategies inputs demands method calibration sources trait_formulas draw"
+    known += " state count named elapsed entered"
+    assert {each.name for kind in (Setup, Start) for each in fields(kind)} == set(known.split())

@@ -1,0 +1,145 @@
+"""Small random models, networks and strategies, for Hypothesis."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from hypothesis import strategies as st
+
+import epiweave as ew
+from epiweave.actions.catalogue import KINDS, keys_of
+from epiweave.networks.contacts import Timing
+
+STATES = ["S", "A", "B", "C"]
+one_of = st.sampled_from
+
+
+@st.composite
+def networks(draw, size, layered):
+    pairs = [
+        (a, b, layer) for a, b in itertools.combinations(range(size), 2) for layer in "xy"[: 1 + layered]
+    ]
+    links = pd.DataFrame(
+        draw(st.lists(one_of(pairs), min_size=size, unique=True)), columns=["source", "target", "layer"]
+    )
+    if draw(st.booleans()):
+        links["weight"] = [draw(one_of([0.25, 1, 3])) for _ in range(len(links))]
+    people = pd.DataFrame(
+        {"id": range(size), "frailty": [draw(one_of([0, 0.5, 1, 1, 2])) for _ in range(size)]}
+    )
+    contacts = ew.Network.from_pandas(
+        links if layered else links.drop(columns="layer"), people=people
+    )._contacts
+    if draw(st.integers(0, 3)):
+        return ew.Network(contacts)
+    span, meetings = draw(one_of([1, 3])), {}
+    moments = st.lists(one_of([0, 0.25, 0.3, 0.5]).map(lambda part: part * span), min_size=1, unique=True)
+    layers = np.zeros(len(contacts.neighbours)) if contacts.layers is None else contacts.layers
+    ends = list(
+        zip(map(frozenset, zip(contacts.owners(), contacts.neighbours, strict=True)), layers, strict=True)
+    )
+    for link in dict.fromkeys(ends):
+        meetings[link] = sorted(draw(moments))
+    counts = np.array([len(meetings[link]) for link in ends])
+    weights = np.repeat((1 if contacts.weights is None else contacts.weights) / counts, counts)
+    times = np.concatenate([meetings[link] for link in ends])
+    return ew.Network(
+        replace(
+            contacts, timing=Timing(np.append(0, counts.cumsum()), times, weights, span, draw(st.booleans()))
+        )
+    )
+
+
+@st.composite
+def transitions(draw, daily, has_links, origin, by):
+    others = [state for state in STATES if state != origin]
+    first, second = draw(st.permutations(others))[:2]
+    share = draw(one_of(["0.3", "own / 2", "0.9 if t < 4 else 0.1"]))
+    way = {"from": origin, "to": draw(one_of([first, first, {first: share, second: f"1 - ({share})"}]))}
+    value = draw(one_of(["0.2", "0.05", "own / 10", "0.2 if t < 2.5 else 0.01 * own", "0 if t < 3 else 0.2"]))
+    pace = draw(one_of(["rate", "probability"] if daily else ["rate"]))
+    if by:
+        way["by"] = by
+        kind = draw(one_of(["link", "link", "jump", *(["rule"] if daily and has_links else [])]))
+        if kind != "rule":
+            return way | {pace: f"({value}) * 5"} | ({"via": "anyone"} if kind == "jump" else {})
+        rule = draw(one_of(["neighbour-count", "cumulative-weight", "strongest-link"]))
+        q = draw(one_of([0.4, {"mean": 0.3, "sd": 0.3}]))
+        return way | {"rule": rule} | ({"full_weight": 2} if rule == "strongest-link" else {"q": q})
+    if not draw(st.integers(0, 8)):
+        del way["to"]
+    if law := draw(
+        one_of([None, None, None, "fixed", "exponential", "gamma", "lognormal", "weibull", "normal"])
+    ):
+        sd = {} if law in ("fixed", "exponential") else {"sd": draw(one_of([1, 4]))}
+        return way | {
+            "after": {"dist": law, "mean": draw(one_of([2, 3, "1 + own", "4 if t < 3 else 1"])), **sd}
+        }
+    return way | {pace: value}
+
+
+@st.composite
+def scenarios(draw):
+    size, daily, has_links = draw(st.integers(3, 9)), draw(st.booleans()), draw(st.integers(0, 5)) > 0
+    ways = [draw(transitions(daily, has_links, "S", "A"))]
+    for _ in range(draw(st.integers(0, 1))):
+        by = draw(st.lists(one_of(STATES), min_size=1, max_size=2, unique=True))
+        ways.append(draw(transitions(daily, has_links, draw(one_of(STATES)), by)))
+    for origin in draw(st.lists(one_of(["A", "A", "B", "B", "C", "S"]), min_size=1, max_size=4)):
+        ways.append(draw(transitions(daily, has_links, origin, None)))
+    trait = one_of([1, 1, 0.7, {"from": "frailty"}] if has_links else [1, 0.7])
+    scenario = ew.Scenario(
+        network=draw(networks(size, draw(st.booleans())))
+        if has_links
+        else {"kind": "well-mixed", "size": size, "degree": 3},
+        model={
+            "clock": "daily" if daily else "continuous",
+            "states": STATES,
+            "transitions": ways,
+            "infected": "A",
+        },
+        parameters={"own": draw(trait)},
+        traits={"susceptibility": draw(trait), "infectiousness": draw(trait), "resistance": 0.3},
+        start={
+            "A": draw(one_of([1, 1.5, ["0"], {"count": 2, "elapsed": "uniform"}])),
+            "B": draw(one_of([0, 1, ["1"]])),
+        },
+        run={"days": draw(one_of([6, 25])), "seed": draw(st.integers(0, 2**62))},
+    )
+    churn = draw(one_of([0, 0, 0, 0.3, 1])) if has_links and not scenario._network._contacts.timing else 0
+    return scenario.with_values({"network.churn": churn})
+
+
+@st.composite
+def actions(draw, kinds, layers):
+    do, part = draw(one_of(kinds)), one_of([1, 1, 0.5])
+    options = {
+        "who": one_of(["random", "acquaintance", ["2", "0", "1"]]),
+        "among": one_of([None, None, ["0", "2"]]),
+        "count": one_of([1, 2, 3, 9]),
+        "efficacy": part,
+        "protection": one_of(["all-or-nothing", "leaky"]),
+        "per_day": one_of([None, 0.5, 1, 2]),
+        "protects_after": one_of([0, 0, 1.5]),
+        "reduction": part,
+        "reach": one_of([0, 1, 2]),
+        "layer": one_of([None, *layers]),
+        "state": one_of(["A", "A", "B"]),
+        "share": part,
+        "delay": one_of([0, 1, 0.25]),
+        "days": one_of([2, 3.5]),
+        "depth": one_of([1, 2]),
+    }
+    window = {"day": draw(one_of([0, 0, 1, 2.5])), "until": draw(one_of([None, None, 4, 9.5]))}
+    return {"do": do, **window, **{key: draw(options[key]) for key in keys_of(KINDS[do]) if key in options}}
+
+
+def with_a_strategy(scenario, data):
+    network = scenario._network
+    kinds = [kind for kind in KINDS if network or kind not in ("trace", "ring-vaccinate")]
+    layers = network._contacts.layer_names if network else ()
+    chosen = data.draw(st.lists(actions(kinds, layers), min_size=1, max_size=3))
+    if any(action["do"] in ("trace", "ring-vaccinate") for action in chosen):
+        chosen.append(data.draw(actions(["isolate-cases"], layers)))
+    return scenario.replace(strategies=[{"name": "s", "actions": chosen}])
