@@ -1,5 +1,7 @@
 """A run that stops on some days and goes on ends as if it never had."""
 
+from concurrent.futures import CancelledError
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -11,6 +13,7 @@ from epiweave.actions.strategy import NO_ACTION
 from epiweave.notices import collect_warnings
 from epiweave.scenario.resolution import resolve
 from epiweave.simulation.engine import Engine
+from epiweave.simulation.pool import Pool
 
 
 def engine_of(scenario):
@@ -76,3 +79,22 @@ def test_states_are_not_shown_where_the_engine_runs_ahead_of_the_clock():
     outbreak.advance(5)
     with pytest.raises(AssertionError, match="still to come"):
         outbreak.states()
+
+
+def test_an_abandoned_run_stops():
+    """Left alone, this one would take days."""
+    endless = ew.Scenario(
+        network={"kind": "ring", "size": 5000, "degree": 4},
+        model={"use": "sis"},
+        parameters={"beta": 5000, "gamma": 1000},
+        start={"I": 1000},
+        run={"days": 10_000},
+    )
+    engine = engine_of(endless)
+    with Pool(1) as pool:
+        task = pool.submit(engine.run, 0, 1)
+        while not any(buffers.work.people["episode"].max() > 10 for buffers in list(engine._in_use)):
+            pass
+        engine.abandon()
+        with pytest.raises(CancelledError):
+            task.result()

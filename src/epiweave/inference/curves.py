@@ -39,7 +39,7 @@ class Curves:
         self._grid = self._grid_at(self._average)
         self._grid_moves = not self._average.reach([problem.lead]).isdisjoint(box.names)
         shaping = [*setup.model.expressions(), *(start.count for start in setup.starts)]
-        used = self._average.reach([*shaping, problem.lead, *problem.traits.values()])
+        used = self._average.reach([*shaping, problem.lead, *problem.traits])
         self._shaping = np.array([name in used for name in box.names])
         self._solved: dict[bytes, list[Floats]] = {}
         # Checking the values costs more than solving, so it is left out where every corner of the box is valid.

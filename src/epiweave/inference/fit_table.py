@@ -62,12 +62,7 @@ def pose_problem(scenario: Scenario, setup: Setup, series: list[Series], file: s
     first_day = min(float(each.days[0]) for each in series)
     lead = _lead(table, setup, series[0], first_day)
     observed = tuple(observed_of(table, place, setup, each) for place, each in enumerate(series))
-    traits = {
-        name: read_formula(given, ("traits", name), setup.parameters.shared)
-        for name, given in scenario._file.traits
-        if isinstance(given, str)
-    }
-    box = _box(table, setup, [lead, *traits.values(), *(each.scale for each in observed)])
+    box = _box(table, setup, [lead, *setup.trait_formulas.values(), *(each.scale for each in observed)])
     problem = Problem(
         setup=_settled(setup, box),
         observed=observed,
@@ -76,9 +71,6 @@ def pose_problem(scenario: Scenario, setup: Setup, series: list[Series], file: s
         by_simulation=table.method == "simulation" or (table.method is None and setup.model.has_rules),
         first_day=first_day,
         lead=lead,
-        traits={
-            name: value for name, value in traits.items() if setup.parameters.reach([value]) & {*box.names}
-        },
     )
     if setup.strategies:
         warn("The fit leaves [[strategies]] out. Put measures that were taken into the model's rates.")

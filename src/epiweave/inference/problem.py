@@ -1,7 +1,7 @@
 """What is to be fitted: a model, the series that it should explain, and the parameters that are free."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -65,8 +65,12 @@ class Problem:
     """The day of the first observation, on the axis of the data."""
     lead: Expression
     """The model's day of the first observation."""
-    traits: Mapping[str, Expression] = field(default_factory=dict)
-    """Those that rest on a free parameter."""
+
+    @cached_property
+    def traits(self) -> list[Expression]:
+        """Those that rest on a free parameter."""
+        reach, free = self.setup.parameters.reach, set(self.box.names)
+        return [formula for formula in self.setup.trait_formulas.values() if reach([formula]) & free]
 
     @property
     def counts(self) -> Floats:
@@ -99,11 +103,7 @@ class Problem:
             Values.over(model, setup.parameters, days).check()
 
     def setup_at(self, values: Floats) -> Setup:
-        parameters = self.setup.parameters.with_values(
-            dict(zip(self.box.names, values.tolist(), strict=True))
-        )
-        traits = {name: np.array([parameters.number(value)]) for name, value in self.traits.items()}
-        return replace(self.setup, parameters=parameters, **traits)  # type: ignore[arg-type]
+        return self.setup.with_parameters(dict(zip(self.box.names, values.tolist(), strict=True)))
 
 
 @dataclass(frozen=True, eq=False)

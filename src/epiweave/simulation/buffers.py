@@ -1,5 +1,7 @@
 """The memory that one thread's runs work in."""
 
+from concurrent.futures import CancelledError
+
 import numpy as np
 
 from epiweave.actions.engine_row import Trigger
@@ -18,6 +20,7 @@ class Buffers:
         self, world: World, contacts: Contacts, actions: Array, chosen: Array, *, logging: bool
     ) -> None:
         self.world, self.contacts, self.actions, self.chosen = world, contacts, actions, chosen
+        self.is_abandoned = False
         self.spells = world.size * len(self.actions) + 1
         follows_up = (actions["trigger"] == Trigger.FOLLOW_UP).any()
         self.meetings = len(contacts.neighbours) + 1024 if world.churn and follows_up else 0
@@ -30,7 +33,14 @@ class Buffers:
     def is_paused(self) -> bool:
         return bool(self.work.queue.now["stopped"][0] == layout.PAUSED)
 
+    def abandon(self) -> None:
+        """From another thread: make the kernel return after its present event."""
+        self.is_abandoned = True
+        self.work.queue.now["stopped"] |= layout.ABANDONED
+
     def grow_if_full(self) -> None:
+        if self.is_abandoned:
+            raise CancelledError
         if not (full := int(self.work.queue.now["stopped"][0]) & ~layout.PAUSED):
             return
         self.events *= 4 if full & layout.EVENTS_FULL else 1

@@ -2,6 +2,7 @@
 
 import threading
 from dataclasses import dataclass, field
+from weakref import WeakSet
 
 import numpy as np
 
@@ -32,6 +33,7 @@ class Engine:
     actions: Array
     chosen: Array
     _threads: threading.local = field(default_factory=threading.local, repr=False)
+    _in_use: WeakSet[Buffers] = field(default_factory=WeakSet, repr=False)
 
     @classmethod
     def of(cls, setup: Setup, strategy: Strategy = NO_ACTION) -> "Engine":
@@ -41,9 +43,15 @@ class Engine:
         """Make up to ``count`` runs, and at least one."""
         if not hasattr(self._threads, "buffers"):
             self._threads.buffers = self._buffers(self.world)
+            self._in_use.add(self._threads.buffers)
         if self.setup.draw is None:
             return _finish(self.world, self._threads.buffers, first, count)
         return _finish(self._world_of(first), self._threads.buffers, first, 1)
+
+    def abandon(self) -> None:
+        """Stop the runs that threads are making, as nobody waits for them any more."""
+        for buffers in list(self._in_use):
+            buffers.abandon()
 
     def replay(self, run: int) -> tuple[Batch, Array]:
         """One run, with every change of state in the order of time."""

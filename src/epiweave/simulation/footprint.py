@@ -66,7 +66,7 @@ class Footprint:
         """What the ensembles hold, but for daily curves: a `Tally` sees to those once it knows their length."""
         setup, uses = self.setup, len(self.setup.demands)
         each = {
-            "runs": setup.runs * (88 + 12 * self._states + 24 * uses),
+            "runs": setup.runs * (96 + 12 * self._states + 24 * uses),
             "days": (setup.days + 1) * (48 * (2 * self._states + 1) + 56 * uses),
             "people": setup.contacts.size * (8 if setup.model.dead else 4),
         }
@@ -90,8 +90,8 @@ class Footprint:
     def thread(self) -> float:
         """What one thread touches in a large outbreak."""
         setup, contacts = self.setup, self.setup.contacts
-        person = 70 + 48 * bool(self.actions) + 24 * setup.model.has_rules
-        churning = 40 * contacts.size + 40 * len(contacts.neighbours) if setup.churn else 0
+        person = 70 + 56 * bool(self.actions) + 24 * setup.model.has_rules
+        churning = 40 * contacts.size + 44 * len(contacts.neighbours) if setup.churn else 0
         return person * contacts.size + churning
 
     def reserved(self) -> float:

@@ -42,7 +42,13 @@ def run_range(engine: Engine, first: int, last: int) -> tuple[list[Batch], float
 def batches_on_threads(engine: Engine, first: int, last: int, workers: int) -> Batches:
     """Runs in their order. Tasks are kept short, for the progress bar and for Ctrl-C."""
     with Pool(workers) as pool:
-        yield from in_order(partial(pool.submit, run_range, engine), first, last, workers, _SECONDS_A_TASK)
+        try:
+            yield from in_order(
+                partial(pool.submit, run_range, engine), first, last, workers, _SECONDS_A_TASK
+            )
+        except BaseException:
+            engine.abandon()
+            raise
 
 
 def in_order(

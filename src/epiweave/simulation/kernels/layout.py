@@ -167,7 +167,8 @@ NOW = record(
     stopped="u8",
 )
 # Why the event loop stopped early. If a buffer ran out, the run is made again with a larger one.
-EVENTS_FULL, LOG_FULL, ARENA_FULL, SPELLS_FULL, MEETINGS_FULL, PAUSED = 1, 2, 4, 8, 16, 32
+EVENTS_FULL, LOG_FULL, ARENA_FULL, SPELLS_FULL, MEETINGS_FULL = 1, 2, 4, 8, 16
+PAUSED, ABANDONED = 32, 64
 
 
 @bundle
