@@ -11,10 +11,10 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 import epiweave as ew
-from epiweave.inference.curves import Curves
-from epiweave.inference.fit_table import read_problem
-from epiweave.inference.fitting import intervals
-from epiweave.inference.search import Search
+from epiweave.fitting.curves import Curves
+from epiweave.fitting.fit_table import read_problem
+from epiweave.fitting.maximum_likelihood import intervals
+from epiweave.fitting.search import Search
 from epiweave.notices import collect_warnings
 
 SIZE, GAMMA, DAYS = 100_000, 0.25, np.arange(0.0, 121, 4)

@@ -21,11 +21,11 @@ from scipy.optimize import minimize
 
 import epiweave as ew
 from epiweave.api.counts import counts_scenario
-from epiweave.inference.backtest import backtest, record
-from epiweave.inference.forecasting import PATHS, Forecaster
-from epiweave.inference.regions import read_regions
-from epiweave.inference.scores import at_level, interval_score, quantiles
-from epiweave.inference.trend import TUNED, Tuning
+from epiweave.forecasting.backtest import backtest, record
+from epiweave.forecasting.forecaster import PATHS, Forecaster
+from epiweave.forecasting.regions import read_regions
+from epiweave.forecasting.scores import at_level, interval_score, quantiles
+from epiweave.forecasting.trend import TUNED, Tuning
 from epiweave.tables.frames import from_frame
 
 DATA = Path(os.environ.get("EPIWEAVE_DATA", "."))

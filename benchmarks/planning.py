@@ -25,9 +25,9 @@ from epiweave.actions.kinds.vaccinate import Vaccinate
 from epiweave.actions.strategy import Strategy
 from epiweave.planning.planner import choose
 from epiweave.scenario.resolution import resolve
-from epiweave.scenario.setup import Setup
+from epiweave.scenario.resolved import Setup
 from epiweave.simulation.engine import Engine
-from epiweave.simulation.threads import batches_on_threads
+from epiweave.simulation.execution.threads import batches_on_threads
 
 RECOVERY, ATTACK = 0.2, 0.4
 LOGS = {

@@ -19,7 +19,7 @@ def pytest_collection_modifyitems(items):
         if item.path.parent.name == "proofs" or {"browser", "cluster"} & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)
     simulates = {path: "simulate(" in path.read_text(encoding="utf-8") for path in {i.path for i in items}}
-    items.sort(key=lambda item: (item.path.parent.name not in WITHOUT_THE_ENGINE, simulates[item.path]))
+    items.sort(key=lambda item: (WITHOUT_THE_ENGINE.isdisjoint(item.path.parts[-3:]), simulates[item.path]))
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -11,11 +11,11 @@ if TYPE_CHECKING:
     from epiweave.api.forecast import forecast
     from epiweave.api.network import describe, rank
     from epiweave.api.plan import plan
-    from epiweave.api.result import Result, load_results
     from epiweave.api.simulate import simulate
     from epiweave.api.solve import solve
     from epiweave.api.sweep import sweep
     from epiweave.networks.network import Network, read_network
+    from epiweave.results.result import Result, load_results
     from epiweave.scenario.scenario import Scenario, load
 
 __all__ = [
@@ -40,13 +40,13 @@ __all__ = [
 # Imported on first use, so that the command line's help need not wait for Numba and pandas.
 _HOMES = {
     "Network": "networks.network",
-    "Result": "api.result",
+    "Result": "results.result",
     "Scenario": "scenario.scenario",
     "describe": "api.network",
     "fit": "api.fit",
     "forecast": "api.forecast",
     "load": "scenario.scenario",
-    "load_results": "api.result",
+    "load_results": "results.result",
     "plan": "api.plan",
     "rank": "api.network",
     "read_network": "networks.network",

@@ -7,8 +7,9 @@ import pandas as pd
 import pytest
 
 import epiweave as ew
-from epiweave.networks import gexf, paths
-from epiweave.networks.structure import _ring
+from epiweave.networks import gexf
+from epiweave.networks.measures import paths
+from epiweave.networks.measures.structure import _ring
 
 
 def described(graph):

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import epiweave as ew
-from epiweave.reports import strategy_words
+from epiweave.reports.run import strategy_words
 from epiweave.simulation.comparison import difference
 
 CERTAIN = {

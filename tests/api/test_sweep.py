@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import brentq
 
 import epiweave as ew
-from epiweave.planning.design import Design, read_axes
+from epiweave.sweeps.design import Design, read_axes
 
 SIR = ew.Scenario(
     network={"kind": "well-mixed", "size": 10_000},

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from epiweave.equations.demand import demand_of
-from epiweave.equations.trajectory import Trajectory
+from epiweave.equations.solvers.trajectory import Trajectory
 from epiweave.notices import collect_warnings
-from epiweave.scenario.setup import Demand
+from epiweave.scenario.resolved import Demand
 
 WARD = frozenset({1})
 

@@ -7,7 +7,7 @@ import pytest
 import epiweave as ew
 from epiweave.cli.options import open_scenario
 from epiweave.notices import collect_warnings
-from epiweave.scenario.network_table import build_contacts
+from epiweave.scenario.sections.network import build_contacts
 
 
 class Reading:

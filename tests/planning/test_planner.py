@@ -17,7 +17,7 @@ from epiweave.planning.planner import choose
 from epiweave.planning.sampling import Sampler
 from epiweave.scenario.resolution import resolve
 from epiweave.simulation.engine import Engine
-from epiweave.simulation.threads import batches_on_threads
+from epiweave.simulation.execution.threads import batches_on_threads
 
 
 def model(rate=1000, *, to="R", stay=None, more=(), **keys):

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from epiweave.reports import charts
-from epiweave.reports.outcomes import share_due_to_chance
+from epiweave.reports.parts import charts
+from epiweave.reports.run.outcomes import share_due_to_chance
 
 
 @pytest.mark.parametrize("top", [0, 1, 59, 60, 61, 253, 10_000_000])

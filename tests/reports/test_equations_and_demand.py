@@ -7,8 +7,8 @@ import pytest
 from scipy.optimize import brentq
 
 import epiweave as ew
-from epiweave.equations import solving
-from epiweave.reports import words
+from epiweave.equations.solvers import solving
+from epiweave.reports.parts import words
 
 RECOVERY = {"from": "I", "to": "R", "rate": 0.2}
 

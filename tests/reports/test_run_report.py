@@ -7,7 +7,8 @@ from contextlib import contextmanager
 import pytest
 
 import epiweave as ew
-from epiweave.reports import run, words
+from epiweave.reports.parts import words
+from epiweave.reports.run import page as run
 
 VILLAGE = {"kind": "small-world", "size": 120, "degree": 6, "rewire": 0.1}
 

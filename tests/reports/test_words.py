@@ -4,7 +4,7 @@ import sys
 import pytest
 from scipy.stats import binomtest
 
-from epiweave.reports import words
+from epiweave.reports.parts import words
 
 
 def spread(low, median, high):
@@ -68,5 +68,5 @@ def test_chance_interval_matches_scipy(hits, runs):
 
 
 def test_the_terminal_pays_for_no_heavy_import():
-    code = "import sys, epiweave.reports.words; print({'pandas', 'plotly'} & set(sys.modules))"
+    code = "import sys, epiweave.reports.parts.words; print({'pandas', 'plotly'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

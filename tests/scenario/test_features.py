@@ -7,12 +7,12 @@ import pytest
 
 import epiweave as ew
 from epiweave.actions.kinds.vaccinate import Vaccinate
-from epiweave.equations.reproduction import left_out
-from epiweave.equations.solving import integrate
+from epiweave.equations.analysis.reproduction import left_out
+from epiweave.equations.solvers.solving import integrate
 from epiweave.planning.percolation import obstacles
 from epiweave.scenario.features import Feature
 from epiweave.scenario.resolution import resolve
-from epiweave.scenario.setup import Draw, Setup, Start, StartRows
+from epiweave.scenario.resolved import Draw, Setup, Start, StartRows
 
 PLAIN = resolve(ew.Scenario(network={"kind": "ring", "size": 20, "degree": 2}, model={"use": "sir"}))
 DATED = replace(PLAIN, starts=StartRows(np.array([0]), np.array([1]), np.array([-2.0])).starts())

@@ -13,7 +13,7 @@ from epiweave.actions.strategy import NO_ACTION
 from epiweave.notices import collect_warnings
 from epiweave.scenario.resolution import resolve
 from epiweave.simulation.engine import Engine
-from epiweave.simulation.pool import Pool
+from epiweave.simulation.execution.pool import Pool
 
 
 def engine_of(scenario):

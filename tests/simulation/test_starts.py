@@ -9,9 +9,9 @@ from scipy import special, stats
 
 import epiweave as ew
 from epiweave.scenario.resolution import resolve
-from epiweave.scenario.setup import Draw, StartRows
+from epiweave.scenario.resolved import Draw, StartRows
 from epiweave.simulation.engine import Engine
-from epiweave.simulation.execution import Execution
+from epiweave.simulation.execution.dispatch import Execution
 
 PEOPLE = 4000
 LAWS = {

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from epiweave.errors import InputError, KeyedError, suggest
-from epiweave.inference.fit_table import fit_table, rows_of
+from epiweave.fitting.fit_table import fit_table, rows_of
 from epiweave.notices import collect_warnings
 from epiweave.scenario.resolution import resolve
 from epiweave.scenario.scenario import Scenario

@@ -9,24 +9,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epiweave.api.folder import Writer
-from epiweave.api.provenance import summary_head
-from epiweave.api.result import Result
+from epiweave.equations.analysis.reproduction import reproduction_numbers
 from epiweave.equations.mean_field import MeanField
-from epiweave.equations.reproduction import reproduction_numbers
 from epiweave.errors import InputError
-from epiweave.inference.approximate import fit_simulation
-from epiweave.inference.fit_table import read_problem
-from epiweave.inference.fitting import fit_equations
-from epiweave.inference.goodness import goodness
-from epiweave.inference.problem import Estimation, Problem
+from epiweave.fitting.abc_smc import fit_simulation
+from epiweave.fitting.fit_table import read_problem
+from epiweave.fitting.goodness import goodness
+from epiweave.fitting.maximum_likelihood import fit_equations
+from epiweave.fitting.problem import Estimation, Problem
 from epiweave.models.values import Values
 from epiweave.networks.gexf import write_gexf
 from epiweave.notices import collect_warnings, warn
+from epiweave.results.folder import Writer
+from epiweave.results.provenance import summary_head
+from epiweave.results.result import Result
 from epiweave.scenario.resolution import standalone
+from epiweave.scenario.resolved import Setup
 from epiweave.scenario.scenario import Scenario, as_scenario
-from epiweave.scenario.setup import Setup
-from epiweave.simulation.threads import thread_count
+from epiweave.simulation.execution.threads import thread_count
 from epiweave.tables.counts.calendar import spelt
 
 FITTED, NETWORK = "fitted.toml", "network.gexf"

@@ -11,14 +11,14 @@ import pandas as pd
 from epiweave import limits, memory
 from epiweave.api.counts import Columns, counts_scenario
 from epiweave.api.forecast_tables import Forecast
-from epiweave.api.result import Result
 from epiweave.api.sources import is_scenario
 from epiweave.errors import InputError
-from epiweave.inference.backtest import backtest, record
-from epiweave.inference.fit_table import fit_table
-from epiweave.inference.forecasting import PATHS
-from epiweave.inference.regions import Region, read_regions, usual_series
+from epiweave.fitting.fit_table import fit_table
+from epiweave.forecasting.backtest import backtest, record
+from epiweave.forecasting.forecaster import PATHS
+from epiweave.forecasting.regions import Region, read_regions, usual_series
 from epiweave.notices import collect_warnings, progress, warn
+from epiweave.results.result import Result
 from epiweave.scenario.resolution import with_full_paths
 from epiweave.scenario.scenario import Scenario, as_scenario
 from epiweave.scenario.schema import FORMAT

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from epiweave.arrays import Array, Floats
-from epiweave.inference.backtest import record
-from epiweave.inference.forecasting import Prediction
-from epiweave.inference.regions import Region
-from epiweave.inference.scores import LEVELS, SHOWN, quantiles
-from epiweave.inference.stock import use_by_period
+from epiweave.forecasting.backtest import record
+from epiweave.forecasting.demand import use_by_period
+from epiweave.forecasting.forecaster import Prediction
+from epiweave.forecasting.regions import Region
+from epiweave.forecasting.scores import LEVELS, SHOWN, quantiles
 from epiweave.notices import warn
-from epiweave.scenario.setup import Setup
+from epiweave.scenario.resolved import Setup
 from epiweave.simulation.demand import SHARES
 from epiweave.tables.counts.calendar import spelt
 

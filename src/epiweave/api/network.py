@@ -9,23 +9,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epiweave.api.folder import Writer
-from epiweave.api.provenance import network_summary
-from epiweave.api.result import Result
 from epiweave.api.sources import is_scenario
 from epiweave.errors import InputError
 from epiweave.networks import gexf
-from epiweave.networks.centrality import centrality, check_room
 from epiweave.networks.contacts import Contacts
+from epiweave.networks.measures.centrality import centrality, check_room
+from epiweave.networks.measures.ranking import scored_ranking
+from epiweave.networks.measures.structure import structure
 from epiweave.networks.network import Network
-from epiweave.networks.ranking import scored_ranking
-from epiweave.networks.structure import structure
 from epiweave.notices import collect_warnings, warn
-from epiweave.reports.drawing import draw
-from epiweave.scenario.network_table import build_contacts
+from epiweave.reports.parts.drawing import draw
+from epiweave.results.folder import Writer
+from epiweave.results.provenance import network_summary
+from epiweave.results.result import Result
 from epiweave.scenario.resolution import with_full_paths
 from epiweave.scenario.scenario import Scenario, load
 from epiweave.scenario.schema import FORMAT
+from epiweave.scenario.sections.network import build_contacts
 from epiweave.version import __version__
 
 Source = Network | Scenario | str | os.PathLike[str]

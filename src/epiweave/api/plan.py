@@ -11,28 +11,28 @@ import pandas as pd
 from epiweave.actions.campaign import CENTRALITIES, Campaign
 from epiweave.actions.catalogue import KINDS, action_of, keys_of
 from epiweave.actions.strategy import BASELINE, Strategy
-from epiweave.api.result import Result
 from epiweave.api.simulate import Simulation
 from epiweave.api.strategies import run_strategies
 from epiweave.arrays import Array, Ints
-from epiweave.equations.calibration import calibrate
-from epiweave.equations.network_r0 import NetworkR0
+from epiweave.equations.analysis.network_r0 import NetworkR0
+from epiweave.equations.analysis.solve_for_r0 import calibrate
 from epiweave.errors import InputError, KeyedError, dotted, suggest
 from epiweave.notices import collect_warnings, warn
 from epiweave.paths import expanded
 from epiweave.planning.percolation import Aim
 from epiweave.planning.planner import choose
-from epiweave.reports.words import PLAN, people
+from epiweave.reports.parts.words import PLAN, people
+from epiweave.results.result import Result
 from epiweave.scenario.keys import plain
 from epiweave.scenario.resolution import resolve
+from epiweave.scenario.resolved import Setup
 from epiweave.scenario.scenario import Scenario, as_scenario
-from epiweave.scenario.setup import Setup
 from epiweave.scenario.validation import validate
 from epiweave.simulation.comparison import MEASURES, mean_interval
-from epiweave.simulation.execution import Execution
+from epiweave.simulation.execution.dispatch import Execution
+from epiweave.simulation.execution.threads import thread_count
 from epiweave.simulation.footprint import Footprint
 from epiweave.simulation.tables import run_columns
-from epiweave.simulation.threads import thread_count
 
 ACTIONS = ("vaccinate", "isolate")
 _MANY_PEOPLE = 10_000

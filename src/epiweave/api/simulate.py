@@ -9,25 +9,25 @@ from typing import Any
 import pandas as pd
 
 from epiweave.actions.strategy import BASELINE, NO_ACTION, describe
-from epiweave.api.comparison import Comparison
-from epiweave.api.provenance import summary_head
-from epiweave.api.result import Result, network_files
+from epiweave.api.equations_beside_runs import Comparison
 from epiweave.api.strategies import run_strategies, with_people
-from epiweave.api.tables import Table
 from epiweave.arrays import Array
-from epiweave.equations.calibration import calibrate
+from epiweave.equations.analysis.network_r0 import NetworkR0
+from epiweave.equations.analysis.reproduction import reproduction_numbers
+from epiweave.equations.analysis.solve_for_r0 import calibrate
 from epiweave.equations.demand import warn_of_running_courses
-from epiweave.equations.network_r0 import NetworkR0
-from epiweave.equations.reproduction import reproduction_numbers
 from epiweave.notices import collect_warnings, warn
-from epiweave.reports.words import percent
+from epiweave.reports.parts.words import percent
+from epiweave.results.lazy_frames import Table
+from epiweave.results.provenance import summary_head
+from epiweave.results.result import Result, network_files
 from epiweave.scenario.resolution import resolve
+from epiweave.scenario.resolved import Setup
 from epiweave.scenario.scenario import Scenario, as_scenario
-from epiweave.scenario.setup import Setup
 from epiweave.simulation import tables
 from epiweave.simulation.comparison import comparisons
 from epiweave.simulation.ensemble import Ensemble
-from epiweave.simulation.execution import Execution
+from epiweave.simulation.execution.dispatch import Execution
 from epiweave.simulation.tally import BIN_ERROR
 
 

@@ -8,22 +8,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epiweave.api.provenance import summary_head
-from epiweave.api.result import Result
 from epiweave.arrays import Floats
-from epiweave.equations.calibration import calibrate
+from epiweave.equations.analysis.network_r0 import NetworkR0
+from epiweave.equations.analysis.reproduction import reproduction_numbers
+from epiweave.equations.analysis.solve_for_r0 import calibrate
 from epiweave.equations.demand import demand_of
-from epiweave.equations.network_r0 import NetworkR0
-from epiweave.equations.reproduction import reproduction_numbers
-from epiweave.equations.solving import check_room_for_strategies, integrate
+from epiweave.equations.solvers.solving import check_room_for_strategies, integrate
+from epiweave.equations.solvers.system import require_equations
+from epiweave.equations.solvers.trajectory import Trajectory
 from epiweave.equations.strategies import Applied, solve_strategy
-from epiweave.equations.system import require_equations
-from epiweave.equations.trajectory import Trajectory
 from epiweave.notices import collect_warnings
-from epiweave.reports.words import BASELINE
+from epiweave.reports.parts.words import BASELINE
+from epiweave.results.provenance import summary_head
+from epiweave.results.result import Result
 from epiweave.scenario.resolution import resolve
+from epiweave.scenario.resolved import Setup
 from epiweave.scenario.scenario import Scenario, as_scenario
-from epiweave.scenario.setup import Setup
 
 
 def solve(scenario: Scenario | str | os.PathLike[str]) -> Result:
@@ -123,7 +123,7 @@ class _Summariser:
     warnings: list[str]
 
     def __call__(self) -> dict[str, Any]:
-        from epiweave.equations.analysis import analyse
+        from epiweave.equations.analysis.summary import analyse
 
         baseline, *others = self.solutions
         setup = baseline.setup

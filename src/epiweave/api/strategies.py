@@ -7,10 +7,10 @@ from epiweave.actions.action import Action
 from epiweave.actions.campaign import Campaign
 from epiweave.actions.strategy import Strategy
 from epiweave.notices import progress
-from epiweave.scenario.setup import Setup
+from epiweave.scenario.resolved import Setup
 from epiweave.simulation.choosing import with_rankings
 from epiweave.simulation.ensemble import Ensemble
-from epiweave.simulation.execution import Execution
+from epiweave.simulation.execution.dispatch import Execution
 from epiweave.simulation.footprint import Footprint
 
 

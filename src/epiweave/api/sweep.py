@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 
 from epiweave.actions.strategy import BASELINE
-from epiweave.api.provenance import summary_head
-from epiweave.api.result import Result, network_files
 from epiweave.api.sweeper import Sweeper
-from epiweave.equations.calibration import calibrate
+from epiweave.equations.analysis.solve_for_r0 import calibrate
 from epiweave.notices import collect_warnings
-from epiweave.planning.design import Design, read_axes
+from epiweave.results.provenance import summary_head
+from epiweave.results.result import Result, network_files
 from epiweave.scenario.scenario import Scenario, as_scenario
-from epiweave.scenario.sweep_schema import SweepTable
-from epiweave.simulation.execution import Execution
+from epiweave.scenario.sections.sweep import SweepTable
+from epiweave.simulation.execution.dispatch import Execution
+from epiweave.sweeps.design import Design, read_axes
 
 
 def sweep(

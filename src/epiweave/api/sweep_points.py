@@ -8,15 +8,15 @@ from epiweave.actions.strategy import BASELINE, NO_ACTION
 from epiweave.api.solve import Solution
 from epiweave.api.strategies import with_people
 from epiweave.arrays import Array
-from epiweave.equations.calibration import calibrate
+from epiweave.equations.analysis.reproduction import left_out
+from epiweave.equations.analysis.solve_for_r0 import calibrate
 from epiweave.equations.mean_field import MeanField
-from epiweave.equations.reproduction import left_out
-from epiweave.equations.solving import integrate
+from epiweave.equations.solvers.solving import integrate
+from epiweave.equations.solvers.system import require_equations
 from epiweave.equations.strategies import solve_strategy
-from epiweave.equations.system import require_equations
 from epiweave.notices import collect_warnings, warn
-from epiweave.scenario.setup import Setup
-from epiweave.simulation.execution import Execution
+from epiweave.scenario.resolved import Setup
+from epiweave.simulation.execution.dispatch import Execution
 from epiweave.simulation.tables import run_columns
 
 Row = dict[str, Any]

@@ -16,15 +16,15 @@ from epiweave.api.sweep_points import Point, evaluate
 from epiweave.errors import InputError, KeyedError, suggest
 from epiweave.networks.contacts import Contacts
 from epiweave.notices import logger, progress, warn
-from epiweave.planning.design import Design
 from epiweave.scenario.resolution import parameter_names, resolve
+from epiweave.scenario.resolved import Setup
 from epiweave.scenario.scenario import Scenario
 from epiweave.scenario.schema import ScenarioFile
-from epiweave.scenario.setup import Setup
-from epiweave.scenario.sweep_schema import SweepTable
-from epiweave.simulation.checkpoints import Checkpoint, fingerprint
-from epiweave.simulation.execution import Execution
+from epiweave.scenario.sections.sweep import SweepTable
+from epiweave.simulation.execution.checkpoints import Checkpoint, fingerprint
+from epiweave.simulation.execution.dispatch import Execution
 from epiweave.simulation.footprint import Footprint
+from epiweave.sweeps.design import Design
 
 _AT_ONCE = 8
 """Points for each of a cluster's threads."""

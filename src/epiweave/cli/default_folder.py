@@ -5,8 +5,8 @@ import re
 from itertools import count
 from pathlib import Path
 
-from epiweave.api.ledger import Ledger
 from epiweave.paths import expanded
+from epiweave.results.ledger import Ledger
 
 # An extension begins with a letter, unlike the ".1" of "beta_0.1".
 _EXTENSIONS = re.compile(r"(?i)(?<=.)(\.[a-z]\w*)?(\.(tar|gz|bz2|xz|zip))*$")

@@ -14,7 +14,7 @@ from epiweave.notices import input_check, reading
 from epiweave.paths import expanded
 
 if TYPE_CHECKING:
-    from epiweave.api.result import Result
+    from epiweave.results.result import Result
 
 Rows = Sequence[Sequence[str]]
 Answer = Callable[["Result"], tuple[Sequence[str], Rows]]
@@ -36,7 +36,7 @@ class Delivery:
         cls, command: str, source: str, out: Path | None, as_json: bool, no_report: bool, files: Iterable[str]
     ) -> "Delivery":
         """Refuse an unusable folder now, and not after the work is done."""
-        from epiweave.api.folder import REPORT, SUMMARY, check_folder, check_input
+        from epiweave.results.folder import REPORT, SUMMARY, check_folder, check_input
 
         usual, identity = (
             None if out else default_folder.usual(command, source),
@@ -60,7 +60,7 @@ class Delivery:
         folder = default_folder.free(self.usual, self.source) if self.usual else self.folder
         result._save(folder, self.report, self.source)
         if self.checkpoint.is_dir():
-            from epiweave.simulation.checkpoints import discard
+            from epiweave.simulation.execution.checkpoints import discard
 
             discard(self.checkpoint)
         if self.as_json:

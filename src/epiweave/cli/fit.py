@@ -11,10 +11,10 @@ from epiweave.cli import options
 from epiweave.cli.delivery import Delivery, Rows
 from epiweave.cli.options import open_scenario
 from epiweave.errors import InputError
-from epiweave.reports import fit_words
+from epiweave.reports.fit import words as fit_words
 
 if TYPE_CHECKING:
-    from epiweave.api.result import Result
+    from epiweave.results.result import Result
 
 FILES = ("fitted.toml", "estimates.csv", "fit.csv", "draws.csv")
 

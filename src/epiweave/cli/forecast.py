@@ -11,10 +11,10 @@ from epiweave.cli import options
 from epiweave.cli.delivery import Delivery, Rows
 from epiweave.cli.options import read_settings
 from epiweave.errors import InputError
-from epiweave.reports import forecast_words
+from epiweave.reports.forecast import words as forecast_words
 
 if TYPE_CHECKING:
-    from epiweave.api.result import Result
+    from epiweave.results.result import Result
 
 FILES = ("forecast.csv", "observed.csv", "backtest.csv")
 

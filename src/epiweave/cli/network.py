@@ -11,7 +11,7 @@ from epiweave.cli.delivery import Delivery, Rows
 from epiweave.cli.options import open_scenario
 
 if TYPE_CHECKING:
-    from epiweave.api.result import Result
+    from epiweave.results.result import Result
 
 FILES = ("people.csv", "degrees.csv", "picture_people.csv", "picture_links.csv", "network.gexf")
 
@@ -37,7 +37,7 @@ def network(
 
 
 def answer(result: "Result") -> tuple[Sequence[str], Rows]:
-    from epiweave.reports.network_words import headline, most_central
+    from epiweave.reports.network.words import headline, most_central
 
     shape = result.summary["network"]
     return [shape["description"], *headline(shape)], most_central(result.people, 5)

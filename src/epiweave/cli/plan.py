@@ -11,12 +11,12 @@ from epiweave.cli import options, run
 from epiweave.cli.delivery import Delivery, Rows
 from epiweave.cli.options import open_scenario, require_model
 from epiweave.errors import InputError
-from epiweave.reports import strategy_words
-from epiweave.reports.words import PLAN
+from epiweave.reports.parts.words import PLAN
+from epiweave.reports.run import strategy_words
 
 if TYPE_CHECKING:
-    from epiweave.api.result import Result
     from epiweave.planning.percolation import Aim
+    from epiweave.results.result import Result
 
 FILES = (*run.FILES, "plan.csv", "doses.csv")
 MOST_NAMED = 25

@@ -10,7 +10,7 @@ from epiweave.cli.delivery import Delivery, Rows
 from epiweave.papers import NAMES
 
 if TYPE_CHECKING:
-    from epiweave.api.result import Result
+    from epiweave.results.result import Result
 
 FILES = ("claims.csv", "figures.csv")
 

@@ -7,10 +7,11 @@ import epiweave as ew
 from epiweave.cli import options
 from epiweave.cli.delivery import Delivery, Rows
 from epiweave.cli.options import open_scenario, require_model
-from epiweave.reports import strategy_words, words
+from epiweave.reports.parts import words
+from epiweave.reports.run import strategy_words
 
 if TYPE_CHECKING:
-    from epiweave.api.result import Result
+    from epiweave.results.result import Result
 
 TABLES = (
     "runs",

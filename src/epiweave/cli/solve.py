@@ -7,10 +7,10 @@ import epiweave as ew
 from epiweave.cli import options
 from epiweave.cli.delivery import Delivery, Rows
 from epiweave.cli.options import open_scenario, require_model
-from epiweave.reports import words
+from epiweave.reports.parts import words
 
 if TYPE_CHECKING:
-    from epiweave.api.result import Result
+    from epiweave.results.result import Result
 
 FILES = ("daily.csv", "incidence.csv", "new_cases.csv")
 
@@ -37,7 +37,7 @@ def solve(
 
 
 def answer(result: "Result") -> tuple[Sequence[str], Rows]:
-    from epiweave.reports.solve_words import headline
+    from epiweave.reports.solve.words import headline
 
     summary = result.summary
     rows = [

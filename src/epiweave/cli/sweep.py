@@ -12,7 +12,7 @@ from epiweave.cli.options import open_scenario, require_model
 from epiweave.errors import InputError
 
 if TYPE_CHECKING:
-    from epiweave.api.result import Result
+    from epiweave.results.result import Result
 
 FILES = ("sweep.csv", "sensitivity.csv")
 
@@ -88,6 +88,6 @@ def read_vary(entries: list[str]) -> dict[str, Any]:
 
 
 def answer(result: "Result") -> tuple[Sequence[str], Rows]:
-    from epiweave.reports import sweep as report
+    from epiweave.reports.sweep import page as report
 
     return report.headline(result.summary, result.sweep), report.rows(result.summary, result.sweep, most=25)

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from epiweave.arrays import Floats
-from epiweave.equations.trajectory import Trajectory
+from epiweave.equations.solvers.trajectory import Trajectory
 from epiweave.notices import warn
-from epiweave.scenario.setup import Demand
+from epiweave.scenario.resolved import Demand
 
 LOW = 0.1
 """Use is low until it first reaches this share of its peak."""

@@ -10,7 +10,7 @@ from epiweave.equations.disease_free import DiseaseFree
 from epiweave.equations.stays import Course, product
 from epiweave.models.model import Model, Transition
 from epiweave.models.values import Values
-from epiweave.scenario.setup import Setup
+from epiweave.scenario.resolved import Setup
 
 
 @dataclass(frozen=True, eq=False)

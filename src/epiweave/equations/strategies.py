@@ -7,13 +7,13 @@ import numpy as np
 from epiweave import limits
 from epiweave.actions.meanings import ContactScaling, MassVaccination
 from epiweave.actions.strategy import Strategy
-from epiweave.equations.solving import integrate
-from epiweave.equations.trajectory import Trajectory
+from epiweave.equations.solvers.solving import integrate
+from epiweave.equations.solvers.trajectory import Trajectory
 from epiweave.models.expressions import ONE, Expression, apply, constant
 from epiweave.models.model import Model, Transition
 from epiweave.networks.contacts import Contacts
 from epiweave.notices import warn
-from epiweave.scenario.setup import Setup, Start
+from epiweave.scenario.resolved import Setup, Start
 
 
 @dataclass(frozen=True)

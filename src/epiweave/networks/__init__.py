@@ -1,0 +1,1 @@
+"""Who meets whom: generated, read and measured."""

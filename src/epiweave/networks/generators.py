@@ -8,9 +8,9 @@ import numpy as np
 from epiweave import limits, memory
 from epiweave.arrays import Ints
 from epiweave.errors import KeyedError, suggest
+from epiweave.networks.compressed_rows import from_links, from_sorted_links
 from epiweave.networks.contacts import Contacts
-from epiweave.networks.rows import from_links, from_sorted_links
-from epiweave.networks.wiring import attach_by_degree, rewire_ring
+from epiweave.networks.generator_kernels import attach_by_degree, rewire_ring
 
 KINDS = ("ring", "small-world", "newman-watts", "random", "scale-free", "households", "well-mixed")
 DEFAULT_REWIRE = 0.1

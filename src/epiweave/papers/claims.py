@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epiweave.reports.page import Chart, Table
+from epiweave.reports.parts.page import Chart, Table
 
 Verdict = Literal["reproduced", "corrected", "not reproduced", "not run"]
 Value = float | str

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from epiweave.arrays import Floats
-from epiweave.reports import charts
-from epiweave.reports.page import Chart
+from epiweave.reports.parts import charts
+from epiweave.reports.parts.page import Chart
 
 _COLOURS = (charts.BLUE, charts.ORANGE, charts.VERMILION, charts.GREEN, charts.PURPLE, charts.BLACK)
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")

@@ -7,12 +7,12 @@ from importlib import import_module
 
 import pandas as pd
 
-from epiweave.api.result import Result
 from epiweave.errors import InputError, suggest
 from epiweave.notices import collect_warnings, logger, warn
 from epiweave.papers import NAMES
 from epiweave.papers.claims import Reproduction
-from epiweave.reports.reproduce import spelt
+from epiweave.reports.reproduce.page import spelt
+from epiweave.results.result import Result
 from epiweave.scenario.schema import FORMAT
 from epiweave.version import __version__
 

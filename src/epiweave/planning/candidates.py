@@ -10,7 +10,7 @@ from epiweave.actions.action import Action
 from epiweave.actions.campaign import Campaign
 from epiweave.arrays import Floats, Ints
 from epiweave.networks.contacts import Contacts
-from epiweave.networks.ranking import ranking
+from epiweave.networks.measures.ranking import ranking
 from epiweave.planning.kernels.graphs import Spread
 from epiweave.planning.percolation import blocking_of, link_chances
 from epiweave.planning.sampling import Sampler

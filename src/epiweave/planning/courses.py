@@ -7,7 +7,7 @@ import numpy as np
 
 from epiweave.arrays import Floats, Ints
 from epiweave.models.values import Values
-from epiweave.scenario.setup import Setup
+from epiweave.scenario.resolved import Setup
 
 _MOST_DRAWS, _LEAST_DRAWS, _MOST_VALUES = 2**14, 16, 2**21
 _MOST_STAYS = 500

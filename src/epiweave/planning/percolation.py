@@ -14,8 +14,8 @@ from epiweave.models.values import Values
 from epiweave.planning.courses import Courses
 from epiweave.planning.kernels.graphs import Spread
 from epiweave.scenario.features import Feature, beyond
-from epiweave.scenario.setup import Setup
-from epiweave.simulation.world import writable
+from epiweave.scenario.resolved import Setup
+from epiweave.simulation.run_inputs import writable
 
 Aim = Literal["cases", "deaths"]
 _EXACT_FOR = frozenset({Feature.JUMPS, Feature.DAILY, Feature.PERSONAL_VALUES, Feature.STAYS_UNDER_WAY})

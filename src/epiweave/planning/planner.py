@@ -17,8 +17,8 @@ from epiweave.planning.percolation import Aim, blocking_of, build_spread, obstac
 from epiweave.planning.sampling import Sampler, threads_to_plan
 from epiweave.planning.search import Search, every_set
 from epiweave.planning.trials import Trials
-from epiweave.scenario.setup import Setup
-from epiweave.simulation.pool import Pool
+from epiweave.scenario.resolved import Setup
+from epiweave.simulation.execution.pool import Pool
 
 _PLANNING = 0x706C616E
 """Mixed into the seed, so that the runs which judge a plan played no part in choosing it."""

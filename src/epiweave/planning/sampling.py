@@ -10,7 +10,7 @@ from epiweave.arrays import Floats
 from epiweave.planning.kernels.gains import Question, sample_outbreaks
 from epiweave.planning.kernels.graphs import Spread
 from epiweave.planning.percolation import link_chances
-from epiweave.scenario.setup import Setup
+from epiweave.scenario.resolved import Setup
 from epiweave.simulation.footprint import Footprint
 
 Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]

@@ -12,9 +12,9 @@ from epiweave.actions.strategy import Strategy
 from epiweave.arrays import Floats, Ints
 from epiweave.planning.percolation import Aim
 from epiweave.planning.search import halve
-from epiweave.scenario.setup import Setup
+from epiweave.scenario.resolved import Setup
 from epiweave.simulation.engine import Batch, Engine
-from epiweave.simulation.threads import batches_on_threads
+from epiweave.simulation.execution.threads import batches_on_threads
 
 _LEAST_RUNS, _MOST_RUNS = 4, 50_000
 _PILOT_PEOPLE = 2**20

@@ -1,0 +1,1 @@
+"""Results in words and charts: shared parts, and a folder for each verb."""

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from epiweave.errors import Key, KeyedError
 
 if TYPE_CHECKING:
-    from epiweave.scenario.setup import Setup
+    from epiweave.scenario.resolved import Setup
 
 
 class Feature(Enum):

@@ -18,14 +18,14 @@ from epiweave.models.values import Values
 from epiweave.networks.attributes import attribute, find_people
 from epiweave.networks.contacts import Contacts
 from epiweave.notices import warn
-from epiweave.scenario.attributes import values_by_person
-from epiweave.scenario.model_table import build_model, read_formula
-from epiweave.scenario.network_table import build_contacts
-from epiweave.scenario.parameter_table import build_parameters
+from epiweave.scenario.resolved import Calibration, Demand, Setup, Start
 from epiweave.scenario.scenario import Origin, Scenario
 from epiweave.scenario.schema import DemandTable, FromAttribute, ScenarioFile, StartTable, TargetR0, Trait
-from epiweave.scenario.setup import Calibration, Demand, Setup, Start
-from epiweave.scenario.strategy_table import read_strategies
+from epiweave.scenario.sections.from_attribute import values_by_person
+from epiweave.scenario.sections.model import build_model, read_formula
+from epiweave.scenario.sections.network import build_contacts
+from epiweave.scenario.sections.parameters import build_parameters
+from epiweave.scenario.sections.strategies import read_strategies
 from epiweave.scenario.validation import validate
 from epiweave.tables.datasets import PREFIX
 

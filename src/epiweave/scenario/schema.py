@@ -21,9 +21,9 @@ from epiweave.fields import (
     by_shape,
 )
 from epiweave.models.model import RuleName
-from epiweave.scenario.fit_schema import FitTable
-from epiweave.scenario.strategy_table import StrategyTable
-from epiweave.scenario.sweep_schema import SweepTable
+from epiweave.scenario.sections.fit import FitTable
+from epiweave.scenario.sections.strategies import StrategyTable
+from epiweave.scenario.sections.sweep import SweepTable
 
 FORMAT = 1
 Seed = Annotated[Whole, Field(ge=0, lt=2**63)]

@@ -5,7 +5,7 @@ import tomllib
 from typing import Any
 
 from epiweave.errors import InputError
-from epiweave.tables.encoding import decode
+from epiweave.tables.text.encoding import decode
 
 _LOOKALIKES = {
     "[“”„‟«»‘’‚″]": 'a curly quote. Type a straight one: "',

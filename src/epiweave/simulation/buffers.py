@@ -7,10 +7,10 @@ import numpy as np
 from epiweave.actions.engine_row import Trigger
 from epiweave.arrays import Array
 from epiweave.networks.contacts import Contacts
-from epiweave.simulation.kernels import layout
+from epiweave.simulation.kernels import records
 from epiweave.simulation.kernels.churn import SPARE
-from epiweave.simulation.kernels.layout import Churn, Control, Links, Queue, Work, World
-from epiweave.simulation.world import writable
+from epiweave.simulation.kernels.records import Churn, Control, Links, Queue, Work, World
+from epiweave.simulation.run_inputs import writable
 
 
 class Buffers:
@@ -31,23 +31,23 @@ class Buffers:
 
     @property
     def is_paused(self) -> bool:
-        return bool(self.work.queue.now["stopped"][0] == layout.PAUSED)
+        return bool(self.work.queue.now["stopped"][0] == records.PAUSED)
 
     def abandon(self) -> None:
         """From another thread: make the kernel return after its present event."""
         self.is_abandoned = True
-        self.work.queue.now["stopped"] |= layout.ABANDONED
+        self.work.queue.now["stopped"] |= records.ABANDONED
 
     def grow_if_full(self) -> None:
         if self.is_abandoned:
             raise CancelledError
-        if not (full := int(self.work.queue.now["stopped"][0]) & ~layout.PAUSED):
+        if not (full := int(self.work.queue.now["stopped"][0]) & ~records.PAUSED):
             return
-        self.events *= 4 if full & layout.EVENTS_FULL else 1
-        self.log *= 4 if full & layout.LOG_FULL else 1
-        self.spells *= 4 if full & layout.SPELLS_FULL else 1
-        self.meetings *= 4 if full & layout.MEETINGS_FULL else 1
-        self.arena *= 2 if full & layout.ARENA_FULL else 1
+        self.events *= 4 if full & records.EVENTS_FULL else 1
+        self.log *= 4 if full & records.LOG_FULL else 1
+        self.spells *= 4 if full & records.SPELLS_FULL else 1
+        self.meetings *= 4 if full & records.MEETINGS_FULL else 1
+        self.arena *= 2 if full & records.ARENA_FULL else 1
         self.allocate()
 
     def allocate(self) -> None:
@@ -58,17 +58,17 @@ class Buffers:
             queue=self.queue(),
             links=links,
             control=self.control(),
-            people=np.zeros(size, layout.PERSON),
+            people=np.zeros(size, records.PERSON),
             due=np.full(size, np.inf, np.float32),
             touched=np.zeros(size, np.uint32),
             leaves=np.zeros(size if world.churn else 0),
             picks=np.zeros(widest, np.uint64),
-            candidates=np.zeros(widest, layout.CANDIDATE),
-            pressure=np.zeros(size if world.has_rules else 0, layout.PRESSURE),
+            candidates=np.zeros(widest, records.CANDIDATE),
+            pressure=np.zeros(size if world.has_rules else 0, records.PRESSURE),
             flows=np.zeros((int(world.days) + 1, len(world.moves)), np.int32),
             move_times=np.zeros(len(world.moves)),
-            outcome=np.zeros(1, layout.OUTCOME),
-            log=np.zeros(self.log, layout.LOGGED),
+            outcome=np.zeros(1, records.OUTCOME),
+            log=np.zeros(self.log, records.LOGGED),
         )
 
     def control(self) -> Control:
@@ -78,29 +78,29 @@ class Buffers:
             people=self.chosen,
             distancing=np.flatnonzero(triggers == Trigger.PERIOD),
             finding=np.flatnonzero(triggers == Trigger.ENTRY),
-            campaigns=np.zeros(len(triggers), layout.CAMPAIGN),
-            wards=np.zeros(self.world.size if len(triggers) else 0, layout.WARD),
-            spells=np.empty(self.spells, layout.SPELL),
-            meetings=np.empty(self.meetings, layout.MEETING),
+            campaigns=np.zeros(len(triggers), records.CAMPAIGN),
+            wards=np.zeros(self.world.size if len(triggers) else 0, records.WARD),
+            spells=np.empty(self.spells, records.SPELL),
+            meetings=np.empty(self.meetings, records.MEETING),
         )
 
     def queue(self) -> Queue:
         days, events = int(self.world.days) + 2, self.events
         # A large outbreak then has some dozens of events in a bucket. A power of two keeps the products exact.
         per_day = 2 ** int(np.log2(np.clip(self.world.size / 4096, 4, 2**22 / days)))
-        chunks = events // (layout.CHUNK - 1) + min(per_day * days, events) + 1
+        chunks = events // (records.CHUNK - 1) + min(per_day * days, events) + 1
         return Queue(
-            now=np.zeros(1, layout.NOW),
+            now=np.zeros(1, records.NOW),
             per_day=float(per_day),
             buckets=np.zeros(per_day * days, np.uint32),
-            events=np.empty(events, layout.EVENT),
+            events=np.empty(events, records.EVENT),
             spare_events=np.empty(events + 1, np.uint32),
-            chunks=np.empty(chunks * layout.CHUNK, layout.ENTRY),
+            chunks=np.empty(chunks * records.CHUNK, records.ENTRY),
             spare_chunks=np.empty(chunks, np.uint32),
-            opened=np.empty(events + 1, layout.ENTRY),
+            opened=np.empty(events + 1, records.ENTRY),
             slot_ends=np.empty(2 * events + 1, np.uint32),
-            sorted=np.empty(events, layout.ENTRY),
-            heap=np.empty(events + 1, layout.ENTRY),
+            sorted=np.empty(events, records.ENTRY),
+            heap=np.empty(events + 1, records.ENTRY),
         )
 
     def network(self) -> tuple[Links, Churn]:
@@ -112,11 +112,11 @@ class Buffers:
             writable(contacts.layers, "u1"),
         )
         if not self.world.churn:
-            no_links, none = np.zeros(0, layout.LINK), np.zeros(0, np.int64)
+            no_links, none = np.zeros(0, records.LINK), np.zeros(0, np.int64)
             return Links(offsets[:-1], offsets[1:], *entries), Churn(no_links, no_links, none, none)
         owners = contacts.owners()
         once = owners < contacts.neighbours
-        original = np.zeros(int(once.sum()), layout.LINK)
+        original = np.zeros(int(once.sum()), records.LINK)
         original["a"], original["b"] = owners[once], contacts.neighbours[once]
         original["weight"] = 1 if contacts.weights is None else contacts.weights[once]
         original["layer"] = 0 if contacts.layers is None else contacts.layers[once]

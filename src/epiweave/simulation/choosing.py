@@ -7,8 +7,8 @@ import numpy as np
 from epiweave.actions.campaign import CENTRALITIES, Campaign
 from epiweave.actions.strategy import Strategy
 from epiweave.arrays import Ints
-from epiweave.networks.ranking import ranking
-from epiweave.scenario.setup import Setup
+from epiweave.networks.measures.ranking import ranking
+from epiweave.scenario.resolved import Setup
 
 _LEAST_RESERVE = 10
 

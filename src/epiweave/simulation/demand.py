@@ -9,7 +9,7 @@ import numpy as np
 
 from epiweave.arrays import Array, Flags, Floats, Ints
 from epiweave.equations.demand import TIE
-from epiweave.scenario.setup import Demand, Setup
+from epiweave.scenario.resolved import Demand, Setup
 from epiweave.simulation.engine import Batch
 from epiweave.simulation.tally import STATISTICS, Tally, spread
 

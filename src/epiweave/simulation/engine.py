@@ -9,14 +9,14 @@ import numpy as np
 from epiweave.actions.strategy import NO_ACTION, Strategy
 from epiweave.arrays import Array, Ints
 from epiweave.notices import collect_warnings
-from epiweave.scenario.setup import Setup
+from epiweave.scenario.resolved import Setup
 from epiweave.simulation.buffers import Buffers
-from epiweave.simulation.kernels import layout
-from epiweave.simulation.kernels.layout import Batch as Batch
-from epiweave.simulation.kernels.layout import World
+from epiweave.simulation.kernels import records
 from epiweave.simulation.kernels.outbreak import run_outbreaks
+from epiweave.simulation.kernels.records import Batch as Batch
+from epiweave.simulation.kernels.records import World
+from epiweave.simulation.run_inputs import build_world
 from epiweave.simulation.strategy_tables import action_tables
-from epiweave.simulation.world import build_world
 
 _CURVE_ROWS = 2**16
 _BY_RUN = ("outcomes", "finals", "peaks", "peak_days", "person_days")
@@ -114,7 +114,7 @@ def _call(world: World, buffers: Buffers, first: int, count: int, pause: float) 
     """The runs that were finished, if any. Where a buffer ran out, it grows, and that run will begin again."""
     states, days = len(world.states), int(world.days) + 1
     batch = Batch(
-        outcomes=np.zeros(count, layout.OUTCOME),
+        outcomes=np.zeros(count, records.OUTCOME),
         finals=np.zeros((count, states), np.int32),
         peaks=np.zeros((count, states), np.int32),
         peak_days=np.zeros((count, states), np.int32),

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from epiweave.arrays import Array, Flags
-from epiweave.scenario.setup import Setup
+from epiweave.scenario.resolved import Setup
 from epiweave.simulation.demand import Use
 from epiweave.simulation.engine import Batch
-from epiweave.simulation.kernels.layout import OUTCOME
+from epiweave.simulation.kernels.records import OUTCOME
 from epiweave.simulation.tally import Tally
 
 

@@ -12,7 +12,7 @@ from epiweave import memory
 from epiweave.actions.strategy import Strategy
 from epiweave.errors import InputError
 from epiweave.notices import collect_warnings
-from epiweave.scenario.setup import Setup
+from epiweave.scenario.resolved import Setup
 from epiweave.simulation.tally import Tally
 
 _REMEDIES = {
@@ -117,7 +117,7 @@ def require_room_if_endemic(setup: Setup, curves: Tally) -> None:
 
 
 def _stays(setup: Setup) -> bool:
-    from epiweave.equations.solving import integrate
+    from epiweave.equations.solvers.solving import integrate
 
     try:
         with collect_warnings(forward=False):

@@ -9,7 +9,7 @@ import pandas as pd
 from epiweave.actions.strategy import NO_ACTION
 from epiweave.errors import InputError, suggest
 from epiweave.notices import collect_warnings
-from epiweave.scenario.setup import Setup
+from epiweave.scenario.resolved import Setup
 from epiweave.simulation.choosing import with_rankings
 from epiweave.simulation.engine import Engine
 from epiweave.simulation.ensemble import Ensemble

@@ -9,8 +9,8 @@ from epiweave.actions.campaign import Campaign
 from epiweave.actions.engine_row import Choice
 from epiweave.actions.strategy import Strategy
 from epiweave.arrays import Array
-from epiweave.simulation.kernels import layout
-from epiweave.simulation.world import table, writable
+from epiweave.simulation.kernels import records
+from epiweave.simulation.run_inputs import table, writable
 
 _DRAWN = {"random": Choice.RANDOM, "acquaintance": Choice.ACQUAINTANCE}
 _TIMES = ("day", "until", "delay", "days", "protects_after")
@@ -32,4 +32,4 @@ def action_tables(strategy: Strategy, setting: Setting) -> tuple[Array, Array]:
                 pools.append(np.asarray(pool, dtype=np.int64))
                 first += len(pool)
         rows.append(row)
-    return table(layout.ACTION, rows), writable(np.concatenate(pools), "i8")
+    return table(records.ACTION, rows), writable(np.concatenate(pools), "i8")

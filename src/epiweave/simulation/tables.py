@@ -8,7 +8,7 @@ import pandas as pd
 
 from epiweave.arrays import Array, Floats
 from epiweave.networks.attributes import attribute
-from epiweave.scenario.setup import Setup
+from epiweave.scenario.resolved import Setup
 from epiweave.simulation.comparison import mean_interval
 from epiweave.simulation.demand import demand_summary
 from epiweave.simulation.ensemble import Ensemble

@@ -6,7 +6,7 @@ import numpy as np
 
 from epiweave import memory
 from epiweave.arrays import Array, Flags, Floats, Ints
-from epiweave.compiling import kernel
+from epiweave.compiled.decorators import kernel
 
 STATISTICS = ("mean", "sd", "q05", "q25", "median", "q75", "q95")
 LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)

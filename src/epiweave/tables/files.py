@@ -8,15 +8,15 @@ import numpy as np
 
 from epiweave.errors import InputError
 from epiweave.notices import warn
-from epiweave.tables.containers import R_DATA, WORKBOOK, Member, shortest_names, unpack, within_memory
-from epiweave.tables.delimited import parse_delimited
-from epiweave.tables.encoding import decode
-from epiweave.tables.hashtags import drop_hashtags
-from epiweave.tables.parquet import read_parquet
-from epiweave.tables.r_data import read_r_data
-from epiweave.tables.rows import typed
+from epiweave.tables.binary.archives import R_DATA, WORKBOOK, Member, shortest_names, unpack, within_memory
+from epiweave.tables.binary.parquet import read_parquet
+from epiweave.tables.binary.r_data import read_r_data
+from epiweave.tables.binary.workbooks import read_workbook
 from epiweave.tables.table import Column, Table, is_number
-from epiweave.tables.workbooks import read_workbook
+from epiweave.tables.text.delimited import parse_delimited
+from epiweave.tables.text.encoding import decode
+from epiweave.tables.text.hashtags import drop_hashtags
+from epiweave.tables.text.rows import typed
 
 _README = re.compile(r"(?i)read[ _-]?me|licen[cs]e")
 _OTHER_FORMATS = {

@@ -1,6 +1,6 @@
 import pytest
 
-from epiweave.networks.reading import read_contacts
+from epiweave.networks.edge_lists.reading import read_contacts
 
 
 class Read:

@@ -15,7 +15,7 @@ from epiweave.networks.formats import (
 )
 from epiweave.networks.formats.adjacency import from_adjacency
 from epiweave.networks.formats.graph import GraphFile
-from epiweave.tables.encoding import decode
+from epiweave.tables.text.encoding import decode
 
 __all__ = ["GraphFile", "from_adjacency", "read_graph"]
 

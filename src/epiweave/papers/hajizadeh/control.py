@@ -5,7 +5,7 @@ import pandas as pd
 import epiweave as ew
 from epiweave.papers.claims import holds
 from epiweave.papers.hajizadeh.rules import Findings
-from epiweave.reports.page import Table
+from epiweave.reports.parts.page import Table
 
 # Each claim's strategy, and the one that it should beat.
 CONTESTS = {

@@ -10,8 +10,8 @@ from epiweave.papers import data
 from epiweave.papers.claims import Claim, holds, not_run
 from epiweave.papers.hajizadeh.reading import read_columns
 from epiweave.papers.hajizadeh.rules import LOOKS, Findings, curve, stalled
-from epiweave.reports import charts
-from epiweave.reports.page import Chart, Table
+from epiweave.reports.parts import charts
+from epiweave.reports.parts.page import Chart, Table
 
 FILE = "sars_2003/sars_hong_kong_2003_onsets.csv"
 SOURCE = (

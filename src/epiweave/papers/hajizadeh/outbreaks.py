@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import epiweave as ew
 from epiweave.papers.claims import Claim, among, erratum, holds
 from epiweave.papers.hajizadeh.rules import RULES, Findings, curve, stalled, with_rule, without_chance
-from epiweave.reports import charts
-from epiweave.reports.page import Chart, Table
+from epiweave.reports.parts import charts
+from epiweave.reports.parts.page import Chart, Table
 
 # The people infected, the most who are infectious at once, and the day of that peak.
 PUBLISHED = {

@@ -6,8 +6,8 @@ import pandas as pd
 
 import epiweave as ew
 from epiweave.papers.claims import Claim
-from epiweave.reports import charts
-from epiweave.reports.page import Chart, Table
+from epiweave.reports.parts import charts
+from epiweave.reports.parts.page import Chart, Table
 
 Findings = tuple[list[Claim], list[Chart | Table]]
 

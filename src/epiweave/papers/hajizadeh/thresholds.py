@@ -8,8 +8,8 @@ import pandas as pd
 import epiweave as ew
 from epiweave.papers.claims import Claim, erratum, holds, near
 from epiweave.papers.hajizadeh.rules import LOOKS, RULES, Findings, curve, with_rule, without_chance
-from epiweave.reports import charts
-from epiweave.reports.page import Chart
+from epiweave.reports.parts import charts
+from epiweave.reports.parts.page import Chart
 from epiweave.scenario.scenario import EXAMPLES
 
 RESISTANCES = np.arange(21) / 20

@@ -9,8 +9,8 @@ import epiweave as ew
 from epiweave.arrays import Floats
 from epiweave.papers import data
 from epiweave.papers.claims import Claim, erratum, holds, near, not_run
-from epiweave.reports import charts
-from epiweave.reports.page import Chart, Table
+from epiweave.reports.parts import charts
+from epiweave.reports.parts.page import Chart, Table
 
 FILE = "cdc_fluview_national/WHO_NREVSS_Combined_prior_to_2015_16.csv"
 SOURCE = "the national WHO/NREVSS export of CDC's FluView Interactive, with the 2004-05 season"

@@ -10,8 +10,8 @@ from scipy import stats
 import epiweave as ew
 from epiweave.arrays import Floats
 from epiweave.papers.claims import Claim, erratum, holds
-from epiweave.reports import charts
-from epiweave.reports.page import Chart, Table
+from epiweave.reports.parts import charts
+from epiweave.reports.parts.page import Chart, Table
 
 SIZE, DEGREE, SMALL_WORLD = 1000, 8, 0.1
 CHANCES = (0, 0.001, 0.01, SMALL_WORLD, 1)

@@ -6,8 +6,8 @@ import epiweave as ew
 from epiweave.arrays import Floats
 from epiweave.papers.claims import Claim, erratum, holds, near
 from epiweave.papers.curves import by_day, curves_chart
-from epiweave.reports import charts, words
-from epiweave.reports.page import Chart, Table
+from epiweave.reports.parts import charts, words
+from epiweave.reports.parts.page import Chart, Table
 
 # The values of the scenario khatar-sir, for the paper's own formulas.
 SIZE, DEGREE, BETA, GAMMA, FIRST_CASES = 10_000, 8, 0.05, 1 / 7, 10

@@ -7,7 +7,7 @@ import numpy as np
 from epiweave.papers.claims import Claim, erratum, holds
 from epiweave.papers.curves import by_day, curves_chart
 from epiweave.papers.liu_xiao.models import MODELS, SEIRS
-from epiweave.reports.page import Chart, Table
+from epiweave.reports.parts.page import Chart, Table
 
 PROFILE = [3] * 5 + [2] * 10 + [1] * 15
 """An assumed dose for each day of the paper's cure cycle of 30 days."""

@@ -23,7 +23,7 @@ from epiweave.papers.liu_xiao.models import (
     TAU,
     Model,
 )
-from epiweave.reports.page import Chart, Table
+from epiweave.reports.parts.page import Chart, Table
 
 
 def disease_free() -> tuple[list[Claim], list[Chart | Table]]:

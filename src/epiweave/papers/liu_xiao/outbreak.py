@@ -9,7 +9,7 @@ from epiweave.arrays import Floats
 from epiweave.papers.claims import Claim, erratum, holds
 from epiweave.papers.curves import by_day, curves_chart
 from epiweave.papers.liu_xiao.models import BETA, CONTACT, DEGREE, MODELS, SEIQRS, SEIRS, SIZE, TAU
-from epiweave.reports.page import Chart, Table
+from epiweave.reports.parts.page import Chart, Table
 
 EVEN, CONSTANT, FRESH = "Falling ill evenly over 5 days", "Constant s and i", "All infected on day 0"
 _EXPOSED = 10 * DEGREE

@@ -9,7 +9,7 @@ from epiweave.arrays import Floats
 from epiweave.papers.claims import Claim, holds
 from epiweave.papers.curves import by_day, curves_chart
 from epiweave.papers.liu_xiao.models import MODELS, SEIQRS, SEIRS
-from epiweave.reports.page import Chart, Table
+from epiweave.reports.parts.page import Chart, Table
 
 STUDIES = (
     (4, "beta", "parameters.beta", (2e-5, 4e-5, 6e-5, 8e-5)),

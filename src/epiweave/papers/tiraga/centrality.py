@@ -7,8 +7,8 @@ import epiweave as ew
 from epiweave.papers.claims import erratum, holds
 from epiweave.papers.tiraga.common import CLEARLY, Part, exceeds, scenario
 from epiweave.papers.tiraga.published import FIGURE_8, MOST_CENTRAL, TABLES
-from epiweave.reports import drawing, picture
-from epiweave.reports.page import Chart, Table
+from epiweave.reports.parts import drawing, picture
+from epiweave.reports.parts.page import Chart, Table
 
 LAST_DIGIT = 0.001
 MISPRINTED = 5

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 import epiweave as ew
 from epiweave.papers.claims import Claim
-from epiweave.reports.page import Chart, Table
+from epiweave.reports.parts.page import Chart, Table
 
 Part = tuple[list[Claim], list[Chart | Table]]
 CLEARLY = "by over two standard errors"

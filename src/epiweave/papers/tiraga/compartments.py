@@ -9,9 +9,9 @@ import pandas as pd
 import epiweave as ew
 from epiweave.papers.claims import erratum, holds, near
 from epiweave.papers.tiraga.common import Part, scenario
-from epiweave.reports import charts
-from epiweave.reports.diagram import diagram
-from epiweave.reports.page import Chart
+from epiweave.reports.parts import charts
+from epiweave.reports.parts.diagram import diagram
+from epiweave.reports.parts.page import Chart
 
 VALUES = {"b": 10, "beta": 0.0005, "omega": 1 / 7, "alpha": 0.1, "gamma": 0.025, "mu": 0.01}
 ASSUMED = "The paper gives formulas and no values; ours are those of tiraga-compartments."

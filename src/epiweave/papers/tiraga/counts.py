@@ -9,8 +9,8 @@ from epiweave.papers.claims import Claim, erratum, holds
 from epiweave.papers.tiraga import pictures
 from epiweave.papers.tiraga.common import Part, middle, scenario
 from epiweave.papers.tiraga.published import PEOPLE, RUNS
-from epiweave.reports import charts
-from epiweave.reports.page import Chart, Table
+from epiweave.reports.parts import charts
+from epiweave.reports.parts.page import Chart, Table
 
 STATES = ("S", "I", "R")
 HOW_MANY = 1000

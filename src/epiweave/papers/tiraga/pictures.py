@@ -7,7 +7,7 @@ import numpy as np
 
 import epiweave as ew
 from epiweave.arrays import Array, Floats
-from epiweave.reports import charts
+from epiweave.reports.parts import charts
 
 LOOKS = {
     "S": ("Susceptible", "#e8c800"),

@@ -8,7 +8,7 @@ from epiweave.papers.claims import holds
 from epiweave.papers.tiraga import pictures
 from epiweave.papers.tiraga.common import CLEARLY, Part, exceeds, middle, scenario
 from epiweave.papers.tiraga.published import DEGREE, RUNS
-from epiweave.reports.page import Chart, Table
+from epiweave.reports.parts.page import Chart, Table
 
 SHARES = (0, 0.01, 0.1, 0.3, 1)
 SMALL_WORLD = 0.1

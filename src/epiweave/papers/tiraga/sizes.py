@@ -9,8 +9,8 @@ from epiweave.papers.claims import Claim, among, erratum, holds
 from epiweave.papers.tiraga import literal
 from epiweave.papers.tiraga.common import Part, middle, scenario
 from epiweave.papers.tiraga.published import DEGREE, FIGURE_4_TEXT, PEOPLE, RUNS
-from epiweave.reports import charts
-from epiweave.reports.page import Chart
+from epiweave.reports.parts import charts
+from epiweave.reports.parts.page import Chart
 
 HOW_MANY = {4: 6000, 5: 1000, 6: 1000, 7: 20_000}
 """Runs for each figure: more where the published one lies in a tail."""

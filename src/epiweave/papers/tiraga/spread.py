@@ -6,8 +6,8 @@ import epiweave as ew
 from epiweave.papers.claims import holds
 from epiweave.papers.tiraga.common import CLEARLY, Part, exceeds, scenario
 from epiweave.papers.tiraga.published import DEGREE, RUNS
-from epiweave.reports import charts
-from epiweave.reports.page import Chart
+from epiweave.reports.parts import charts
+from epiweave.reports.parts.page import Chart
 
 
 def study(workers: int | None) -> Part:

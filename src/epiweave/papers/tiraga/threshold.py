@@ -7,8 +7,8 @@ import epiweave as ew
 from epiweave.papers.claims import erratum, holds, near
 from epiweave.papers.tiraga.common import Part, scenario
 from epiweave.papers.tiraga.published import DEGREE, RUNS
-from epiweave.reports.diagram import diagram
-from epiweave.reports.page import Table
+from epiweave.reports.parts.diagram import diagram
+from epiweave.reports.parts.page import Table
 
 P0 = 0.2
 # The four figures, then two pairs that lie on either side of the threshold, and one far below it.

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epiweave.arrays import Array
-from epiweave.compiling import inlined, subroutine
+from epiweave.compiled.decorators import inlined, subroutine
 from epiweave.planning.kernels.graphs import Graph
-from epiweave.simulation.kernels.keyed import Bits, draw, uniform
+from epiweave.simulation.kernels.random_keys import Bits, draw, uniform
 
 NODE = np.dtype(
     [

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epiweave.arrays import Array
-from epiweave.compiling import allocating_kernel, inlined, subroutine
+from epiweave.compiled.decorators import allocating_kernel, inlined, subroutine
 from epiweave.planning.kernels.dominators import ARRIVAL, NODE, Tree, beyond, dominate, is_blocked, search
 from epiweave.planning.kernels.graphs import Graph, Spread, draw_row, transpose
-from epiweave.simulation.kernels.keyed import Bits, below, draw, uniform
+from epiweave.simulation.kernels.random_keys import Bits, below, draw, uniform
 
 
 class Question(NamedTuple):

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epiweave.arrays import Array
-from epiweave.compiling import inlined, subroutine
-from epiweave.simulation.kernels.keyed import Bits, below, draw, exponential, uniform
+from epiweave.compiled.decorators import inlined, subroutine
+from epiweave.simulation.kernels.random_keys import Bits, below, draw, exponential, uniform
 
 
 class Spread(NamedTuple):

@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 
 from epiweave.actions.engine_row import Choice, Effect, Trigger
-from epiweave.compiling import inlined, subroutine
-from epiweave.simulation.kernels import keyed
-from epiweave.simulation.kernels.calendar import announce, enqueue, reserve
-from epiweave.simulation.kernels.keyed import Bits, below, draw, pair, uniform
-from epiweave.simulation.kernels.layout import (
+from epiweave.compiled.decorators import inlined, subroutine
+from epiweave.simulation.kernels import random_keys
+from epiweave.simulation.kernels.effects import add_spell
+from epiweave.simulation.kernels.event_queue import announce, enqueue, reserve
+from epiweave.simulation.kernels.meetings import note_meetings
+from epiweave.simulation.kernels.random_keys import Bits, below, draw, pair, uniform
+from epiweave.simulation.kernels.records import (
     ACT,
     DOSE,
     FOUND,
@@ -21,8 +23,6 @@ from epiweave.simulation.kernels.layout import (
     Work,
     World,
 )
-from epiweave.simulation.kernels.meetings import note_meetings
-from epiweave.simulation.kernels.spells import add_spell
 from epiweave.simulation.kernels.stays import touch
 
 _ROUNDING = 1e-9
@@ -124,7 +124,7 @@ def _ring(work: Work, case: Any, number: Any, met_before: Any) -> int:
 
 @inlined
 def _contact_key(work: Work, case: Any, contact: Any, number: Any) -> Bits:
-    return draw(draw(draw(work.queue.now[0].key, case), keyed.FOR_ACTION), pair(contact, number))
+    return draw(draw(draw(work.queue.now[0].key, case), random_keys.FOR_ACTION), pair(contact, number))
 
 
 @inlined
@@ -157,7 +157,7 @@ def _choose(world: World, work: Work, number: Any, time: float) -> int:
     # After this many draws, the chance that anyone has not come up is below one in a billion.
     draws = size if action.choice == Choice.LISTED else int(size * (math.log(size + 1) + 21))
     wanted = min(action.count, np.floor((np.rint(time - action.day) + 1) * action.per_day + _ROUNDING))
-    key, count = draw(draw(work.queue.now[0].key, keyed.FOR_CHOICE), number), 0
+    key, count = draw(draw(work.queue.now[0].key, random_keys.FOR_CHOICE), number), 0
     while campaign.given + count < wanted and campaign.position < draws:
         bits = draw(key, campaign.position)
         who = campaign.position if action.choice == Choice.LISTED else below(bits, size)
@@ -198,7 +198,7 @@ def _dose(work: Work, who: Any, number: Any, time: float) -> None:
     action, ward = control.actions[number], control.wards[who]
     ward.dosed = True
     work.outcome[0].doses += 1
-    if time >= ward.ill_until and uniform(draw(draw(now.key, who), keyed.FOR_VACCINE)) < action.takes:
+    if time >= ward.ill_until and uniform(draw(draw(now.key, who), random_keys.FOR_VACCINE)) < action.takes:
         add_spell(control, now, who, number, time, time + action.protects_after, np.inf)
         if not action.factor and not action.protects_after:
             work.due[who] = -1.0
@@ -245,5 +245,5 @@ def _find(
             response = work.queue.events[index]
             response.time, response.kind, response.target, response.number = when, RESPOND, who, other
             response.source, response.layer, response.met_before = -1, 0, met_before
-            response.bits = draw(draw(work.queue.now[0].key, who), keyed.FOR_TURN)
+            response.bits = draw(draw(work.queue.now[0].key, who), random_keys.FOR_TURN)
             enqueue(work.queue, index, when, who, False)

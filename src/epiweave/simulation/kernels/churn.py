@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from epiweave.compiling import inlined, subroutine
-from epiweave.simulation.kernels import keyed
-from epiweave.simulation.kernels.keyed import Bits, below, draw, exponential, uniform
-from epiweave.simulation.kernels.layout import ARENA_FULL, Churn, Links, Record
+from epiweave.compiled.decorators import inlined, subroutine
+from epiweave.simulation.kernels import random_keys
+from epiweave.simulation.kernels.random_keys import Bits, below, draw, exponential, uniform
+from epiweave.simulation.kernels.records import ARENA_FULL, Churn, Links, Record
 
 SPARE = 4
 _TRIES = 64
@@ -38,7 +38,7 @@ def restore(links: Links, churn: Churn, now: Record) -> None:
 @subroutine
 def rewire(links: Links, churn: Churn, now: Record, probability: float, day: int) -> None:
     """With this probability, move one end of each link to someone whom the other end does not yet meet."""
-    key = draw(draw(now.key, keyed.FOR_CHURN), day)
+    key = draw(draw(now.key, random_keys.FOR_CHURN), day)
     for index in churn.moving[: _choose_links(churn, key, probability)]:
         if now.stopped:
             return

@@ -2,9 +2,9 @@
 
 import math
 
-from epiweave.compiling import inlined, subroutine
+from epiweave.compiled.decorators import inlined, subroutine
 from epiweave.models.durations import Law
-from epiweave.simulation.kernels.keyed import Bits, draw, exponential, normal, uniform
+from epiweave.simulation.kernels.random_keys import Bits, draw, exponential, normal, uniform
 
 
 @subroutine

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from epiweave.arrays import Array
-from epiweave.compiling import inlined, subroutine
-from epiweave.simulation.kernels.keyed import FOR_TIE, draw
-from epiweave.simulation.kernels.layout import ATTEMPT, ONE, RESPOND, Queue, Record
+from epiweave.compiled.decorators import inlined, subroutine
+from epiweave.simulation.kernels.random_keys import FOR_TIE, draw
+from epiweave.simulation.kernels.records import ATTEMPT, ONE, RESPOND, Queue, Record
 
 
 @inlined

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from epiweave.compiling import inlined
+from epiweave.compiled.decorators import inlined
 
 _BITS = 7
 _HALF_STEP = 1 << (51 - _BITS)

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from epiweave.compiling import inlined, subroutine
-from epiweave.simulation.kernels.layout import MEETINGS_FULL, ONE, Control, Work
+from epiweave.compiled.decorators import inlined, subroutine
+from epiweave.simulation.kernels.records import MEETINGS_FULL, ONE, Control, Work
 
 
 @subroutine

@@ -2,12 +2,15 @@
 
 import numpy as np
 
-from epiweave.compiling import inlined, kernel, subroutine
+from epiweave.compiled.decorators import inlined, kernel, subroutine
 from epiweave.simulation.kernels.actions import queue_campaigns, take_action
-from epiweave.simulation.kernels.calendar import announce, dequeue, enqueue, is_pending, release
 from epiweave.simulation.kernels.churn import restore, rewire
-from epiweave.simulation.kernels.keyed import run_key
-from epiweave.simulation.kernels.layout import (
+from epiweave.simulation.kernels.event_queue import announce, dequeue, enqueue, is_pending, release
+from epiweave.simulation.kernels.fast_path import is_plain, plain_work, plain_world
+from epiweave.simulation.kernels.meetings import note_exposure
+from epiweave.simulation.kernels.random_keys import run_key
+from epiweave.simulation.kernels.recording import count_and_reset_people, record_run
+from epiweave.simulation.kernels.records import (
     ATTEMPT,
     BEGIN,
     DAWN,
@@ -20,9 +23,6 @@ from epiweave.simulation.kernels.layout import (
     Work,
     World,
 )
-from epiweave.simulation.kernels.meetings import note_exposure
-from epiweave.simulation.kernels.plain import is_plain, plain_work, plain_world
-from epiweave.simulation.kernels.recording import count_and_reset_people, record_run
 from epiweave.simulation.kernels.starts import queue_starts
 from epiweave.simulation.kernels.stays import day_key, enter, infected_state, stay_key
 from epiweave.simulation.kernels.thresholds import apply_rules

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from epiweave.compiling import inlined, subroutine
-from epiweave.simulation.kernels.layout import CASE, DIED, Batch, Work, World
-from epiweave.simulation.kernels.schedule import value
-from epiweave.simulation.kernels.spells import days_in_isolation
+from epiweave.compiled.decorators import inlined, subroutine
+from epiweave.simulation.kernels.effects import days_in_isolation
+from epiweave.simulation.kernels.records import CASE, DIED, Batch, Work, World
+from epiweave.simulation.kernels.time_varying import value
 
 
 @inlined

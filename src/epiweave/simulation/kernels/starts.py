@@ -2,17 +2,17 @@
 
 from typing import Any
 
-from epiweave.compiling import inlined, subroutine
-from epiweave.simulation.kernels import keyed
-from epiweave.simulation.kernels.calendar import announce
-from epiweave.simulation.kernels.keyed import below, draw, uniform
-from epiweave.simulation.kernels.layout import BEGIN, TAKEN, Work, World
+from epiweave.compiled.decorators import inlined, subroutine
+from epiweave.simulation.kernels import random_keys
+from epiweave.simulation.kernels.event_queue import announce
+from epiweave.simulation.kernels.random_keys import below, draw, uniform
+from epiweave.simulation.kernels.records import BEGIN, TAKEN, Work, World
 
 
 @subroutine
 def queue_starts(world: World, work: Work) -> None:
     """The given rows first, then those who are drawn from everyone else."""
-    key = draw(work.queue.now[0].key, keyed.FOR_STARTS)
+    key = draw(work.queue.now[0].key, random_keys.FOR_STARTS)
     left = world.size
     for row in world.start_rows:
         left -= _take(work, row.person, row.state, row.age)

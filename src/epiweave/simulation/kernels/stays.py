@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from epiweave.compiling import inlined
-from epiweave.simulation.kernels import keyed
-from epiweave.simulation.kernels.calendar import announce
+from epiweave.compiled.decorators import inlined
+from epiweave.simulation.kernels import random_keys
 from epiweave.simulation.kernels.durations import duration, duration_beyond
-from epiweave.simulation.kernels.keyed import Bits, draw, exponential, pair, uniform
-from epiweave.simulation.kernels.layout import (
+from epiweave.simulation.kernels.effects import note_move
+from epiweave.simulation.kernels.event_queue import announce
+from epiweave.simulation.kernels.meetings import note_exposure
+from epiweave.simulation.kernels.random_keys import Bits, draw, exponential, pair, uniform
+from epiweave.simulation.kernels.records import (
     ANY_AGE,
     CASE,
     DIED,
@@ -26,9 +28,7 @@ from epiweave.simulation.kernels.layout import (
     World,
     profile_of,
 )
-from epiweave.simulation.kernels.meetings import note_exposure
-from epiweave.simulation.kernels.schedule import branch, value, wait
-from epiweave.simulation.kernels.spells import note_move
+from epiweave.simulation.kernels.time_varying import branch, value, wait
 from epiweave.simulation.kernels.transmission import broadcast
 
 
@@ -53,7 +53,7 @@ def infected_state(world: World, work: Work, way: Record, who: Any, time: float)
     if way.last_branch - way.first_branch == 1:
         return int(world.branches[way.first_branch].state)
     return branch(
-        world, way, profile_of(world, who), time, draw(stay_key(work, who), keyed.FOR_INFECTED_BRANCH)
+        world, way, profile_of(world, who), time, draw(stay_key(work, who), random_keys.FOR_INFECTED_BRANCH)
     )
 
 
@@ -103,7 +103,7 @@ def _look_for_case(world: World, work: Work, who: Any, number: int, time: float)
     action = work.control.actions[number]
     if action.state == work.people[who].state:
         when = max(time + action.delay, action.day)
-        luck = uniform(draw(draw(stay_key(work, who), keyed.FOR_FINDING), number))
+        luck = uniform(draw(draw(stay_key(work, who), random_keys.FOR_FINDING), number))
         if luck < action.share and when < min(action.until, world.days):
             event = announce(work.queue, when, FOUND, who, 0, -1, number)
             event.is_overdue = time + action.delay < action.day
@@ -112,7 +112,7 @@ def _look_for_case(world: World, work: Work, who: Any, number: int, time: float)
 
 @inlined
 def day_key(key: Bits, day: float) -> Bits:
-    return draw(draw(key, keyed.FOR_DAY), int(day))
+    return draw(draw(key, random_keys.FOR_DAY), int(day))
 
 
 @inlined
@@ -146,7 +146,7 @@ def _draw_exit(
     if way.last_branch - way.first_branch == 1:
         return leaves, int(world.branches[way.first_branch].state)
     when = leaves - 1.0 if world.daily else leaves
-    return leaves, branch(world, way, profile, when, draw(key, keyed.FOR_BRANCH))
+    return leaves, branch(world, way, profile, when, draw(key, random_keys.FOR_BRANCH))
 
 
 @inlined

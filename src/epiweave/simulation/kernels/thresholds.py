@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from epiweave.compiling import inlined, subroutine
-from epiweave.simulation.kernels import keyed
-from epiweave.simulation.kernels.calendar import announce
-from epiweave.simulation.kernels.keyed import draw, normal, pair
-from epiweave.simulation.kernels.layout import (
+from epiweave.compiled.decorators import inlined, subroutine
+from epiweave.simulation.kernels import random_keys
+from epiweave.simulation.kernels.effects import let_through
+from epiweave.simulation.kernels.event_queue import announce
+from epiweave.simulation.kernels.random_keys import draw, normal, pair
+from epiweave.simulation.kernels.records import (
     INDEX,
     INFECT,
     NEIGHBOUR_COUNT,
@@ -17,9 +18,8 @@ from epiweave.simulation.kernels.layout import (
     profile_of,
     trait,
 )
-from epiweave.simulation.kernels.schedule import value
-from epiweave.simulation.kernels.spells import let_through
 from epiweave.simulation.kernels.stays import infected_state
+from epiweave.simulation.kernels.time_varying import value
 from epiweave.simulation.kernels.timed import weight_on_day
 
 TIE = 1e-12
@@ -77,7 +77,7 @@ def _press(world: World, work: Work, way: Record, source: Any, day: float, press
         pressure.total += traits * (weight / whole if way.rule == NEIGHBOUR_COUNT else weight)
         weight *= traits
         # The infection is put down to the strongest contact, and to one of several such by chance.
-        key = draw(draw(work.queue.now[0].key, target), keyed.FOR_SOURCE)
+        key = draw(draw(work.queue.now[0].key, target), random_keys.FOR_SOURCE)
         if weight > pressure.strongest or (
             weight == pressure.strongest and draw(key, source) < draw(key, pressure.source)
         ):
@@ -92,6 +92,6 @@ def _chance(world: World, work: Work, number: int, target: Any, day: float) -> f
         return float(pressure.strongest / value(world.schedule, way.full_weight, profile, day))
     q, sd = value(world.schedule, way.rate, profile, day), value(world.schedule, way.q_sd, profile, day)
     if sd > 0.0:
-        bits = draw(draw(draw(work.queue.now[0].key, target), keyed.FOR_Q), pair(int(day), number))
+        bits = draw(draw(draw(work.queue.now[0].key, target), random_keys.FOR_Q), pair(int(day), number))
         q = min(max(q + sd * normal(bits), 0.0), 1.0)
     return float(1.0 - (1.0 - q) ** pressure.total)

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from epiweave.compiling import inlined, subroutine
-from epiweave.simulation.kernels.layout import Schedule, Timetable
-from epiweave.simulation.kernels.schedule import value
+from epiweave.compiled.decorators import inlined, subroutine
+from epiweave.simulation.kernels.records import Schedule, Timetable
+from epiweave.simulation.kernels.time_varying import value
 
 
 @inlined

@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from epiweave.arrays import Array
-from epiweave.compiling import inlined, subroutine
-from epiweave.simulation.kernels import keyed
-from epiweave.simulation.kernels.calendar import enqueue, reserve
-from epiweave.simulation.kernels.keyed import Bits, below, draw, exponential, pair, uniform
-from epiweave.simulation.kernels.layout import ATTEMPT, INDEX, Record, Work, World, profile_of, trait
+from epiweave.compiled.decorators import inlined, subroutine
+from epiweave.simulation.kernels import random_keys
+from epiweave.simulation.kernels.effects import FOR_GOOD, NO_LAYER, let_through
+from epiweave.simulation.kernels.event_queue import enqueue, reserve
 from epiweave.simulation.kernels.logarithm import log
-from epiweave.simulation.kernels.schedule import hazard_between, value, wait
-from epiweave.simulation.kernels.spells import FOR_GOOD, NO_LAYER, let_through
+from epiweave.simulation.kernels.random_keys import Bits, below, draw, exponential, pair, uniform
+from epiweave.simulation.kernels.records import ATTEMPT, INDEX, Record, Work, World, profile_of, trait
+from epiweave.simulation.kernels.time_varying import hazard_between, value, wait
 from epiweave.simulation.kernels.timed import most_days_recorded, striking_record
 
 _ROUND_UP = 1 + 2.0**-22  # so that a time is no earlier for being stored in 32 bits
@@ -32,7 +32,7 @@ def broadcast(
     for emit in range(state.first_emit, state.last_emit):
         number = world.emits[emit]
         way = world.transmissions[number]
-        way_key = draw(key, keyed.FOR_TRANSMISSION + number)
+        way_key = draw(key, random_keys.FOR_TRANSMISSION + number)
         most = infectiousness * world.most_susceptible
         if way.jump:
             time = wait(world.schedule, way.envelope, 0, begin, exponential(way_key) / most)
@@ -169,7 +169,7 @@ def _skip_futile(
 def _following(
     world: World, rate: Any, profile: int, time: float, scale: float, bits: Bits
 ) -> tuple[float, Bits]:
-    bits = draw(bits, keyed.FOR_NEXT)
+    bits = draw(bits, random_keys.FOR_NEXT)
     begin = np.floor(time) + 1.0 if world.daily else time
     return wait(world.schedule, rate, profile, begin, exponential(bits) / scale), bits
 
@@ -188,7 +188,7 @@ def victim(world: World, work: Work, event: Record) -> int:
     if way.jump:
         if world.size == 1:
             return -1
-        other = below(draw(event.bits, keyed.FOR_TARGET), world.size - 1)
+        other = below(draw(event.bits, random_keys.FOR_TARGET), world.size - 1)
         target = np.uint32(other + (other >= event.source))
     person = work.people[target]
     if person.state != way.origin or person.since > event.time:
@@ -215,7 +215,7 @@ def victim(world: World, work: Work, event: Record) -> int:
         # A day or a record has at most one attempt, so there it is the chance that is thinned.
         at_once = world.daily or (world.timetable.span > 0.0 and not way.jump)
         kept = math.expm1(-actual) / math.expm1(-drawn) if at_once else actual / drawn
-        if not uniform(draw(event.bits, keyed.FOR_THINNING)) < kept:
+        if not uniform(draw(event.bits, random_keys.FOR_THINNING)) < kept:
             return -1
     return int(target)
 
@@ -229,7 +229,7 @@ def renew(world: World, work: Work, event: Record) -> bool:
     elif world.single or work.due[target] < 0.0:
         return False
     elif world.timetable.span:
-        event.bits, after = draw(event.bits, keyed.FOR_NEXT), np.nextafter(event.time, np.inf)
+        event.bits, after = draw(event.bits, random_keys.FOR_NEXT), np.nextafter(event.time, np.inf)
         hazard = exponential(event.bits)
         event.time, event.scale = _timed(
             world, way, event.source, target, event.entry, after, event.until, hazard

@@ -1,0 +1,185 @@
+"""R0 on the network itself: from each link's chance of transmitting, by chains that never turn straight back."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from epiweave.arrays import Floats, Ints
+from epiweave.equations.analysis.nonbacktracking import NonBacktracking
+from epiweave.equations.mean_field import MeanField
+from epiweave.equations.stays import Course, pick, product
+from epiweave.models.values import Values
+from epiweave.notices import warn
+from epiweave.scenario.resolved import Setup
+
+MOST_EXACT_LINKS = 1_000_000
+_KNOTS = 600
+
+
+class NetworkR0:
+    """Keeps what depends on the network alone, so that other parameter values cost little."""
+
+    def __init__(self, setup: Setup) -> None:
+        self.contacts = setup.contacts.flattened
+
+    @cached_property
+    def chains(self) -> NonBacktracking:
+        return NonBacktracking(self.contacts)
+
+    def radius(self, setup: Setup) -> float:
+        """``r0.network``: by how much each generation multiplies in the end, where spread is fastest."""
+        if self.contacts.link_count > MOST_EXACT_LINKS:
+            warn("Above a million links, r0.network is not worked out, and r0.typical stands in for it.")
+            return self.typical(setup)
+        return self._with_jumps(setup, self._radius)
+
+    def typical(self, setup: Setup) -> float:
+        """``r0.typical``: the mean number infected by someone whom a random first case infected."""
+        return self._with_jumps(setup, self._second_generation)
+
+    def _with_jumps(self, setup: Setup, along_links: Callable[["Transmissibility"], float]) -> float:
+        if self.contacts.mixed_degree is not None:
+            return MeanField(setup).r0
+        links = Transmissibility(setup)
+        return (along_links(links) if links.entries and len(self.contacts.neighbours) else 0.0) + _jumps(
+            setup
+        )
+
+    def _radius(self, links: "Transmissibility") -> float:
+        contacts = self.contacts
+        if links.are_alike:
+            return links.common_chance() * self.chains.unweighted_radius
+        return self.chains.radius(links.between(contacts.owners(), contacts.neighbours, contacts.weights))
+
+    def _second_generation(self, links: "Transmissibility") -> float:
+        if links.are_alike:
+            degrees = np.diff(self.contacts.offsets).astype(float)
+            return links.common_chance() * float(degrees @ degrees / degrees.sum() - 1)
+        # By the state that the first case was infected into: chains of one link, and of two.
+        one, two = np.zeros((len(links.entries),) * 2), np.zeros(len(links.entries))
+        for people, sources, targets, weights in self.pieces():
+            outward = links.between(sources, targets, weights)
+            inward = outward if links.are_mutual else links.between(targets, sources, weights)
+            back = outward.sum(axis=2)
+            onward = np.column_stack([np.bincount(people, column)[people] for column in back.T]) - back
+            one += inward.sum(axis=0)
+            two += np.einsum("lab,lb->a", inward, onward)
+        # Where infection can lead into several states, first cases are of the mix that it settles to.
+        roots, vectors = np.linalg.eig(one.T)
+        mix = np.abs(vectors[:, roots.real.argmax()])
+        return float(mix @ two / first) if (first := mix @ one.sum(axis=1)) else 0.0
+
+    def pieces(self) -> Iterator[tuple[Ints, Ints, Ints, Floats | None]]:
+        contacts = self.contacts
+        for first in range(0, contacts.size, 100_000):
+            offsets = contacts.offsets[first : first + 100_001]
+            entries = slice(offsets[0], offsets[-1])
+            if offsets[0] < offsets[-1]:
+                people = np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
+                weights = None if contacts.weights is None else contacts.weights[entries]
+                yield people, people + first, contacts.neighbours[entries], weights
+
+
+class Transmissibility:
+    """The chance that one person, once infected, ever infects a neighbour who has never met the disease."""
+
+    def __init__(self, setup: Setup) -> None:
+        self.setup, model = setup, setup.model
+        self.values = Values.on_day(model, setup.parameters)
+        self.course = Course(self.values, sorted(model.carriers))
+        self.occupancy, self.starting = _occupancy(setup)
+        self.ways = [
+            way for way in model.transmissions if not way.jump and self.occupancy[:, way.origin].any()
+        ]
+        self.entries = sorted({state for way in self.ways for state in way.shares} & model.carriers)
+        traits = len(setup.susceptibility) == len(setup.infectiousness) == 1
+        self.are_mutual = traits and setup.profiles is None and len(self.occupancy) == 1
+        """Whether each link transmits as readily one way as the other."""
+        self.are_alike = self.are_mutual and setup.contacts.flattened.weights is None
+
+    def common_chance(self) -> float:
+        """That of every link, where they are alike."""
+        first = np.zeros(1, int)
+        return float(np.abs(np.linalg.eigvals(self.between(first, first, None)[0])).max())
+
+    def between(self, sources: Ints, targets: Ints, weights: Floats | None) -> Floats:
+        """Entry ``[link, a, b]``, for a source who was infected into entry state a, and a target into b."""
+        chances = np.zeros((len(sources), len(self.entries), len(self.entries)))
+        for origin in {way.origin or 0 for way in self.ways}:
+            there = self.occupancy[pick(self.starting, targets), origin]
+            chances += there[:, None, None] * self.from_state(origin, sources, targets, weights)
+        return chances
+
+    def from_state(self, origin: int, sources: Ints, targets: Ints, weights: Floats | None) -> Floats:
+        """For targets who are all in one state."""
+        setup = self.setup
+        scales = pick(setup.infectiousness, sources) * pick(setup.susceptibility, targets)
+        scales = scales if weights is None else scales * weights
+        kinds, which = np.unique(scales, return_inverse=True)
+        if setup.profiles is None:
+            return self.by_scale(origin, kinds, 0, 0)[which]
+        count = setup.parameters.profiles
+        pairs = setup.profiles[sources].astype(np.int64) * count + setup.profiles[targets]
+        if count > 30:
+            return self.exactly(origin, scales, pairs // count, pairs % count)
+        chances = np.empty((len(scales), len(self.entries), len(self.entries)))
+        for pair in np.unique(pairs):
+            by_scale = self.by_scale(origin, kinds, *divmod(int(pair), count))
+            chances[pairs == pair] = by_scale[which[pairs == pair]]
+        return chances
+
+    def by_scale(self, origin: int, scales: Floats, source: int, target: int) -> Floats:
+        """For rising scales. Many are read off a spline, which is good to about eight digits."""
+        if len(scales) <= _KNOTS:
+            return self.exactly(origin, scales, np.full(len(scales), source), np.full(len(scales), target))
+        from scipy.interpolate import CubicSpline
+
+        least = scales[scales > 0][0]
+        knots = np.geomspace(least / 1.01, scales[-1] * 1.01, _KNOTS)
+        spline = CubicSpline(np.log(knots), self.by_scale(origin, knots, source, target))
+        return np.asarray(spline(np.log(np.maximum(scales, least))).clip(0, 1) * (scales > 0)[:, None, None])
+
+    def exactly(self, origin: int, scales: Floats, sources: Ints, targets: Ints) -> Floats:
+        if len(scales) > 4096:
+            cuts = range(4096, len(scales), 4096)
+            pieces = zip(*(np.split(each, cuts) for each in (scales, sources, targets)), strict=True)
+            return np.concatenate([self.exactly(origin, *piece) for piece in pieces])
+        states = self.course.states
+        total = np.zeros((len(scales), len(states)))
+        into = np.zeros((*total.shape, len(self.entries)))
+        for way in (way for way in self.ways if way.origin == origin):
+            hazard = (scales * pick(self.values.hazard(way), targets)[:, 0])[:, None] * np.isin(
+                states, way.by
+            )
+            total += hazard
+            for state, share in self.values.shares(way).items():
+                if state in self.entries:
+                    into[:, :, self.entries.index(state)] += hazard * pick(share, targets)
+        if self.setup.model.daily:
+            into *= (-np.expm1(-total) / np.where(total > 0, total, 1))[:, :, None]
+        times = self.course.time_spent(total, sources)[:, [states.index(state) for state in self.entries]]
+        return np.asarray(product(times[..., None], into[:, None]).sum(axis=2))
+
+
+def _occupancy(setup: Setup) -> tuple[Floats, Ints]:
+    """Rows of the chances of being in each state without the disease, and each person's row, or one for all."""
+    becomes, drawn = MeanField(setup).without_disease.becomes, setup.start_people()
+    named = [start for start in setup.starts if start.named]
+    drawn[[start.state for start in named]] = 0
+    common = drawn @ becomes / drawn.sum() if drawn.any() else becomes[0]
+    apart = [start for start in named if not np.allclose(becomes[start.state], common, rtol=0, atol=1e-12)]
+    rows = np.zeros(setup.contacts.size if apart else 1, np.uint8)
+    for row, start in enumerate(apart, 1):
+        rows[list(start.named or ())] = row
+    return np.array([common, *(becomes[start.state] for start in apart)]), rows
+
+
+def _jumps(setup: Setup) -> float:
+    """How many people a case infects at a distance."""
+    model = setup.model
+    if not any(way.jump for way in model.transmissions):
+        return 0.0
+    # In the mean field, links that weigh nothing leave the jumps alone.
+    return MeanField(replace(setup, contacts=replace(setup.contacts, mixed_degree=0.0))).r0

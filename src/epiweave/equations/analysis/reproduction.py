@@ -1,0 +1,88 @@
+"""A setup's reproduction numbers, and what they leave out."""
+
+from typing import Any
+
+import numpy as np
+
+from epiweave.equations.analysis.network_r0 import NetworkR0
+from epiweave.equations.mean_field import MeanField
+from epiweave.notices import warn
+from epiweave.scenario.features import Feature, beyond
+from epiweave.scenario.resolved import Setup
+
+_NOTICEABLE = 0.05
+_ALLOWED_FOR = frozenset(
+    {
+        Feature.REINFECTION,
+        Feature.ACTIVE_FIRST_STATE,
+        Feature.JUMPS,
+        Feature.DAILY,
+        Feature.BIRTHS,
+        Feature.PERSONAL_VALUES,
+        Feature.WELL_MIXED,
+        Feature.STAYS_UNDER_WAY,
+        Feature.DATED_STARTS,
+    }
+)
+_OMISSIONS = {
+    Feature.CHURN: (
+        "churn",
+        "R0 is that of the network of day 0, and leaves out churn. Rewiring brings a case new people to "
+        "infect, so outbreaks can take off even where R0 is below 1. Go by the simulated runs.",
+    ),
+    Feature.TIMED_CONTACTS: (
+        "the order of contacts",
+        "R0 is that of the summed network. It ignores the order of contacts, which can slow an outbreak.",
+    ),
+    Feature.TIME_VARYING: (
+        "how values change after day 0",
+        "Values change with time. R0 uses those of day 0, as if they never changed.",
+    ),
+}
+
+
+def reproduction_numbers(setup: Setup, network_r0: NetworkR0 | None = None) -> dict[str, Any]:
+    """The summary's ``r0``. A number is None where it is infinite or not defined."""
+    if setup.model.has_rules:
+        return {"mean_field": None, "network": None, "typical": None, "leaves_out": []}
+    on_network = network_r0 or NetworkR0(setup)
+    found = {
+        "mean_field": MeanField(setup).r0,
+        "network": on_network.radius(setup),
+        "typical": on_network.typical(setup),
+    }
+    numbers = {name: float(f"{value:.8g}") if np.isfinite(value) else None for name, value in found.items()}
+    return {**numbers, "leaves_out": left_out(setup)}
+
+
+def left_out(setup: Setup) -> list[str]:
+    """What the outbreak has and R0 has not, in words to go beside it. What can mislead is a warning too."""
+    field, omissions = MeanField(setup), []
+    for feature in beyond(setup, _ALLOWED_FOR):
+        omission, warning = _OMISSIONS.get(
+            feature, (f"that {feature.value}", f"R0 leaves out that {feature.value}.")
+        )
+        omissions.append(omission)
+        warn(warning)
+    if setup.contacts.mixed_degree is not None and _people_differ(setup):
+        omissions.append("how people differ")
+    today = field.reproduction(field.without_disease.on_day_0)
+    if abs(today - field.r0) > _NOTICEABLE * field.r0:
+        omissions.append(
+            f"the states in which people start, which would make it {today / field.r0:.3g} times as large"
+            if field.r0
+            else "the states in which people start"
+        )
+        if today > field.r0:
+            warn(
+                f"R0 is for the population as it settles without the disease, where r0.mean_field is {field.r0:.3g}. "
+                f"Among the people as they start it is {today:.3g}, so an early outbreak grows faster than R0 says."
+            )
+    return omissions
+
+
+def _people_differ(setup: Setup) -> bool:
+    """In a way that an average person does not stand for."""
+    personal = setup.parameters.reach(setup.model.expressions()) & setup.parameters.personal.keys()
+    both_traits = np.ptp(setup.susceptibility) and np.ptp(setup.infectiousness)
+    return bool(both_traits or (personal and setup.parameters.profiles > 1))

@@ -1,0 +1,1 @@
+"""The course of an outbreak by the mean-field and the pair equations."""

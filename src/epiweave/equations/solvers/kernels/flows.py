@@ -1,0 +1,71 @@
+"""The table of flows, and the small register machine that works out their rates at any time."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from epiweave.arrays import Array, Floats
+from epiweave.compiled.decorators import inlined, subroutine
+
+# People go from origin (negative for births) to target at the rate in the register, times the people in
+# the states whose bits are in ``by``, if any. With a ``stay``, the register is a share of that duration's exits.
+FLOW = np.dtype([("by", "i8"), ("origin", "i8"), ("target", "i8"), ("register", "i8"), ("stay", "i8")])
+OPERATIONS = (
+    *("+", "-", "*", "/", "**", "%", "negate"),
+    *("<", "<=", "==", "if", "min", "max"),
+    *("exp", "log", "sqrt", "sin", "cos"),
+)
+SOLVED, OUT_OF_RANGE, STIFF = range(3)
+
+
+class Flows(NamedTuple):
+    table: Array
+    code: Array
+    """Rows of result register, operation and three operand registers. Those that depend on time come last."""
+    first_timed: int
+    registers: Floats
+    """Register 0 is the time."""
+
+
+@subroutine
+def compute(flows: Flows, first: int, time: float) -> bool:
+    """Run the code from a row on. False if a rate comes out negative or not finite."""
+    registers = flows.registers
+    registers[0] = time
+    for row in range(first, len(flows.code)):
+        code = flows.code[row]
+        registers[code[0]] = _apply(code[1], registers[code[2]], registers[code[3]], registers[code[4]])
+    for flow in flows.table:  # noqa: SIM110
+        if not -1e-9 <= registers[flow.register] < np.inf:
+            return False
+    return True
+
+
+@inlined
+def _apply(operation: int, a: float, b: float, c: float) -> float:
+    if operation < 7:
+        if operation < 4:
+            return (
+                a + b if operation == 0 else a - b if operation == 1 else a * b if operation == 2 else a / b
+            )
+        return float(a**b) if operation == 4 else a % b if operation == 5 else -a
+    if operation < 10:
+        return 1.0 if (a < b if operation == 7 else a <= b if operation == 8 else a == b) else 0.0
+    if operation < 13:
+        return (b if a != 0.0 else c) if operation == 10 else min(a, b) if operation == 11 else max(a, b)
+    if operation < 16:
+        return float(np.exp(a) if operation == 13 else np.log(a) if operation == 14 else np.sqrt(a))
+    return float(np.sin(a) if operation == 16 else np.cos(a))
+
+
+@inlined
+def contact(by: int, people: Floats) -> float:
+    """What a flow's rate is multiplied by: the infectious for a transmission, and 1 otherwise."""
+    if not by:
+        return 1.0
+    total, state = 0.0, 0
+    while by:
+        total += people[state] * (by & 1)
+        by >>= 1
+        state += 1
+    return total

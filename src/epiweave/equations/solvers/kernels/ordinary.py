@@ -1,0 +1,91 @@
+"""Ordinary differential equations, by Dormand and Prince's adaptive method of order 5."""
+
+import numpy as np
+
+from epiweave.arrays import Floats
+from epiweave.compiled.decorators import allocating_kernel, inlined, kernel
+from epiweave.equations.solvers.kernels.flows import OUT_OF_RANGE, SOLVED, STIFF, Flows, compute, contact
+
+_NODES = np.array([0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1])
+_STAGES = np.array(
+    [
+        [0, 0, 0, 0, 0, 0],
+        [1 / 5, 0, 0, 0, 0, 0],
+        [3 / 40, 9 / 40, 0, 0, 0, 0],
+        [44 / 45, -56 / 15, 32 / 9, 0, 0, 0],
+        [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729, 0, 0],
+        [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656, 0],
+        [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
+    ]
+)
+_ERRORS = np.array([71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40])
+# The error is judged against each count however small it gets: a later wave grows from the trough.
+NEGLIGIBLE = 1e-30
+_MOST_EXTRA_STEPS = 300_000
+
+
+@inlined
+def _slopes(flows: Flows, values: Floats, slopes: Floats) -> None:
+    """``values`` are the people in each state, then those who have left, then each flow's total."""
+    states = len(values) - len(flows.table)
+    for state in range(states):
+        slopes[state] = 0.0
+    for number in range(len(flows.table)):
+        flow = flows.table[number]
+        amount = max(flows.registers[flow.register], 0.0) * contact(flow.by, values)
+        if flow.origin >= 0:
+            amount *= values[flow.origin]
+            slopes[flow.origin] -= amount
+        slopes[flow.target] += amount
+        slopes[states + number] = amount
+
+
+@kernel
+def slopes_at(flows: Flows, time: float, values: Floats, slopes: Floats) -> None:
+    compute(flows, 0, time)
+    _slopes(flows, values, slopes)
+
+
+@allocating_kernel
+def integrate_ordinary(flows: Flows, stops: Floats, tolerance: float, found: Floats) -> int:
+    """Fill each row of ``found`` from the one before. No rate may jump between two stops."""
+    count, varies = found.shape[1], flows.first_timed < len(flows.code)
+    values, trial, slopes = found[0].copy(), np.empty(count), np.empty((7, count))
+    step, budget = 1e-3, _MOST_EXTRA_STEPS + 2 * len(stops)
+    if not compute(flows, 0, 1e-12):
+        return OUT_OF_RANGE
+    for stop in range(1, len(stops)):
+        time, end = stops[stop - 1], stops[stop]
+        # Rates are read just inside the stretch, on the right side of a jump at either end.
+        margin = min(1e-12 * max(end, 1.0), (end - time) / 2)
+        while time < end:
+            length = min(step, end - time)
+            for stage in range(7):
+                for index in range(count):
+                    change = 0.0
+                    for earlier in range(stage):
+                        change += _STAGES[stage, earlier] * slopes[earlier, index]
+                    trial[index] = values[index] + length * change
+                when = min(max(time + _NODES[stage] * length, stops[stop - 1] + margin), end - margin)
+                if varies and not compute(flows, flows.first_timed, when):
+                    return OUT_OF_RANGE
+                _slopes(flows, trial, slopes[stage])
+            error = 1e-10
+            for index in range(count):
+                change = 0.0
+                for stage in range(7):
+                    change += _ERRORS[stage] * slopes[stage, index]
+                scale = NEGLIGIBLE + tolerance * max(abs(values[index]), abs(trial[index]))
+                error = max(error, abs(length * change) / scale) if np.isfinite(change) else np.inf
+            if error <= 1.0 or length < 1e-11 * end:
+                time = end if length == end - time else time + length
+                for index in range(count):
+                    values[index] = max(trial[index], 0.0)
+            if error > 1.0 or length == step:
+                step = length * min(max(0.9 * error**-0.2, 0.2), 5.0)
+            budget -= 1
+            if budget < 0:
+                return STIFF
+        for index in range(count):
+            found[stop, index] = values[index]
+    return SOLVED

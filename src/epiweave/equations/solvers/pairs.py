@@ -1,0 +1,170 @@
+"""Equations for people by degree and for linked pairs.
+
+The closure is the compact pairwise one (House and Keeling, "Insights from unifying modern approximations
+to infections on networks"). Where nobody becomes susceptible again, it equals edge-based theory.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+
+from epiweave.arrays import Floats
+from epiweave.equations.solvers.pairs_stages import Stages, refusal
+from epiweave.equations.solvers.trajectory import Trajectory
+from epiweave.models.timeline import jump_times
+from epiweave.models.values import Values
+from epiweave.networks.contacts import Contacts
+from epiweave.notices import warn
+from epiweave.scenario.resolved import Setup
+
+_TOLERANCE = 1e-9
+_MOST_FOR_A_JACOBIAN = 2000
+
+
+def solve_pairs(setup: Setup) -> Trajectory:
+    """The expected course of the outbreak on a large random network with the same degrees."""
+    from scipy.integrate import LSODA, RK45
+
+    _check(setup)
+    system = _System(setup)
+    _warn_of_approximations(setup)
+    stages = system.stages
+    jumps = jump_times(setup.model.expressions(), stages.parameters, setup.days)
+    times = np.union1d(np.arange(16 * setup.days + 1) / 16, jumps)
+    now, done = system.start, 1
+    rows = [system.observe(now[:, None])]
+    method = LSODA if len(now) <= _MOST_FOR_A_JACOBIAN else RK45
+    fewest = min([1.0, *(count for count in setup.start_counts() if count)])
+    for begin, end in pairwise(np.union1d([0, setup.days], jumps)):
+        if end - begin < 1e-9:
+            continue
+
+        def slope(time: float, y: Floats, low: float = begin + 1e-10, high: float = end - 1e-10) -> Floats:
+            # At a jump, the rates are those of this side of it.
+            return system.slope(min(max(time, low), high), y)
+
+        longest = 0.25 if system.steady is None else np.inf
+        solver = method(slope, begin, now, end, rtol=_TOLERANCE, atol=1e-12 * fewest, max_step=longest)
+        while solver.status == "running":
+            solver.step()
+            if solver.status == "failed" or not np.isfinite(solver.y).all():
+                raise refusal(f"rates as extreme as those on day {solver.t:.4g}")
+            reached = int(np.searchsorted(times, solver.t + 1e-9, side="right"))
+            if reached > done:
+                rows.append(system.observe(solver.dense_output()(times[done:reached])))
+                done = reached
+        now = solver.y
+    found, gone = np.maximum(np.concatenate(rows), 0), setup.model.gone
+    moved = np.maximum.accumulate(found[:, gone:])
+    return Trajectory(times, found[:, :gone], stages.moves, moved, accuracy=1000 * _TOLERANCE)
+
+
+class _System:
+    """The unknowns are people by degree and stage, ordered pairs by their two stages, and moves made."""
+
+    def __init__(self, setup: Setup) -> None:
+        self.stages = stages = Stages(setup)
+        model, contacts = setup.model, setup.contacts.flattened
+        self.steady = None if stages.parameters.varies(*model.expressions()) else stages.rates(0)
+        self.degrees, by_state = _start_by_degree(setup)
+        people = by_state @ stages.entry[:-1]
+        self.shape, self.cut = people.shape, people.size
+        self.weight = 1.0 if contacts.weights is None else float(contacts.weights.mean())
+        ends = self.degrees @ people
+        # A pair matters only while one of the two may yet be infected.
+        at_risk = np.array([bool(model.reachable([state]) & model.receptive) for state in stages.state])
+        self.kept = np.nonzero(np.triu(at_risk[:, None] | at_risk))
+        pairs = np.outer(ends, ends) / (ends.sum() or 1)
+        self.start = np.concatenate([people.ravel(), pairs[self.kept], np.zeros(len(stages.moves))])
+        self.first_move = len(self.start) - len(stages.moves)
+
+    def slope(self, time: float, y: Floats) -> Floats:
+        stages, degrees = self.stages, self.degrees
+        rates = self.steady or stages.rates(time)
+        people = y[: self.cut].reshape(self.shape)
+        pairs = np.zeros((self.shape[1], self.shape[1]))
+        pairs[self.kept] = pairs[self.kept[::-1]] = y[self.cut : self.first_move]
+        totals, link = people.sum(axis=0), rates.link * self.weight
+        # Ratios of counts that are not negative stay bounded as a state empties.
+        some, linked = np.maximum(people, 0), np.maximum(pairs, 0)
+        per_link = stages.origins * (link @ linked) / np.maximum(linked.sum(axis=0), 1e-100)
+        other_links = (degrees * (degrees - 1)) @ some / np.maximum(degrees @ some, 1e-100)
+        unlinked = rates.alone + stages.origins * (rates.anyone @ np.maximum(totals, 0))[:, None]
+        own, caught = stages.generator(unlinked) + stages.ageing, stages.generator(per_link)
+        # One end of a pair changes by itself, through its other links, or through its partner.
+        one_end = (own + other_links[:, None] * caught).T @ pairs
+        one_end += stages.targets.T @ (link * (stages.origins @ pairs)) - (stages.origins.T @ link) * pairs
+        changes = people @ own + degrees[:, None] * (people @ caught)
+        moves = unlinked @ totals + per_link @ (degrees @ people)
+        return np.concatenate([changes.ravel(), (one_end + one_end.T)[self.kept], moves])
+
+    def observe(self, y: Floats) -> Floats:
+        """For each column of unknowns, a row of people by state and then moves made."""
+        present = self.stages.member[:-1] @ y[: self.cut].reshape(*self.shape, -1).sum(axis=0)
+        return np.concatenate([present, y[self.first_move :]]).T
+
+
+def _start_by_degree(setup: Setup) -> tuple[Floats, Floats]:
+    """The degrees that occur, and how many people of each begin in each state."""
+    contacts = setup.contacts.flattened
+    if contacts.mixed_degree is not None:
+        return np.zeros(1), setup.start_people()[None]
+    degrees, kinds, counts = np.unique(np.diff(contacts.offsets), return_inverse=True, return_counts=True)
+    named = np.zeros((len(degrees), setup.model.gone))
+    for start in setup.starts:
+        np.add.at(named[:, start.state], kinds[list(start.named or ())], 1)
+    free, drawn = counts - named.sum(axis=1), np.maximum(setup.start_people() - named.sum(axis=0), 0)
+    return degrees.astype(np.float64), named + np.outer(free / (free.sum() or 1), drawn)
+
+
+def _check(setup: Setup) -> None:
+    model = setup.model
+    if model.has_rules:
+        raise refusal("threshold rules", "Simulate with `run`.")
+    if model.births:
+        raise refusal("births, since the newborn have no links", 'Use method = "mean-field".')
+    if model.daily:
+        raise refusal("the daily clock")
+    if setup.churn:
+        raise refusal("churn", "Remove it, or simulate with `run`.")
+    Values.over(model, setup.parameters, setup.days).check()
+
+
+def _warn_of_approximations(setup: Setup) -> None:
+    model, contacts = setup.model, setup.contacts.flattened
+    if setup.parameters.profiles > 1 or np.ptp(setup.susceptibility) or np.ptp(setup.infectiousness):
+        warn("pairs gives everyone the average traits and parameters, so it only approximates `run`.")
+    if not len(contacts.neighbours):
+        return
+    if contacts.weights is not None and np.ptp(contacts.weights):
+        warn("pairs gives every link the mean weight, which usually overstates spread. Compare with `run`.")
+    if any(model.receptive & way.shares.keys() for way in model.transitions):
+        warn("People can enter a susceptible state, so pairs is an approximation, worst near the threshold.")
+    elif model.receptive & model.infectious:
+        warn("Infectious people can be infected, so pairs is an approximation.")
+    clustering, assortativity = _structure(contacts)
+    if clustering > 0.02:
+        warn(
+            f"The network is clustered (about {clustering:.0%} of a person's pairs of contacts are linked). "
+            "pairs ignores that, and usually overstates spread. Compare with `run`."
+        )
+    if abs(assortativity) > 0.1:
+        warn(f"Linked people's degrees are correlated ({assortativity:.2f}), which pairs ignores.")
+
+
+def _structure(contacts: Contacts) -> tuple[float, float]:
+    """Transitivity, from a fixed sample of paths of two links, and the correlation of linked degrees."""
+    degrees, owners = np.diff(contacts.offsets), contacts.owners()
+    near, far = degrees[owners], degrees[contacts.neighbours]
+    assortativity = float(np.corrcoef(near, far)[0, 1]) if np.ptp(near) else 0.0
+    paths = degrees * (degrees - 1.0)
+    if not paths.any():
+        return 0.0, assortativity
+    random = np.random.default_rng(0)
+    middle = random.choice(contacts.size, 20_000, p=paths / paths.sum())
+    first = random.integers(degrees[middle])
+    second = (first + random.integers(1, degrees[middle])) % degrees[middle]
+    a, b = (contacts.neighbours[contacts.offsets[middle] + end].astype(np.int64) for end in (first, second))
+    links, wanted = owners.astype(np.int64) * contacts.size + contacts.neighbours, a * contacts.size + b
+    closed = links[np.searchsorted(links, wanted) % len(links)] == wanted
+    return float(closed.mean()), assortativity

@@ -1,0 +1,119 @@
+"""Solving a scenario's equations by its chosen method, to a stated accuracy."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from epiweave import memory
+from epiweave.arrays import Floats
+from epiweave.equations.solvers.system import System, require_equations
+from epiweave.equations.solvers.trajectory import Trajectory
+from epiweave.models.timeline import jump_times
+from epiweave.notices import warn
+from epiweave.scenario.resolved import Setup
+
+ORDINARY_TOLERANCE, ORDINARY_ACCURACY = 1e-9, 1e-7
+COHORT_TOLERANCE = 2e-5
+_MOST_STEPS, _MOST_WORK = 2**21, 2e9
+
+
+def integrate(setup: Setup, *, between_days: bool = True) -> Trajectory:
+    """The whole period. Without ``between_days`` an ordinary system is only asked for whole days."""
+    require_equations(setup)
+    if setup.contacts.timing is not None:
+        warn("The equations use the summed network, not the times of contacts. Use run to keep their order.")
+    if setup.method == "pairs":
+        _check_room(setup, 16 * setup.days, copies=3)
+        from epiweave.equations.solvers.pairs import solve_pairs
+
+        return solve_pairs(setup)
+    _say_what_is_averaged(setup)
+    system, days = System(setup), np.arange(setup.days + 1.0)
+    if system.is_stepwise:
+        _check_room(setup, setup.days, copies=4)
+        trajectory = system.solve(days)
+        if not setup.model.daily:
+            _judge_euler(setup, trajectory)
+        return trajectory
+    if system.has_durations:
+        return _refine(system, setup.days)
+    if between_days:
+        days = np.union1d(
+            _grid(setup.days, 32), jump_times(setup.model.expressions(), setup.parameters, setup.days)
+        )
+    _check_room(setup, len(days))
+    # The error of each step adds up, and grows with the outbreak.
+    return replace(system.solve(days, tolerance=ORDINARY_TOLERANCE), accuracy=ORDINARY_ACCURACY)
+
+
+def check_room_for_strategies(setup: Setup) -> None:
+    """Every strategy's solution is kept, with points between the days."""
+    is_stepwise = setup.model.daily or setup.method == "euler"
+    _check_room(setup, setup.days if is_stepwise else len(_grid(setup.days, 32)), 1 + len(setup.strategies))
+
+
+def _check_room(setup: Setup, times: int, copies: int = 1) -> None:
+    model = setup.model
+    columns = model.gone + 1 + sum(len(way.shares) for way in model.transitions)
+    work = f"Solving for {model.gone} states over {setup.days:,} days"
+    remedy = f"Lower run.days (--set run.days=N){', or compare fewer strategies at once' * bool(setup.strategies)}."
+    memory.require(8 * times * columns * copies, work, remedy)
+
+
+def _grid(days: int, steps_a_day: int) -> Floats:
+    """Fewer points a day over a very long period."""
+    while steps_a_day > 1 and days * steps_a_day > 2**18:
+        steps_a_day //= 2
+    return np.arange(days * steps_a_day + 1) / steps_a_day
+
+
+def _gap(coarse: Trajectory, fine: Trajectory) -> float:
+    """The largest difference on a whole day, as a share of that state's largest count."""
+    ours, theirs = coarse.present[coarse.whole_days], fine.present[fine.whole_days]
+    return float((np.abs(ours - theirs) / np.maximum(fine.present.max(axis=0), 1e-300)).max())
+
+
+def _refine(system: System, days: int) -> Trajectory:
+    """Halve the step until the result settles. Of a second-order method's change, a third is left as error."""
+    steps = 4 if days < 20_000 else 1
+    _check_room(system.setup, 2 * steps * days, copies=4)
+    coarse = system.solve(_grid(days, steps), steps_a_day=steps)
+    change = np.inf
+    while True:
+        steps *= 2
+        _check_room(system.setup, steps * days, copies=4)
+        fine = system.solve(_grid(days, steps), steps_a_day=steps)
+        earlier, change = change, _gap(coarse, fine)
+        # Where the changes shrink more slowly than they should, as with very fast rates, more is left.
+        error = change / float(np.clip(earlier / max(change, 1e-300) - 1, 0.5, 3))
+        next_work = 4.0 * days * steps * system.ages_followed()
+        if (
+            (error < COHORT_TOLERANCE and steps > 8)
+            or 2 * days * steps > _MOST_STEPS
+            or next_work > _MOST_WORK
+        ):
+            break
+        coarse = fine
+    if error > 1e-3:
+        warn(
+            f"These stays and rates could only be solved to about {error:.1%}. Fewer days would allow finer steps."
+        )
+    return replace(fine, accuracy=float(f"{error:.2g}"))
+
+
+def _judge_euler(setup: Setup, stepped: Trajectory) -> None:
+    exact = System(replace(setup, method="mean-field")).solve(stepped.times, tolerance=1e-6)
+    if (gap := _gap(stepped, exact)) > 0.05:
+        warn(
+            f"Euler steps of one day are too coarse for these rates: a curve is off by up to {gap:.0%} of its "
+            'peak. Use solve.method = "mean-field" for the exact equations.'
+        )
+
+
+def _say_what_is_averaged(setup: Setup) -> None:
+    traits = {"susceptibility": setup.susceptibility, "infectiousness": setup.infectiousness}
+    names = [*setup.parameters.personal, *(name for name, values in traits.items() if np.ptp(values))]
+    if names:
+        warn(
+            f"The equations use the mean over all people of {', '.join(names)}. Use run to keep the differences."
+        )

@@ -1,0 +1,1 @@
+"""From case counts to the weeks ahead."""

@@ -1,0 +1,99 @@
+"""What the forecast cases will use: each path of counts, spread over the days on which a case needs it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from epiweave.arrays import Floats
+from epiweave.equations.solvers.system import System
+from epiweave.equations.solvers.trajectory import Trajectory
+from epiweave.errors import KeyedError
+from epiweave.fitting.problem import Observed
+from epiweave.models.expressions import ONE
+from epiweave.models.model import Model
+from epiweave.notices import collect_warnings, warn
+from epiweave.scenario.resolved import Demand, Setup, Start
+from epiweave.tables.counts.series import rates_of
+
+_FOLLOWED = 365
+_FINE = 8
+"""Points a day."""
+
+
+def use_by_period(setup: Setup, demand: Demand, observed: Observed, paths: Floats) -> Floats:
+    """By path and period, for the counted cases. Those who fell ill before the first period count too."""
+    series = observed.series
+    if series.kind == "total":
+        paths = np.diff(paths, axis=1, prepend=series.values[-1])
+    if series.kind != "present":
+        if _all_pass(setup.model, observed.states, demand):
+            return _delayed(_used_so_far(setup, demand, min(observed.states))[0], observed, paths)
+    elif demand.states == observed.states and not demand.course:
+        before = np.column_stack([np.full(len(paths), series.values[-1]), paths[:, :-1]])
+        return np.asarray(demand.per_day * series.period * (before + paths) / 2)
+    warn(
+        f"The counts do not show when people begin to need {demand.name}, so its use is taken to keep step with "
+        "them, at the model's mean use for each counted case. In a fast rise or fall that can be well off."
+    )
+    return _in_step(setup, demand, observed) * paths
+
+
+def _entries(model: Model) -> set[int]:
+    return {state for way in model.transmissions for state in way.shares}
+
+
+def _all_pass(model: Model, counted: frozenset[int], demand: Demand) -> bool:
+    """Whether everyone who needs it has been counted by then, in one state."""
+    others = set(range(model.gone)) - counted
+    unseen = model.reachable(_entries(model) - counted, others)
+    return len(counted) == 1 and not unseen & demand.states and 0 not in demand.states
+
+
+def _used_so_far(setup: Setup, demand: Demand, state: int) -> tuple[Floats, Trajectory]:
+    """Follow one person who enters a state. Gives their use so far on a fine grid, and where they go."""
+    alone = replace(setup, starts=(Start(state, ONE),), susceptibility=np.zeros(1), method="mean-field")
+    if 0 in demand.states or setup.model.births:
+        raise KeyedError(
+            ("demand", demand.name), "a forecast covers only what cases use, in a model without births."
+        )
+    with collect_warnings(forward=False):
+        trajectory = System(alone).solve(np.arange(_FOLLOWED * _FINE + 1) / _FINE)
+        if demand.course:
+            begun = trajectory.entered(demand.states) + (state in demand.states)
+            rate = np.convolve(begun, np.diff(np.repeat(demand.course, _FINE), prepend=0, append=0))[
+                : len(begun)
+            ]
+            used = np.concatenate([[0], rate[:-1].cumsum() / _FINE])
+        else:
+            rate = demand.per_day * trajectory.present[:, sorted(demand.states)].sum(axis=1)
+            used = np.concatenate([[0], (rate[:-1] + rate[1:]).cumsum() / 2 / _FINE])
+    return used, trajectory
+
+
+def _delayed(used: Floats, observed: Observed, paths: Floats) -> Floats:
+    series, horizon = rates_of(observed.series), paths.shape[1]
+    period, now = series.period, observed.series.days[-1]
+    back = int(min(_FOLLOWED, now - series.days[0] + series.lengths[0]) / period + 0.5)
+    past = np.interp(
+        now - period * np.arange(back)[::-1], series.days, series.values * period / series.lengths
+    )
+    # A case begins at any moment of its period with equal chance.
+    ages = period * (np.arange(back + horizon)[:, None] + (np.arange(64) + 0.5) / 64)
+    kernel = np.diff(np.interp(ages, np.arange(len(used)) / _FINE, used).mean(axis=1), prepend=0)
+    lags = np.arange(horizon) - np.arange(-back, horizon)[:, None]
+    weights = np.where(lags >= 0, kernel[np.maximum(lags, 0)], 0)
+    return np.asarray(past @ weights[:back] + paths @ weights[back:])
+
+
+def _in_step(setup: Setup, demand: Demand, observed: Observed) -> float:
+    """The use in a period for each person counted, where cases come at a steady rate."""
+    state = min(_entries(setup.model))
+    used, trajectory = _used_so_far(setup, demand, state)
+    if observed.series.kind == "present":
+        days = np.trapezoid(trajectory.present[:, sorted(observed.states)].sum(axis=1), trajectory.times)
+        counted = days / observed.series.period
+    else:
+        counted = trajectory.entered(observed.states)[-1] + (state in observed.states)
+    if not counted > 0:
+        raise KeyedError(("demand", demand.name), "cannot be told from these counts, which no case leads to.")
+    return float(used[-1] / counted)

@@ -1,1 +1,0 @@
-"""From case counts to parameters and forecasts."""

@@ -1,0 +1,205 @@
+"""People's ids, their order, and the table of their attributes."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from epiweave import limits
+from epiweave.arrays import Array, Ints
+from epiweave.errors import InputError
+from epiweave.networks.edge_lists.headers import CASE, has_index, matching
+from epiweave.networks.edge_lists.ids import warn_of_lookalikes, without_point
+from epiweave.notices import warn
+from epiweave.tables.table import Column, Table, is_number, is_plain_integer
+
+_MOST_CATEGORIES = 200
+_DIGITS = re.compile(r"[0-9]+")
+_ID_HEADER = re.compile(r"(person|node|name|label|participant|individual|vertex)?[ _.]?(id)?", re.IGNORECASE)
+
+
+def natural_key(text: str) -> str:
+    """Sorts p2 before p10. Ids that differ only in leading zeros go by their text."""
+
+    def with_length(run: re.Match[str]) -> str:
+        digits = run[0].lstrip("0")
+        return f"\x01{len(digits):06}{digits}"
+
+    return f"{_DIGITS.sub(with_length, text)}\x00{text}"
+
+
+def number_texts(columns: Sequence[Column]) -> tuple[Array, list[Ints]]:
+    """The distinct texts of several columns in natural order, and each cell's position among them."""
+    whole = all(column.values.dtype != object for column in columns)
+    whole = whole and all((column.values >= 0).all() for column in columns)
+    codes, distinct = pd.factorize(np.concatenate([c.values if whole else c.texts for c in columns]))
+    if len(distinct) > limits.PEOPLE:
+        raise InputError(
+            f"The network has more than the limit of {limits.PEOPLE:,} people. Use a part of it."
+        )
+    if whole or all(map(is_plain_integer, distinct)):
+        order = np.argsort(distinct.astype(np.int64))
+    elif (numbers := _numbers_after_one_word(distinct)) is not None:
+        order = np.argsort(numbers)
+    else:
+        keys = list(map(natural_key, distinct))
+        order = np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=np.intp)
+    ranks = np.empty(len(order), dtype=np.int32)
+    ranks[order] = np.arange(len(order))
+    pieces = np.split(ranks[codes], np.cumsum([len(column.values) for column in columns])[:-1])
+    positions: list[Ints] = [piece[column.codes] for piece, column in zip(pieces, columns, strict=True)]
+    return Column(order, distinct[order]).texts, positions
+
+
+def _numbers_after_one_word(texts: Array) -> Ints | None:
+    """The numbers of ids such as p1, p2 and p10, which sort far quicker than their natural keys."""
+    word = texts[0].rstrip("0123456789")
+    joined = "\n" + "\n".join(texts)
+    if not word.isalpha() or not re.fullmatch(rf"(?:\n{word}[0-9]{{1,18}}+)*+", joined):
+        return None
+    numbers = np.array(joined.split("\n" + word)[1:], dtype=np.int64)
+    return numbers if len(np.unique(numbers)) == len(texts) else None
+
+
+def filled(table: Table, place: int, meaning: str) -> Column:
+    """A column of names, none of which may be blank or run over several lines."""
+    column = table.columns[place]
+    if column.values.dtype == object:
+        bad = np.fromiter((not text or "\n" in text for text in column.values), bool, len(column.values))
+        if bad.any():
+            row = int(bad[column.codes].argmax())
+            if column.cell(row):
+                raise table.fault(row, f"the {meaning} runs over several lines. Look for a stray quote.")
+            raise table.fault(row, f"the {meaning} is blank. Fill it in, or remove the row.")
+    return column
+
+
+def id_columns(ends: Sequence[tuple[Table, Sequence[int]]]) -> list[Column]:
+    """The ids in some columns of each table. The parts of an id are joined with hyphens."""
+    spelt: dict[str, tuple[str, ...]] = {}
+    joined = []
+    for table, places in ends:
+        parts = [filled(table, place, "id of a person") for place in places]
+        if len(parts) == 1:
+            joined += parts
+            continue
+        ids = []
+        for row, cells in enumerate(zip(*(part.texts[part.codes] for part in parts), strict=True)):
+            ids.append("-".join(cells))
+            if (other := spelt.setdefault(ids[-1], cells)) != cells:
+                raise table.fault(row, f"{cells} and {other} both make the id '{ids[-1]}'. Rename one.")
+        joined.append(Column.of(np.array(ids, dtype=object)))
+    return joined
+
+
+def settle_header(table: Table, linked: Sequence[Column]) -> Table:
+    """Decide whether a table of people begins with a header, given the ids that have contacts."""
+    first = table.first[0]
+    cells = list(zip(table.first, table.columns, strict=True))
+    known = any(column.holds(first).any() for column in linked)
+    above_numbers = any(cell and not is_number(cell) and rest.numeric for cell, rest in cells)
+    if not known and not is_number(first):
+        if _ID_HEADER.fullmatch(first) or matching([first], CASE) or above_numbers or has_index(table):
+            return table
+        if not any(is_number(cell) or rest.holds(cell).any() for cell, rest in cells[1:]):
+            warn(
+                f"{table.name}: line {table.first_line} was read as a header. If '{first}' is a person, "
+                "add a header that begins with 'id'."
+            )
+            return table
+    if len(cells) > 1:
+        names = ", ".join(f"'column{place + 1}'" for place in range(1, len(cells)))
+        warn(f"{table.name}: there is no header, so the attributes are called {names}.")
+    return table.without_header()
+
+
+def ids_first(table: Table, linked: Sequence[Column], parts: int) -> Table:
+    """A table of people that begins with its ids, which have so many `parts` in the contacts.
+
+    Row numbers before the ids could pass for ids themselves.
+    """
+    rivals = [at for at in matching(table.first, f"{CASE}|node(id)?|label|participant(id)?|vertex") if at]
+    index = len(table.columns) > 1 and any(table.first) and has_index(table)
+    if not index and not rivals and parts == 1:
+        return table
+    known = {without_point(text) for column in linked for text in column.texts}
+
+    def found(column: Column) -> int:
+        return len(known.intersection(map(without_point, column.texts)))
+
+    leading = found(table.columns[0])
+    if index and found(table.columns[1]) >= max(leading + (1 not in rivals), 1):
+        warn(f"{table.name}: ignored the row numbers in column 1, and took '{table.first[1]}' as the ids.")
+        return replace(table, first=table.first[1:], columns=table.columns[1:])
+    if (
+        not leading
+        and 1 < parts <= len(table.columns)
+        and found(ids := id_columns([(table, range(parts))])[0])
+    ):
+        warn(f"{table.name}: joined its first {parts} columns into ids such as '{ids.cell(0)}'.")
+        return replace(table, first=("id", *table.first), columns=(ids, *table.columns))
+    best = max(rivals, key=lambda place: found(table.columns[place]), default=0)
+    if found(table.columns[best]) <= leading:
+        return table
+    if leading:
+        raise InputError(
+            f"{table.name}: column '{table.first[best]}' has more of the ids that have contacts "
+            "than the first column has. Put the ids first."
+        )
+    warn(f"{table.name}: took '{table.first[best]}' as the ids, since the first column has none of them.")
+    order = [best, *(place for place in range(len(table.columns)) if place != best)]
+    return replace(
+        table, first=tuple(table.first[at] for at in order), columns=tuple(table.columns[at] for at in order)
+    )
+
+
+def read_attributes(table: Table, listed: Ints, ids: Array) -> dict[str, Array]:
+    """Each attribute for everyone in `ids`, of whom the table's rows describe those at `listed`."""
+    if (repeated := pd.Index(listed).duplicated()).any():
+        row = int(repeated.argmax())
+        raise table.fault(row, f"'{ids[listed[row]]}' is listed twice. Keep one row for each person.")
+    attributes: dict[str, Array] = {}
+    for place, column in enumerate(table.columns[1:], start=1):
+        name = table.first[place] or f"column{place + 1}"
+        if not table.first[place] and not any(column.texts):
+            continue
+        if name in attributes:
+            raise InputError(f"{table.name}: two columns are called '{name}'. Rename one.")
+        if len(column.values) <= min(_MOST_CATEGORIES, len(listed) - 1):
+            warn_of_lookalikes(table.name, column.texts, f"values of '{name}'")
+        attributes[name] = np.full(len(ids), None, dtype=object)
+        attributes[name][listed] = np.array([text or None for text in column.texts], dtype=object)[
+            column.codes
+        ]
+    return attributes
+
+
+def compare_people(table: Table, listed: Ints, linked: Sequence[Ints], ids: Array) -> None:
+    """Check a table of people against the ids that have contacts, and say who is in only one."""
+    missing, alone = np.ones(len(ids), dtype=bool), np.ones(len(ids), dtype=bool)
+    missing[listed] = False
+    for positions in linked:
+        alone[positions] = False
+    if missing.any() and alone[listed].all():
+        raise InputError(
+            f"{table.name}: its first column has none of the ids that have contacts, such as "
+            f"'{ids[missing.argmax()]}'. Put the ids first, spelt as in the contacts."
+        )
+    for row in {*range(min(len(listed), 10)), len(listed) - 1} - {-1}:
+        text = ids[listed[row]]
+        if alone[listed[row]] and (_ID_HEADER.fullmatch(text) or text.lower() == "total"):
+            raise table.fault(
+                row, f"'{text}' looks like a header or a sum. Keep one header, then only people."
+            )
+    if missing.any():
+        warn(
+            f"{table.name}: no row for {missing.sum():,} of the people with contacts, such as "
+            f"'{ids[missing.argmax()]}'. Their attributes are missing."
+        )
+    if alone.any():
+        warn(
+            f"{table.name}: no contacts for {alone.sum():,} of the people listed, such as "
+            f"'{ids[alone.argmax()]}'. They still count."
+        )

@@ -1,0 +1,1 @@
+"""Who is central, and the shape of a network as a whole."""

@@ -1,0 +1,50 @@
+"""A fit in plain words, for the terminal and the report."""
+
+import math
+
+from epiweave.reports.parts import words
+
+LIKELIHOODS = {
+    "normal": "least squares",
+    "poisson": "Poisson likelihood",
+    "negative-binomial": "negative binomial likelihood",
+}
+
+
+def headline(summary: words.Summary) -> list[str]:
+    fit, goodness = summary["fit"], summary["goodness"]
+    how = (
+        f"The equations were fitted to {words.counted(fit['points'], 'count')} by {LIKELIHOODS[fit['likelihood']]}."
+        if fit["method"] == "equations"
+        else f"The network simulation was fitted to {words.counted(fit['points'], 'count')} by approximate "
+        "Bayesian computation."
+    )
+    sentences = [how + (f" Day 0 is {fit['origin']}." if fit["origin"] else "")]
+    if None not in goodness.values():
+        sentences.append(
+            f"The fit and the data have a correlation of {goodness['correlation']:.3f}, and their cumulative shares "
+            f"differ by at most {goodness['ks_distance']:.3f}."
+        )
+    if (r0 := summary["r0"]["mean_field"]) is not None and (ends := summary["r0"]["mean_field_interval"]):
+        value, low, high = spelt(r0, *ends)
+        interval = f" ({low} to {high})" if low != high else ""
+        sentences.append(
+            f"With even mixing, R0 at the start is {value}{interval}.{words.r0_omissions(summary)}"
+        )
+    return sentences
+
+
+def spelt(value: float, low: float, high: float) -> list[str]:
+    """An estimate and its interval, with enough digits to tell them apart."""
+    ratio = abs(value) / (high - low) if high > low and value else 1
+    digits = min(max(math.ceil(math.log10(ratio)) + 1, 3), 7)
+    return [f"{each:.{digits}g}" if abs(each) < 1000 else f"{each:,.0f}" for each in (value, low, high)]
+
+
+def estimate_rows(summary: words.Summary) -> list[list[str]]:
+    """With a header."""
+    rows = [["Parameter", "Estimate", "95% interval", "Bounds"]]
+    for name, each in summary["estimates"].items():
+        value, low, high = spelt(each["value"], each["low"], each["high"])
+        rows.append([name, value, f"{low} to {high}", "{:g} to {:g}".format(*summary["fit"]["bounds"][name])])
+    return rows

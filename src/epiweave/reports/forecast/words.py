@@ -1,0 +1,98 @@
+"""A forecast in plain words, for the terminal and the report."""
+
+from epiweave.reports.parts import words
+from epiweave.tables.counts import UNITS
+
+_MEANINGS = {"new": "new counts", "present": "counts of those present", "total": "cumulative counts"}
+
+
+def periods(summary: words.Summary, count: int) -> str:
+    period = summary["forecast"]["period"]
+    unit = UNITS.get(period)
+    return words.counted(count, unit) if unit else words.counted(count * period, "day")
+
+
+def subject(summary: words.Summary) -> str:
+    forecast = summary["forecast"]
+    dating = ", each dated by its first day" if forecast.get("dated_by") == "start" else ""
+    return f"'{forecast['target']}' is read as {_MEANINGS[forecast['counts']]}, {periods(summary, 1)} apart{dating}."
+
+
+def headline(summary: words.Summary) -> list[str]:
+    places, span = summary["locations"], periods(summary, summary["forecast"]["horizon"])
+    sentences = []
+    for name, place in places.items():
+        where = "" if len(places) == 1 else f" in {name}"
+        if len(places) == 1:
+            end = place["ahead"][-1]
+            sentences.append(
+                f"The last count was {words.number(place['last'])}, on {day(place['reference_date'])}. The one {span} "
+                f"later should be about {words.number(end['median'])} "
+                f"(90% interval {words.between(end, words.number)})."
+            )
+        sentences += [
+            f"For {demand}{where} over these {span}, with a chance of 95%, at most "
+            f"{words.enough(use['capacity']['95'])} units are needed {peak(summary)} (the capacity), and at most "
+            f"{words.enough(use['stock']['95'])} {words.total_unit(summary, demand)} in all (the stock)."
+            for demand, use in place["demand"].items()
+        ]
+    if any(place["demand"] for place in places.values()):
+        sentences.append(words.PEAK_OR_TOTAL)
+    return [subject(summary), *sentences, *record(summary)]
+
+
+def peak(summary: words.Summary) -> str:
+    """When the capacity is needed. A forecast knows nothing of the days within a period."""
+    period = summary["forecast"]["period"]
+    return (
+        "on the peak day" if period == 1 else f"on an average day of the peak {UNITS.get(period, 'period')}"
+    )
+
+
+def record(summary: words.Summary) -> list[str]:
+    past = summary["backtest"]
+    if past is None:
+        return []
+    score = (
+        ""
+        if past["relative_wis"] is None
+        else f"the error was {past['relative_wis']:.2f} times that of assuming no change, and "
+    )
+    return [
+        f"In {words.counted(past['forecasts'], 'forecast')} of the series' own past, {score}the 90% interval held "
+        f"{words.percent(past['coverage']['90'])} of the counts."
+    ]
+
+
+def day(date: str) -> str:
+    return date if is_date(date) else f"day {date}"
+
+
+def is_date(text: str) -> bool:
+    return text.count("-") == 2
+
+
+def rows(summary: words.Summary, locations: list[str] | None = None) -> list[list[str]]:
+    """With a header. Unless locations are named, a table of several has each one's last period alone."""
+    names = locations or list(summary["locations"])
+    found = [
+        [
+            *([name] if len(names) > 1 else []),
+            day(each["target_end_date"]),
+            words.number(each["median"]),
+            f"{words.number(each['q25'])} to {words.number(each['q75'])}",
+            f"{words.number(each['q05'])} to {words.number(each['q95'])}",
+        ]
+        for name in names
+        for each in summary["locations"][name]["ahead"][-1 if len(names) > 1 else 0 :]
+    ]
+    return [
+        [
+            *(["Location"] if len(names) > 1 else []),
+            "Period starting" if summary["forecast"].get("dated_by") == "start" else "Period ending",
+            "Median",
+            "50% interval",
+            "90% interval",
+        ],
+        *found,
+    ]

@@ -1,0 +1,90 @@
+"""What is needed: the part of a report on demand."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from epiweave.reports.parts import charts, words
+from epiweave.reports.parts.curves import baseline
+from epiweave.reports.parts.page import Block, Chart, Paragraph, Section, Table
+
+TITLE = "What is needed"
+STAGES = {
+    "low": "Low: hand out local stock",
+    "changing": "Changing: keep adjusting supply",
+    "stable": "Stable: restock",
+}
+
+
+def simulated(summary: words.Summary, tables: Mapping[str, pd.DataFrame]) -> list[Section]:
+    outcome = summary["strategies"][words.BASELINE]
+    sources = {"runs": outcome} | ({"large outbreaks": outcome["large"]} if outcome["large"]["runs"] else {})
+    over = list(sources)[-1]
+    blocks: list[Block] = []
+    for name, use in sources[over]["demand"].items():
+        rows = _days(tables["demand" if over == "runs" else "demand_large"], name)
+        traces = [
+            charts.band(rows, "q05", "q95", charts.BLUE, name=f"9 in 10 {over}"),
+            charts.line(rows, "median", charts.BLUE, name="Median"),
+        ]
+        caption = (
+            f"Over the {over}. Use typically peaks on day {words.whole(use['peak_day']['median'])} "
+            f"({words.between(use['peak_day'])} in 9 of 10). Plan by the table below, not by this band."
+        )
+        amounts = [
+            [f"{label}, of all {runs}", *map(words.enough, source["demand"][name][key].values())]
+            for key, label in labels(summary, name).items()
+            for runs, source in sources.items()
+        ]
+        columns = ["Suffices in", *(f"{share}%" for share in use["stock"])]
+        blocks += [_chart(name, traces, caption), Table(f"How much is enough: {name}", columns, amounts)]
+    return _section(blocks)
+
+
+def solved(summary: words.Summary, tables: Mapping[str, pd.DataFrame]) -> list[Section]:
+    blocks: list[Block] = []
+    for name, use in summary["demand"].items():
+        rows = _days(tables["demand"], name)
+        chart = _chart(
+            name,
+            [charts.line(rows, "mean", charts.BLUE, name=name)],
+            "Dotted lines part the stages. This is one smooth outbreak: for a stock that allows for chance, "
+            "use epiweave run.",
+        )
+        chart.figure["layout"]["shapes"] = [
+            {"type": "line", "x0": day, "x1": day, "y0": 0, "y1": 1, "yref": "paper"}
+            | {"line": {"color": charts.GREY, "dash": "dot"}}
+            for stage in use["stages"][1:]
+            if (day := stage["from_day"]) <= rows["day"].max()
+        ]
+        stages = [
+            [STAGES[stage["name"]], f"{stage['from_day']} to {stage['to_day']}", words.number(stage["total"])]
+            for stage in use["stages"]
+        ]
+        stages.append(["In all", f"0 to {summary['solve']['days']}", words.number(use["total"])])
+        blocks += [
+            chart,
+            Table(f"Stages: {name}", ["Stage", "Days", f"Use, in {words.total_unit(summary, name)}"], stages),
+        ]
+    return _section(blocks)
+
+
+def labels(summary: words.Summary, name: str) -> dict[str, str]:
+    return {
+        "capacity": "Capacity: units on the peak day",
+        "stock": f"Stock: {words.total_unit(summary, name)} in all",
+    }
+
+
+def _section(blocks: list[Block]) -> list[Section]:
+    return [Section(TITLE, [*blocks, Paragraph(words.PEAK_OR_TOTAL)])] if blocks else []
+
+
+def _days(table: pd.DataFrame, name: str) -> pd.DataFrame:
+    rows = baseline(table[table["demand"] == name])
+    return rows[rows["day"] <= max(7, charts.last_lively_day(rows))]
+
+
+def _chart(name: str, traces: list[charts.Trace], caption: str) -> Chart:
+    figure = charts.plot(traces, x="Day", y="Units in use on the day", hovermode="x unified")
+    return Chart(f"Use on each day: {name}", figure, caption)

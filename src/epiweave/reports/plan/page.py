@@ -1,0 +1,101 @@
+"""The report of `epiweave plan`."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from epiweave.reports.parts import charts, words
+from epiweave.reports.parts.assumptions import assumptions, caution
+from epiweave.reports.parts.page import Block, Chart, Page, Paragraph, Section, Table
+from epiweave.reports.parts.words import PLAN, Summary
+from epiweave.reports.run import strategies
+from epiweave.reports.run import strategy_words as compared
+from epiweave.reports.run.page import RunView, baseline_sections, subtitle
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+MOST_LISTED = 50
+MOST_ATTRIBUTES = 4
+
+
+def page(view: RunView) -> Page:
+    summary = view.summary
+    return Page(
+        title=view.title,
+        subtitle=subtitle(summary),
+        key_figures=strategies.key_figures(summary, PLAN, "the plan"),
+        answer=[*compared.plan_verdict(summary), caution(summary)],
+        warnings=summary["warnings"],
+        sections=[
+            Section(f"Whom to {summary['plan']['action']}", _people(summary, view.tables["plan"])),
+            Section("What a shorter list would do", [_dose_chart(summary, view.tables["doses"])]),
+            strategies.section(summary, view.tables),
+            *baseline_sections(view),
+            assumptions(summary),
+        ],
+    )
+
+
+def figure(summary: Summary, tables: Mapping[str, pd.DataFrame]) -> "Figure":
+    """Cases, or deaths, against the number of doses."""
+    from plotly.graph_objects import Figure
+
+    chart = _dose_chart(summary, tables["doses"])
+    title = {"text": charts.label(f"{summary['title']}: {chart.title.lower()}"), "y": 0.96}
+    return Figure(chart.figure).update_layout(title=title, height=450, margin={"t": 90})
+
+
+def _people(summary: Summary, plan: pd.DataFrame) -> list[Block]:
+    top, linked = plan.head(MOST_LISTED), summary["network"]["links"] > 0
+    columns = {"Rank": [str(rank) for rank in top["rank"]], "Person": list(top["person"])}
+    for name in top.columns.drop(["rank", "person", "risk", "degree", "strength"], errors="ignore")[
+        :MOST_ATTRIBUTES
+    ]:
+        columns[name] = ["" if pd.isna(value) else str(value) for value in top[name]]
+    if linked:
+        columns["People they meet"] = [words.whole(count) for count in top["degree"]]
+        if (top["strength"] != top["degree"]).any():
+            columns["Amount of contact"] = [words.number(amount) for amount in top["strength"]]
+    columns["Risk with no action"] = [words.percent(risk) for risk in top["risk"]]
+    title = "The list, as in plan.csv"
+    if len(top) < len(plan):
+        title = f"The first {len(top)} (plan.csv has all {words.whole(len(plan))})"
+    judged = (
+        f"The figures on this page come from {words.counted(summary['run']['runs'], 'run')} that played no "
+        "part in the choice. The list works as a whole: each person counts for what the others leave "
+        "uncovered, and another list may do about as well."
+    )
+    return [
+        Paragraph(summary["strategies"][PLAN]["actions"][0]["description"]),
+        Table(title, list(columns), list(zip(*columns.values(), strict=True)), numeric=False),
+        Paragraph(f"{summary['plan']['note']} {judged}"),
+    ]
+
+
+def _dose_chart(summary: Summary, doses: pd.DataFrame) -> Chart:
+    plan, measure = summary["plan"], compared.goal(summary)
+    spent, key = "Doses" if plan["action"] == "vaccinate" else "People isolated", compared.AVERTED[measure]
+    traces = []
+    for name, colour, dash in ((PLAN, charts.BLUE, "solid"), (plan["best_rival"], charts.ORANGE, "dash")):
+        rows = doses[doses["strategy"] == name]
+        half = ((rows[f"{key}_high"] - rows[f"{key}_low"]) / 2).fillna(0)
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "lines+markers",
+                "name": "The plan" if name == PLAN else f"The best simple choice: {name}",
+                "x": rows["doses"].tolist(),
+                "y": rows[measure].round(3).tolist(),
+                "error_y": {"array": half.round(3).tolist(), "thickness": 1.3},
+                "line": {"color": colour, "width": 2.5, "dash": dash},
+            }
+        )
+    figure = charts.plot(traces, x=spent, y=f"{measure.capitalize()}, on average", hovermode="x unified")
+    figure["layout"]["xaxis"]["tickvals"] = traces[0]["x"]
+    caption = (
+        "Each point takes that many people from the top of the list. Its whisker is a 95% interval for the "
+        "fall from no action. A plan made for the smaller number may do better."
+    )
+    return Chart(f"{measure.capitalize()} against the number of {spent.lower()}", figure, caption)

@@ -1,0 +1,77 @@
+"""The report of `epiweave reproduce`."""
+
+import json
+from collections import Counter
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from epiweave.reports.parts import words
+from epiweave.reports.parts.page import Block, Chart, KeyFigure, Page, Paragraph, Section, Slider, Table
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+Tables = Mapping[str, pd.DataFrame]
+VERDICTS = {
+    "reproduced": "ours meets the stated rule",
+    "corrected": "the paper errs, and ours is the right form",
+    "not reproduced": "the published value is out of reach",
+    "not run": "the data is missing",
+}
+
+
+def spelt(value: float | str | None) -> str:
+    if value is None or isinstance(value, str):
+        return "-" if value is None else value
+    return f"{value:,.0f}" if abs(value) >= 10_000 else f"{value:,.5g}"
+
+
+def page(summary: words.Summary, tables: Tables) -> Page:
+    counts = Counter(claim["verdict"] for claims in summary["papers"].values() for claim in claims)
+    return Page(
+        title=summary["title"],
+        subtitle="Each claim has its published value, ours, and a verdict that is computed from the rule beside it.",
+        key_figures=[
+            KeyFigure(name.capitalize(), str(counts[name]), meaning) for name, meaning in VERDICTS.items()
+        ],
+        answer=[
+            "No seed or constant was tuned to make a figure match. "
+            "The command 'epiweave example' lists the scenarios behind them."
+        ],
+        warnings=summary["warnings"],
+        sections=[_paper(summary, tables, name) for name in summary["papers"]],
+    )
+
+
+def figure(summary: words.Summary, tables: Tables) -> "Figure":
+    """The first paper's first chart."""
+    from plotly.graph_objects import Figure
+
+    charts = tables["figures"][tables["figures"]["kind"] == "chart"]
+    return Figure(json.loads(charts["content"].iloc[0])["figure"])
+
+
+def _paper(summary: words.Summary, tables: Tables, name: str) -> Section:
+    rows = [
+        [
+            each["claim"],
+            f"Published: {spelt(each['published'])}. Ours: {spelt(each['ours'])}.",
+            each["verdict"],
+            f"{each['rule']} {each['note']}",
+        ]
+        for each in summary["papers"][name]
+    ]
+    claims = Table("Claims", ["Claim", "Values", "Verdict", "Rule and reason"], rows, numeric=False)
+    own = tables["figures"][tables["figures"]["paper"] == name]
+    return Section(
+        name, [Paragraph(summary["citations"][name]), claims, *map(_block, own["kind"], own["content"])]
+    )
+
+
+def _block(kind: str, content: str) -> Block:
+    fields = json.loads(content)
+    if kind == "table":
+        return Table(**fields)
+    return Chart(**fields | {"slider": fields["slider"] and Slider(**fields["slider"])})

@@ -1,0 +1,128 @@
+"""How large simulated outbreaks get, and whom they reach."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from epiweave.arrays import Floats
+from epiweave.networks.contacts import Contacts
+from epiweave.reports.parts import charts, words
+from epiweave.reports.parts.curves import baseline
+from epiweave.reports.parts.page import Block, Chart, Paragraph, Section, Table
+
+MOST_PEOPLE_LISTED = 10
+MOST_GROUPS_LISTED = 30
+
+
+def sizes(runs: pd.DataFrame) -> Section:
+    runs = runs.filter(["cases", "deaths", "duration", "large", "cut_short"])
+    kinds = [
+        (name, colour, rows)
+        for name, colour, rows in [
+            ("Not large", charts.BLUE, runs[~runs["large"]]),
+            ("Large", charts.VERMILION, runs[runs["large"]]),
+        ]
+        if len(rows)
+    ]
+    edges = charts.count_edges(runs["cases"].to_numpy())
+    spans = [words.between({"q05": low + 0.5, "q95": high - 0.5}) for low, high in pairwise(edges)]
+    traces = []
+    for name, colour, rows in kinds:
+        heights = np.histogram(rows["cases"], edges)[0]
+        notes = [
+            f"{span} infected: {words.counted(n, 'run')}" for span, n in zip(spans, heights, strict=True)
+        ]
+        traces.append(charts.bars(edges, heights, colour, name=name, notes=notes))
+    figure = charts.plot(traces, x="People infected", y="Runs", barmode="stack", bargap=0.08, showlegend=True)
+
+    measures = {"cases": "People infected", "deaths": "Deaths", "duration": "Days it lasts"}
+    measures = {column: title for column, title in measures.items() if column in runs}
+    table = Table(
+        "The median, and the range that holds 9 in 10",
+        ["Outbreak", "Share of runs", *measures.values()],
+        [
+            [name, words.percent(len(rows) / len(runs)), *(_typical(rows[column]) for column in measures)]
+            for name, _, rows in kinds
+        ],
+    )
+    caption = "Every run has the same assumptions. Only chance differs."
+    if runs["cut_short"].any():
+        caption += " Runs that were still going count as they stood on the last day."
+    return Section("How large it gets", [Chart("Outbreak sizes, over all runs", figure, caption), table])
+
+
+def _typical(values: "pd.Series[float]") -> str:
+    low, median, high = values.quantile([0.05, 0.5, 0.95])
+    return f"{words.whole(median)} ({words.between({'q05': low, 'q95': high})})"
+
+
+def share_due_to_chance(risk: Floats, cases: Floats) -> float:
+    """How much of the variance of people's estimated risks would be there if everyone were alike.
+
+    A run that infects a share f of interchangeable people adds f (1 - f) / runs^2 to that variance.
+    """
+    shares = cases / len(risk)
+    noise, variance = float((shares * (1 - shares)).mean()) / len(cases), float(risk.var())
+    return noise / variance if variance > noise else 1.0
+
+
+def at_risk(tables: Mapping[str, pd.DataFrame], contacts: Contacts | None) -> Section:
+    people, runs = baseline(tables["people"]), baseline(tables["runs"])
+    risk = people["risk"].to_numpy(dtype=float)
+    text = (
+        "A person's risk is the share of all runs, large or not, in which they were infected, as a first "
+        f"case or later. The average is {words.percent(risk.mean())}; the lowest is "
+        f"{words.percent(risk.min())} and the highest {words.percent(risk.max())}. "
+    )
+    if share_due_to_chance(risk, runs["cases"].to_numpy(dtype=float)) > 0.5:
+        text += (
+            "Most of the difference between people is the luck of these runs, so do not choose people "
+            "by this list. More runs would show whether any real difference lies beneath."
+        )
+    else:
+        low, high = words.chance_interval(round(risk.max() * len(runs)), len(runs))
+        text += (
+            f"Each is an estimate (the highest could be {words.percent(low)} to {words.percent(high)}), so "
+            "the order of close risks means little. Those most at risk are not always those whose "
+            "protection would prevent the most cases."
+        )
+    blocks: list[Block] = [Paragraph(text), _highest(people, risk, contacts)]
+    if "groups" in tables:
+        blocks.append(_groups(baseline(tables["groups"])))
+    return Section("Who is most at risk", blocks)
+
+
+def _highest(people: pd.DataFrame, risk: Floats, contacts: Contacts | None) -> Table:
+    top = pd.Series(risk).nlargest(MOST_PEOPLE_LISTED).index.to_numpy()
+    columns = {
+        "Person": [str(name) for name in people["person"].iloc[top]],
+        "Risk of infection": [words.percent(share) for share in risk[top]],
+    }
+    if contacts is not None and contacts.mixed_degree is None:
+        rows = [slice(contacts.offsets[person], contacts.offsets[person + 1]) for person in top]
+        columns["People they meet"] = [words.whole(len(np.unique(contacts.neighbours[row]))) for row in rows]
+        if contacts.weights is not None:
+            title = f"Amount of contact (average {words.number(contacts.mean_degree)})"
+            columns[title] = [words.number(contacts.weights[row].sum()) for row in rows]
+    return Table(
+        "Highest risks (people.csv has everyone)", list(columns), list(zip(*columns.values(), strict=True))
+    )
+
+
+def _groups(groups: pd.DataFrame) -> Table:
+    groups = groups.assign(risk=groups["cases"] / groups["people"])
+    top = groups.nlargest(MOST_GROUPS_LISTED, "risk")
+    columns = {
+        "Group": ["(not given)" if pd.isna(name) else str(name) for name in top["group"]],
+        "People": [words.whole(count) for count in top["people"]],
+        "Risk of infection": [words.percent(share) for share in top["risk"]],
+        "Cases": [words.number(count) for count in top["cases"]],
+    }
+    if "deaths" in groups and groups["deaths"].any():
+        columns["Deaths"] = [words.number(count) for count in top["deaths"]]
+    title = "By group, averaged over all runs"
+    if len(top) < len(groups):
+        title += f" (the {len(top)} most at risk; groups.csv has all {words.whole(len(groups))})"
+    return Table(title, list(columns), list(zip(*columns.values(), strict=True)))

@@ -1,0 +1,62 @@
+"""The equations laid over the simulation, and how far apart they are."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from epiweave.reports.parts import charts, words
+from epiweave.reports.parts.curves import baseline
+from epiweave.reports.parts.page import Block, Chart, Paragraph, Section, Table
+
+TITLE = "What the equations say"
+
+
+def overlay(summary: words.Summary, tables: Mapping[str, pd.DataFrame]) -> list[Section]:
+    equations = summary["equations"]
+    notes: list[Block] = [Paragraph(note) for note in equations["notes"]]
+    if (compared := equations["compared"]) is None:
+        return [Section(TITLE, [Paragraph("They are not shown."), *notes])] if notes else []
+    state, large = compared["state"], compared["outbreaks"] == "large"
+    runs, solved = (baseline(tables[name]) for name in ("daily_large" if large else "daily", "equations"))
+    runs, solved = (rows[rows["state"] == state] for rows in (runs, solved))
+    end = max(7, charts.last_lively_day(runs), charts.last_lively_day(solved))
+    runs, solved = (rows[rows["day"] <= end] for rows in (runs, solved))
+    over, method = "large outbreaks" if large else "runs", words.METHODS[equations["method"]]
+    traces = [
+        charts.band(runs, "q05", "q95", charts.VERMILION, name=f"9 in 10 {over}"),
+        charts.line(runs, "median", charts.VERMILION, name="Simulation, median"),
+        charts.line(solved, "mean", charts.INK, name="Equations", dash="dash"),
+    ]
+    chart = Chart(
+        f"People in state {state}: simulation and equations",
+        charts.plot(traces, x="Day", y="People", hovermode="x unified"),
+        f"The dashed line solves the {method}. Outbreaks peak on different days, so the daily median peaks "
+        "lower than a typical outbreak does.",
+    )
+    rows = [
+        [label, words.number(pair["simulation"]), words.number(pair["equations"]), gap(**pair)]
+        for label, pair, gap in (
+            (f"Most in state {state} at once", compared["peak_size"], _higher),
+            ("Day of that peak", compared["peak_day"], _later),
+            ("Cases, reinfections included", compared["cases"], _higher),
+        )
+    ]
+    columns = ["", f"Median of {over}", "Equations", "The equations are"]
+    left_out = "clusters of contacts" if equations["method"] == "pairs" else "who meets whom"
+    why = f"These equations leave out chance and {left_out}. Where the two differ, prefer the simulation."
+    return [Section(TITLE, [chart, Table("How far apart they are", columns, rows), Paragraph(why), *notes])]
+
+
+def _higher(equations: float, simulation: float) -> str:
+    gap = equations - simulation
+    if abs(gap) <= 0.005 * simulation:
+        return "within 1%"
+    amount = f"{abs(gap) / simulation:,.0%}" if simulation else words.number(gap)
+    return f"{amount} {'higher' if gap > 0 else 'lower'}"
+
+
+def _later(equations: float, simulation: float) -> str:
+    gap = equations - simulation
+    if abs(gap) < 1:
+        return "within a day"
+    return f"{words.counted(abs(gap), 'day')} {'later' if gap > 0 else 'earlier'}"

@@ -1,0 +1,142 @@
+"""The report of `epiweave run`."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from epiweave.errors import InputError
+from epiweave.networks.contacts import Contacts
+from epiweave.reports.parts import charts, demand, picture, words
+from epiweave.reports.parts.assumptions import assumptions, caution
+from epiweave.reports.parts.curves import Course, baseline
+from epiweave.reports.parts.page import Block, KeyFigure, Page, Paragraph, Section
+from epiweave.reports.run import outcomes, strategies, strategy_words
+from epiweave.reports.run.overlay import overlay
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+MOST_PEOPLE_REPLAYED = 1_000_000
+MOST_INFECTIONS_REPLAYED = 250_000
+"""A replay holds every event in memory, and with reinfection these far outnumber the people."""
+
+
+@dataclass(frozen=True)
+class RunView:
+    """What the report needs of a result."""
+
+    title: str
+    summary: Mapping[str, Any]
+    tables: Mapping[str, pd.DataFrame]
+    contacts: Contacts | None
+    """None when the inputs of a loaded result are gone."""
+    replay: Callable[[int, str], pd.DataFrame] | None
+    """Gives the events of a run under a strategy."""
+
+
+def page(view: RunView) -> Page:
+    summary = view.summary
+    if order := strategy_words.ranked(summary):
+        keys = strategies.key_figures(summary, order[0], "the best strategy" if order[1:] else "the strategy")
+        answer, lead = strategy_words.verdict(summary), [strategies.section(summary, view.tables)]
+    else:
+        keys, answer, lead = _key_figures(summary), [*words.headline(summary), *words.stocks(summary)], []
+    return Page(
+        title=view.title,
+        subtitle=subtitle(summary),
+        key_figures=keys,
+        answer=[*answer, caution(summary)],
+        warnings=summary["warnings"],
+        sections=[*lead, *baseline_sections(view), assumptions(summary)],
+    )
+
+
+def subtitle(summary: words.Summary) -> str:
+    return " ".join([summary["network"]["description"], *summary["start"]])
+
+
+def baseline_sections(view: RunView) -> list[Section]:
+    """The outbreak with no action. Beside strategies, every heading says so."""
+    summary = view.summary
+    course = Course.of(summary, view.tables)
+    large = summary["strategies"][words.BASELINE]["large"]["runs"]
+    has_strategies = len(summary["strategies"]) > 1
+    lead = [Paragraph(" ".join([*words.headline(summary), *words.stocks(summary)]))] if has_strategies else []
+    sections = [
+        Section(
+            "How a large outbreak unfolds" if large else "How it unfolds",
+            [*lead, course.epidemic_curve(), *course.state_charts(summary["model"]["infected"])],
+        ),
+        outcomes.sizes(baseline(view.tables["runs"])),
+        *demand.simulated(summary, view.tables),
+        outcomes.at_risk(view.tables, view.contacts),
+        Section("On the network", _network(view)),
+        *overlay(summary, view.tables),
+    ]
+    suffix = ", with no action" if has_strategies else ""
+    return [Section(section.title + suffix, section.blocks) for section in sections]
+
+
+def figure(summary: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]) -> "Figure":
+    """Each strategy's new cases; without strategies, the states' curves with their bands."""
+    from plotly.graph_objects import Figure
+
+    if len(summary["strategies"]) > 1:
+        title = charts.label(f"{summary['title']}: mean new cases, with no action in grey")
+        return Figure(strategies.curves_figure(summary, tables)).update_layout(title=title, margin={"t": 60})
+    course = Course.of(summary, tables)
+    return Figure(course.states_figure(summary["model"]["states"])).update_layout(
+        title={
+            "text": charts.label(f"{summary['title']}: median and 90% band of {course.over}"),
+            "y": 0.96,
+        },
+        height=450,
+        margin={"t": 90},
+    )
+
+
+def _key_figures(summary: words.Summary) -> list[KeyFigure]:
+    outcome, runs = summary["strategies"][words.BASELINE], summary["run"]["runs"]
+    large = outcome["large"]
+    low, high = map(words.percent, words.chance_interval(large["runs"], runs))
+    detail = f"{low} to {high}, judging by {words.counted(runs, 'run')}"
+    keys = [KeyFigure("Chance of a large outbreak", words.percent(large["probability"]), detail)]
+
+    def add(label: str, spread: words.Spread, prefix: str = "") -> None:
+        detail = f"{words.between(spread)} in 9 of 10 {'large outbreaks' if large['runs'] else 'runs'}"
+        keys.append(KeyFigure(label, prefix + words.whole(spread["median"]), detail))
+
+    source, when = (large, ", if large") if large["runs"] else (outcome, "")
+    add(f"People infected{when}", source["cases"])
+    if source.get("deaths"):
+        add(f"Deaths{when}", source["deaths"])
+    if found := words.main_peak(summary):
+        add(f"Peak{when}", found[1]["day"], "Day ")
+    return keys
+
+
+def _network(view: RunView) -> list[Block]:
+    if view.contacts is None:
+        return [Paragraph("The network is not drawn, because its files have changed or are gone.")]
+    runs = baseline(view.tables["runs"])[["run", "cases", "infections", "large"]]
+    large = runs["large"].any()
+    pool = runs[runs["large"]] if large else runs
+    typical = pool.sort_values("cases", kind="stable").iloc[len(pool) // 2]
+    too_large = view.contacts.size > MOST_PEOPLE_REPLAYED or typical["infections"] > MOST_INFECTIONS_REPLAYED
+    if view.replay is None or too_large:
+        risk = baseline(view.tables["people"])["risk"].to_numpy(dtype=float)
+        return [picture.shaded("Where the risk lies", view.contacts, risk, "the risk of infection")]
+    run = int(typical["run"])
+    kind = "large outbreak" if large else "outbreak"
+    title = f"A typical {kind}: run {run}, which infected {words.people(typical['cases'])}"
+    if view.summary["provenance"]["scenario"].get("network", {}).get("churn"):
+        title += ", drawn on the links of day 0"
+    try:
+        events = view.replay(run, words.BASELINE)
+    except InputError as error:
+        return [Paragraph(f"The network is not drawn. {error}")]
+    return [
+        picture.replayed(title, view.contacts, events, view.summary["model"], view.summary["run"]["days"])
+    ]

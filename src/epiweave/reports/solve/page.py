@@ -1,0 +1,171 @@
+"""The report of `epiweave solve`."""
+
+from collections.abc import Mapping, Sequence
+from itertools import cycle
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from epiweave.reports.parts import charts, demand, words
+from epiweave.reports.parts.assumptions import assumptions, caution
+from epiweave.reports.parts.curves import baseline
+from epiweave.reports.parts.diagram import diagram
+from epiweave.reports.parts.page import Block, Bullets, Chart, KeyFigure, Page, Section, Table
+from epiweave.reports.solve import words as solve_words
+from epiweave.reports.solve.words import EQUILIBRIA
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+Tables = Mapping[str, pd.DataFrame]
+
+
+def page(summary: words.Summary, tables: Tables) -> Page:
+    return Page(
+        title=summary["title"],
+        subtitle=" ".join([summary["network"]["description"], *summary["start"]]),
+        key_figures=_key_figures(summary),
+        answer=[*solve_words.headline(summary), caution(summary)],
+        warnings=summary["warnings"],
+        sections=[
+            Section("How it unfolds", _curves(summary, tables)),
+            *_strategies(summary, tables),
+            Section("Growth and the long run", _analysis(summary)),
+            *demand.solved(summary, tables),
+            Section("The model", [diagram(summary["model"]), *_formulas(summary)]),
+            assumptions(summary),
+        ],
+    )
+
+
+def figure(summary: words.Summary, tables: Tables) -> "Figure":
+    """Every state's curve."""
+    from plotly.graph_objects import Figure
+
+    title = charts.label(f"{summary['title']}: {words.METHODS[summary['solve']['method']]}")
+    return Figure(_states_figure(summary, tables, summary["model"]["states"])).update_layout(
+        title={"text": title, "y": 0.96}, height=450, margin={"t": 90}
+    )
+
+
+def _key_figures(summary: words.Summary) -> list[KeyFigure]:
+    keys = [KeyFigure("Cases", words.whole(summary["cases"]), f"by day {summary['solve']['days']:,}")]
+    if found := solve_words.main_peak(summary):
+        state, peak = found
+        label = "Peak" if peak["day"] < summary["solve"]["days"] else "Highest so far"
+        keys.append(
+            KeyFigure(
+                label, f"Day {words.whole(peak['day'])}", f"{words.people(peak['size'])} in state {state}"
+            )
+        )
+    if (r0 := summary["r0"]["mean_field"]) is not None:
+        caveat = "; see what it leaves out, below" if summary["r0"].get("leaves_out") else ""
+        keys.append(KeyFigure("R0", words.number(r0), f"if everyone mixes evenly{caveat}"))
+    if (doubling := summary.get("doubling_time")) is not None:
+        keys.append(KeyFigure("Doubling time", f"{words.number(doubling)} days", "while cases are few"))
+    return keys
+
+
+def _lively(tables: Tables, name: str) -> pd.DataFrame:
+    """A table without the days after every curve has gone flat."""
+    curves = [rows for _, rows in baseline(tables["daily"]).groupby("state")]
+    end = max(7, *map(charts.last_lively_day, [*curves, baseline(tables["new_cases"])]))
+    rows = baseline(tables[name])
+    return rows[rows["day"] <= end]
+
+
+def _states_figure(summary: words.Summary, tables: Tables, states: Sequence[str]) -> charts.Figure:
+    daily = _lively(tables, "daily")
+    lines = [
+        charts.line(daily[daily["state"] == state], "mean", style.colour, name=style.name, dash=style.dash)
+        for state, style in charts.state_styles(summary["model"]).items()
+        if state in states
+    ]
+    return charts.plot(lines, x="Day", y="People", hovermode="x unified", showlegend=True)
+
+
+def _curves(summary: words.Summary, tables: Tables) -> list[Block]:
+    model, new = summary["model"], _lively(tables, "new_cases")
+    caption = "Click a name in the legend to hide its curve."
+    if (end := new["day"].max()) < summary["solve"]["days"]:
+        caption += f" Little changes from day {end:,} to day {summary['solve']['days']:,}."
+    shown = {"People in every state": model["states"], "People infected on each day": model["infected"]}
+    line = charts.line(new[new["day"] > 0], "mean", charts.VERMILION, name="New cases")
+    return [
+        *(
+            Chart(title, _states_figure(summary, tables, states), caption)
+            for title, states in shown.items()
+            if states
+        ),
+        Chart(
+            "New cases each day",
+            charts.plot([line], x="Day", y="New cases", hovermode="x unified"),
+            "By day of infection; symptoms and reports come later.",
+        ),
+    ]
+
+
+def _strategies(summary: words.Summary, tables: Tables) -> list[Section]:
+    outcomes, new = summary["strategies"], tables["new_cases"]
+    if len(outcomes) == 1:
+        return []
+    rows = [
+        [
+            name,
+            *(words.whole(outcome[key]) for key in ("cases", "averted", "doses")),
+            ", ".join(outcome["left_out"]),
+        ]
+        for name, outcome in outcomes.items()
+    ]
+    colours = cycle([charts.BLACK, charts.BLUE, charts.ORANGE, charts.GREEN, charts.PURPLE, charts.SKY])
+    dashes = cycle(["solid", "dash", "dot", "dashdot", "longdash"])
+    lines = [
+        charts.line(new[(new["strategy"] == name) & (new["day"] > 0)], "mean", colour, name=name, dash=dash)
+        for name, colour, dash in zip(outcomes, colours, dashes, strict=False)
+    ]
+    table = Table(
+        "What each strategy averts", ["Strategy", "Cases", "Averted", "Doses", "Actions left out"], rows
+    )
+    figure = charts.plot(lines, x="Day", y="New cases", hovermode="x unified")
+    caption = "A strategy that only delays the outbreak past the last day seems to avert its cases."
+    return [Section("Strategies", [table, Chart("New cases each day", figure, caption)])]
+
+
+def _analysis(summary: words.Summary) -> list[Block]:
+    lists = {
+        "Growth and limits": solve_words.analysis(summary),
+        "Equilibria": solve_words.equilibria(summary),
+    }
+    columns = {f"On day {summary['solve']['days']:,}": summary["final"]} | {
+        EQUILIBRIA[kind]: found["state"]
+        for kind, found in summary.get("equilibria", {}).items()
+        if found["state"]
+    }
+    rows = [
+        [
+            state,
+            _people(peak["size"]),
+            f"{peak['day']:,.1f}",
+            *(_people(column[state]) for column in columns.values()),
+        ]
+        for state, peak in summary["peak"].items()
+    ]
+    return [
+        *(Bullets(title, items) for title, items in lists.items() if items),
+        Table("People in each state", ["State", "Most at once", "Reached on day", *columns], rows),
+    ]
+
+
+def _people(count: float) -> str:
+    return words.number(round(count, 2) + 0.0)
+
+
+def _formulas(summary: words.Summary) -> list[Block]:
+    formulas = summary.get("formulas", {})
+    rows = [["R0", formulas["r0"]]] if formulas.get("r0") else []
+    rows += [
+        [f"{state} at the {name.lower()}", formula]
+        for kind, name in EQUILIBRIA.items()
+        for state, formula in (formulas.get(kind) or {}).items()
+    ]
+    return [Table("Formulas", ["Quantity", "Formula"], rows, numeric=False)] if rows else []

@@ -1,0 +1,210 @@
+"""The report of `epiweave sweep`."""
+
+from collections.abc import Mapping
+from itertools import cycle, product
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from epiweave.reports.parts import charts, words
+from epiweave.reports.parts.assumptions import assumptions
+from epiweave.reports.parts.page import Block, Chart, Page, Paragraph, Section, Table
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+Tables = Mapping[str, pd.DataFrame]
+_COLOURS = (
+    charts.BLACK,
+    charts.BLUE,
+    charts.VERMILION,
+    charts.GREEN,
+    charts.PURPLE,
+    charts.ORANGE,
+    charts.SKY,
+)
+_MOST_MAPS = 6
+_MEANINGS = {
+    "large": "Chance of a large outbreak",
+    "peak_day_": "Day of the peak in ",
+    "peak_": "People at the peak in ",
+    "final_": "People at the end in ",
+    "cases": "Cases",
+    "deaths": "Deaths",
+}
+
+
+def page(summary: words.Summary, tables: Tables) -> Page:
+    frame, about = tables["sweep"], summary["sweep"]
+    sections = [Section("How the outcome changes", _charts(summary, frame))]
+    if len(about["keys"]) > 1 and about["ranking"]:
+        note = (
+            "Sobol's indices, as shares of the outcome's variance over these ranges. The first counts a key's effect "
+            "alone, and the second adds its effects together with other keys."
+        )
+        note += " They are estimates: raise the samples to check close ranks." if about["samples"] else ""
+        header, *ranks = _ranking(summary)
+        sections.append(
+            Section("What matters most", [Table("With no action", header, ranks), Paragraph(note)])
+        )
+    if not about["samples"]:
+        header, *points = _points(summary, frame.head(200))
+        rest = [Paragraph("These are the first rows of sweep.csv.")] if len(frame) > 200 else []
+        sections.append(Section("The points", [Table("Outcomes", header, points), *rest]))
+    first = Section("What was assumed at the first point", assumptions(summary).blocks)
+    return Page(
+        title=summary["title"],
+        subtitle=f"A sweep over {', '.join(about['keys'])}.",
+        key_figures=[],
+        answer=headline(summary, frame),
+        warnings=summary["warnings"],
+        sections=[*sections, first],
+    )
+
+
+def figure(summary: words.Summary, tables: Tables) -> "Figure":
+    """The outcome as curves for one key, or as a heat map for two."""
+    from plotly.graph_objects import Figure
+
+    chart = _charts(summary, tables["sweep"])[0]
+    assert isinstance(chart, Chart)
+    title = {"text": charts.label(f"{summary['title']}: {chart.title}"), "y": 0.96}
+    return Figure(chart.figure).update_layout(title=title, height=450, margin={"t": 90})
+
+
+def headline(summary: words.Summary, frame: pd.DataFrame) -> list[str]:
+    about = summary["sweep"]
+    outcome, baseline = about["outcome"], frame[frame["strategy"] == words.BASELINE]
+    how = (
+        f"the mean of {words.counted(about['runs'], 'run')} with the same luck"
+        if about["runs"]
+        else "solved as equations"
+    )
+
+    def at(row: Any) -> str:
+        where = ", ".join(f"{key} = {_value(baseline[key][row])}" for key in about["keys"])
+        return f"{words.number(baseline[outcome][row])} ({where})"
+
+    sentences = [f"{words.counted(about['points'], 'point')} up to day {about['days']:,}, each {how}."]
+    if about["ranking"]:
+        lowest, highest = baseline[outcome].idxmin(), baseline[outcome].idxmax()
+        sentences.append(f"With no action, '{outcome}' goes from {at(lowest)} to {at(highest)}.")
+    elif baseline[outcome].nunique() == 1:
+        sentences.append(f"With no action, '{outcome}' is the same at every point.")
+    if len(about["ranking"]) > 1:
+        top = about["ranking"][0]
+        sentences.append(
+            f"{top['key']} matters most: it has a part in {words.percent(top['total'])} of the variance."
+        )
+    return sentences
+
+
+def rows(summary: words.Summary, frame: pd.DataFrame, most: int) -> list[list[str]]:
+    """With a header: the points if they are few, or else the ranking."""
+    if len(frame) > most and len(summary["sweep"]["ranking"]) > 1:
+        return _ranking(summary)
+    return _points(summary, frame) if len(frame) <= 4 * most else []
+
+
+def _value(value: Any) -> str:
+    return value if isinstance(value, str) else f"{value:.8g}"
+
+
+def _ranking(summary: words.Summary) -> list[list[str]]:
+    ranks = [
+        [each["key"], words.percent(each["first_order"]), words.percent(each["total"])]
+        for each in summary["sweep"]["ranking"]
+    ]
+    return [["Key", "Alone", "With others"], *ranks]
+
+
+def _measures(summary: words.Summary, frame: pd.DataFrame) -> list[str]:
+    """The chosen outcome, the chance of a large outbreak, and the peak of the first infectious state."""
+    peaks = [
+        f"{prefix}_{state}" for state in summary["model"]["infectious"][:1] for prefix in ("peak", "peak_day")
+    ]
+    return [name for name in dict.fromkeys([summary["sweep"]["outcome"], "large", *peaks]) if name in frame]
+
+
+def _meaning(measure: str) -> str:
+    for prefix, meaning in _MEANINGS.items():
+        if measure.startswith(prefix):
+            return meaning + measure.removeprefix(prefix)
+    return measure
+
+
+def _points(summary: words.Summary, frame: pd.DataFrame) -> list[list[str]]:
+    several = frame["strategy"].nunique() > 1
+    keys = summary["sweep"]["keys"] + ["strategy"] * several
+    measures = list(
+        dict.fromkeys(
+            _measures(summary, frame) + ["averted"] * (several and summary["sweep"]["outcome"] == "cases")
+        )
+    )
+    cells = [
+        *(map(_value, frame[key]) for key in keys),
+        *(map(words.number, frame[name]) for name in measures),
+    ]
+    return [keys + measures, *map(list, zip(*cells, strict=True))]
+
+
+def _charts(summary: words.Summary, frame: pd.DataFrame) -> list[Block]:
+    about, measures = summary["sweep"], _measures(summary, frame)
+    keys = (
+        [each["key"] for each in about["ranking"]]
+        if len(about["keys"]) > 2 and about["ranking"]
+        else about["keys"]
+    )
+    if about["samples"]:
+        return [_curves(frame, key, measures[0], scattered=True) for key in keys[:_MOST_MAPS]]
+    if len(keys) == 1:
+        return [_curves(frame, keys[0], measure) for measure in measures]
+    strategies = frame["strategy"].unique().tolist()
+    maps = [(measures[0], name) for name in strategies] + [
+        (measure, words.BASELINE) for measure in measures[1:]
+    ]
+    return [_heat_map(frame, keys, *each) for each in maps[:_MOST_MAPS]]
+
+
+def _labelled(frame: pd.DataFrame, key: str) -> "pd.Series[Any]":
+    return frame[key] if frame[key].dtype.kind in "if" else frame[key].map(charts.label)
+
+
+def _curves(frame: pd.DataFrame, key: str, measure: str, *, scattered: bool = False) -> Chart:
+    traces, has_band = [], measure == "cases" and "cases_q05" in frame and frame["strategy"].nunique() == 1
+    frame = frame.assign(day=_labelled(frame, key)).dropna(subset=measure)
+    frame = frame.sort_values("day", kind="stable") if frame[key].dtype.kind in "if" else frame
+    styles = cycle(product(("solid", "dash", "dot"), _COLOURS))
+    for name, (dash, colour) in zip(frame["strategy"].unique(), styles, strict=False):
+        own = frame[frame["strategy"] == name]
+        if has_band and not scattered:
+            traces.append(
+                charts.band(own, "cases_q05", "cases_q95", colour, name="9 in 10 runs", opacity=0.1)
+            )
+        mode = "markers" if scattered else "lines+markers"
+        traces.append(charts.line(own, measure, colour, name=name, dash=dash, mode=mode, marker={"size": 5}))
+    caption = "Each dot is one sampled point." if scattered else "Lines join the points that were tried."
+    return Chart(f"{_meaning(measure)}, by {key}", charts.plot(traces, x=key, y=_meaning(measure)), caption)
+
+
+def _heat_map(frame: pd.DataFrame, keys: list[str], measure: str, strategy: str) -> Chart:
+    own, (across, up) = frame[frame["strategy"] == strategy], keys[:2]
+    grid = own.pivot_table(measure, up, across, sort=False)
+    trace: charts.Trace = {
+        "type": "heatmap",
+        "x": [charts.label(_value(value)) for value in grid.columns],
+        "y": [charts.label(_value(value)) for value in grid.index],
+        "z": grid.round(4).astype(object).where(grid.notna(), None).to_numpy().tolist(),
+        "colorscale": "Cividis",
+        "colorbar": {"thickness": 12, "exponentformat": "none"},
+    }
+    if max(grid.shape) <= 8:
+        cells = [["" if pd.isna(value) else words.number(value) for value in row] for row in grid.to_numpy()]
+        trace |= {"text": cells, "texttemplate": "%{text}", "hoverinfo": "x+y+z"}
+    drawn = charts.plot([trace], x=across, y=up, height=380)
+    for axis in ("xaxis", "yaxis"):
+        drawn["layout"][axis] |= {"type": "category", "showgrid": False}
+    caption = "Lighter is higher." + " Each cell is the mean over the other keys." * (len(keys) > 2)
+    return Chart(
+        f"{_meaning(measure)}, {'with no action' if strategy == words.BASELINE else strategy}", drawn, caption
+    )

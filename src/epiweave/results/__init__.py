@@ -1,0 +1,1 @@
+"""The answer of any verb, and its folder."""

@@ -1,0 +1,162 @@
+"""What a result says about where it came from, and rebuilding its setup from that."""
+
+from pathlib import Path
+from typing import Any
+from zipfile import BadZipFile
+
+from epiweave.actions.campaign import Campaign
+from epiweave.errors import InputError
+from epiweave.models.description import describe, value_in_words
+from epiweave.models.expressions import Expression
+from epiweave.networks.contacts import Contacts
+from epiweave.networks.network import Network
+from epiweave.networks.storing import restore
+from epiweave.notices import collect_warnings
+from epiweave.paths import expanded
+from epiweave.reports.parts import words
+from epiweave.results.ledger import Ledger, checksum
+from epiweave.scenario.resolution import resolve, standalone
+from epiweave.scenario.resolved import Setup
+from epiweave.scenario.scenario import Origin, Scenario, make_scenario
+from epiweave.scenario.schema import FORMAT
+from epiweave.tables.binary.archives import split_part
+from epiweave.version import __version__
+
+NETWORK_FILE = "network.npz"
+
+
+def summary_head(command: str, scenario: Scenario, setup: Setup) -> dict[str, Any]:
+    """The keys that every summary of a model on a network begins with."""
+    model, parameters = setup.model, setup.parameters
+    tables = standalone(scenario, setup)
+    _record_plans(tables, setup)
+    network_inputs = setup.contacts.checksums if scenario._network is None else {}
+    values = {name: Expression("name", name=name) for name in tables.get("parameters", {})}
+    return {
+        "format": FORMAT,
+        "command": command,
+        "title": setup.title,
+        "provenance": {
+            "version": __version__,
+            "seed": setup.seed,
+            "scenario": tables,
+            "inputs": {**network_inputs, **setup.inputs},
+            "network": setup.contacts.digest,
+            **_earlier_results(scenario, setup),
+        },
+        "network": network_summary(scenario, setup.contacts),
+        "model": {
+            "clock": "daily" if model.daily else "continuous",
+            "states": list(model.states),
+            "infected": model.names(model.infected),
+            "infectious": model.names(model.infectious),
+            "dead": model.names(model.dead),
+            "moves": [
+                {
+                    "from": None if way.origin is None else model.name(way.origin),
+                    "to": None if target == model.gone else model.name(target),
+                    "by": model.names(way.by),
+                }
+                for way in model.transitions
+                for target in way.shares
+            ],
+            "description": describe(model, parameters),
+            "parameters": {
+                name: value_in_words(value, parameters)
+                if parameters.reach([value]) & {"t", *parameters.personal}
+                else parameters.number(value)
+                for name, value in values.items()
+            },
+            "sources": dict(setup.sources),
+        },
+        "start": _start_sentences(setup),
+    }
+
+
+def _earlier_results(scenario: Scenario, setup: Setup) -> dict[str, list[str]]:
+    """Files of a result folder that were read, but are no inputs of a replay: a scenario, or a `Network`'s."""
+    origin = scenario._origin
+    read = [origin.folder / expanded(origin.name).resolve().name] if origin.text else []
+    read += map(Path, () if scenario._network is None else setup.contacts.checksums)
+    found = [str(path) for path in read if path.name in Ledger.of(path.parent).checksums]
+    return {"earlier_results": found} if found else {}
+
+
+def input_files(summary: dict[str, Any]) -> list[Path]:
+    """What saving this result must leave alone."""
+    provenance = summary["provenance"]
+    names = [*provenance["inputs"], *provenance.get("earlier_results", ())]
+    return [split_part(Path(name))[0] for name in names]
+
+
+def _record_plans(tables: dict[str, Any], setup: Setup) -> None:
+    """Write planned people into a scenario's tables, so that it replays without planning again."""
+    for table, strategy in zip(tables.get("strategies", ()), setup.strategies, strict=True):
+        for keys, action in zip(table["actions"], strategy.actions, strict=True):
+            if isinstance(action, Campaign) and action.method == "planned" and action.people is not None:
+                keys["who"] = setup.contacts.names(action.people).tolist()
+                keys.pop("among", None)
+
+
+def network_summary(scenario: Scenario, contacts: Contacts) -> dict[str, Any]:
+    table, people = scenario._file.network, words.people(contacts.size)
+    if contacts.mixed_degree is not None:
+        description = f"{people} who all mix evenly."
+    else:
+        files = ", ".join(Path(name).name for name in contacts.checksums)
+        origin = (
+            f"generated as {table.kind}"
+            if table and table.kind
+            else f"read from {files}"
+            if files
+            else "as given"
+        )
+        description = f"{people} and {words.counted(contacts.link_count, 'link')}, {origin}."
+    if timing := contacts.timing:
+        again = "and repeat" if timing.repeat else "and then stop"
+        description += (
+            f" Contacts happen at their recorded times over {words.counted(timing.span, 'day')}, {again}."
+        )
+    if table and table.churn:
+        description += f" Each day, each link is rewired with probability {table.churn:g}."
+    sizes = {
+        "people": int(contacts.size),
+        "links": contacts.link_count,
+        "total_weight": contacts.total_weight,
+    }
+    return {**sizes, "description": description}
+
+
+def _start_sentences(setup: Setup) -> list[str]:
+    sentences = []
+    for start, count in zip(setup.starts, setup.start_counts(), strict=True):
+        who = "named" if start.named is not None else "chosen at random"
+        people = "1 person starts" if count == 1 else f"{words.number(count)} people start"
+        partway = ", partway through their stay" if start.elapsed else ""
+        model = setup.model
+        role = (
+            "infectious, "
+            if start.state in model.infectious
+            else "infected, " * (start.state in model.infected)
+        )
+        sentences.append(f"{people} {role}in state {model.name(start.state)} ({who}){partway}.")
+    return sentences
+
+
+def rebuild(folder: Path, provenance: dict[str, Any], has_network: bool) -> Setup:
+    """The setup of a saved result, if its inputs are still as they were."""
+    again = "so the runs cannot be replayed. Restore it, or run the scenario again."
+    for name, expected in provenance["inputs"].items():
+        path, _ = split_part(Path(name))
+        if not path.is_file() or checksum(path) != expected:
+            raise InputError(f"{name}: has changed or is gone since {folder} was made, {again}")
+    try:
+        network = Network(restore(folder / NETWORK_FILE)) if has_network else None
+    except (OSError, ValueError, KeyError, BadZipFile):
+        raise InputError(f"{folder / NETWORK_FILE}: is damaged or gone, {again}") from None
+    scenario = make_scenario(provenance["scenario"], Origin(folder, str(folder)), network)
+    with collect_warnings(forward=False), scenario._origin.locating():
+        setup = resolve(scenario)
+    if setup.contacts.digest != provenance["network"]:
+        raise InputError(f"{folder}: its network now comes out differently, so the runs cannot be replayed.")
+    return setup

@@ -1,0 +1,59 @@
+"""From the ``[network]`` table to ``Contacts``."""
+
+from epiweave.errors import KeyedError
+from epiweave.fields import listed
+from epiweave.networks.contacts import Contacts
+from epiweave.networks.edge_lists.timing import Clock
+from epiweave.networks.generators import generate
+from epiweave.notices import warn
+from epiweave.scenario.scenario import Scenario
+from epiweave.scenario.schema import NetworkTable
+
+_GENERATED = ("kind", "size", "degree", "rewire", "seed")
+_READ = ("file", "people", "columns", "reciprocal", "timed", "day_first")
+
+
+def build_contacts(scenario: Scenario) -> Contacts:
+    table = scenario._file.network or NetworkTable()
+    if scenario._network is not None:
+        if table.timed:
+            raise KeyedError(("network", "timed"), "is set when a Network is made. Give it to read_network.")
+        _refuse(table, _GENERATED + _READ, "a Network object")
+        contacts = scenario._network._contacts
+    elif table.file is not None:
+        _refuse(table, _GENERATED, "a network that is read from a file")
+        contacts = _read(scenario, table)
+    elif table.kind is not None:
+        _refuse(table, _READ, "a generated network")
+        if table.size is None:
+            raise KeyedError(("network", "size"), "is missing. Give the number of people.")
+        seed = 1 if table.seed is None else table.seed
+        contacts = generate(table.kind, size=table.size, degree=table.degree, rewire=table.rewire, seed=seed)
+    else:
+        raise KeyedError(("network",), 'needs a file to read, or a kind to generate such as "small-world".')
+    if table.churn and contacts.mixed_degree is not None:
+        raise KeyedError(("network", "churn"), "needs links to rewire, and well-mixed has none. Remove it.")
+    if table.churn and contacts.timing:
+        raise KeyedError(("network", "churn"), "cannot rewire contacts that are `timed`. Remove one of them.")
+    for message in contacts.warnings:
+        warn(message)
+    return contacts
+
+
+def _read(scenario: Scenario, table: NetworkTable) -> Contacts:
+    from epiweave.networks.edge_lists.reading import read_contacts
+
+    locate = scenario._origin.locate
+    return read_contacts(
+        [locate(name) for name in listed(table.file)],
+        people=locate(table.people) if table.people else None,
+        columns=table.columns.model_dump(exclude_none=True) if table.columns else None,
+        reciprocal=table.reciprocal,
+        clock=Clock.of(table.timed.model_dump() if table.timed else None, table.day_first),
+    )
+
+
+def _refuse(table: NetworkTable, names: tuple[str, ...], what: str) -> None:
+    for name in names:
+        if getattr(table, name) is not None:
+            raise KeyedError(("network", name), f"does not apply to {what}. Remove it.")

@@ -1,0 +1,328 @@
+"""The tables that the kernels read, and the memory that they work in."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from epiweave.arrays import Array
+from epiweave.compiled.decorators import inlined
+from epiweave.compiled.tuples import bundle
+
+Record = Any
+"""One row of a structured array, whose fields a kernel reads as attributes."""
+
+ONE = np.uint64(1)
+"""Counters are unsigned, which spares Numba's check for a negative index, and so must this be."""
+
+
+def record(**fields: str) -> np.dtype[np.void]:
+    return np.dtype(list(fields.items()), align=True)
+
+
+def _sharing_bytes(dtype: np.dtype[np.void], **aliases: str) -> np.dtype[np.void]:
+    own: Any = dtype.fields
+    fields = {**own, **{alias: own[name] for alias, name in aliases.items()}}
+    formats, offsets = zip(*fields.values(), strict=True)
+    layout: Any = {"names": list(fields), "formats": formats, "offsets": offsets, "itemsize": dtype.itemsize}
+    shared: np.dtype[np.void] = np.dtype(layout, align=True)
+    return shared
+
+
+# A value by profile and cell of time. A plain one is a single number.
+SLOT = record(value="f8", offset="i8", stride="i8", plain="?", varies="?")
+# Ranges point into World.exits and World.emits. Nothing can interrupt an eager state, so it is settled
+# as soon as it is entered. From a closed state there is no way back to a receptive one.
+STATE = record(
+    first_exit="u4",
+    last_exit="u4",
+    first_emit="u4",
+    last_emit="u4",
+    eager="?",
+    closed="?",
+    receptive="?",
+    infected="?",
+    dead="?",
+    ill="?",
+    out="?",
+)
+# Law 0 is a hazard in slot a; the others are the durations' laws, with their parameters in a and b.
+EXIT = record(law="u4", a="u4", b="u4", first_branch="u4", last_branch="u4")
+BRANCH = record(state="u4", share="u4")
+# The envelope is the largest rate of any profile, and ``highest`` its largest at any time.
+# A rule keeps q in rate. Sources are bits by state.
+TRANSMISSION = record(
+    sources="i8",
+    highest="f8",
+    origin="u4",
+    rate="u4",
+    envelope="u4",
+    q_sd="u4",
+    full_weight="u4",
+    first_branch="u4",
+    last_branch="u4",
+    rule="u1",
+    jump="?",
+)
+HAZARD = 0
+NEIGHBOUR_COUNT, CUMULATIVE_WEIGHT, STRONGEST_LINK = 1, 2, 3
+# The age of a stay is how long it has lasted by day 0.
+START_ROW = record(age="f8", person="i8", state="i8")
+DRAWN_START = record(age="f8", count="f8", state="i8")
+ANY_AGE = -1.0
+"""For someone who is at a random point of their stay."""
+MOVE = record(origin="u4", target="u4")
+LINK = record(weight="f8", a="i4", b="i4", layer="u1")
+
+# A person is in ``state`` from ``since`` on, which lies ahead while they pass through eager states.
+# The episode counts the states that they have entered.
+PERSON = record(since="f8", episode="u4", state="u1", flags="u1")
+TOUCHED, CASE, INDEX, TAKEN, DIED = 1, 2, 4, 8, 16
+
+# The stay of an attempt's source ends at ``until``; ``scale`` is weight times both traits.
+_EVENT = record(
+    time="f8",
+    until="f8",
+    scale="f8",
+    bits="u8",
+    target="u4",
+    source="i4",
+    episode="u4",
+    entry="u4",
+    number="u2",
+    kind="u1",
+    state="u1",
+    layer="u1",
+    by_index_case="?",
+    is_overdue="?",
+)
+# Other kinds of event keep these where an attempt has its own fields, since the queue is slower for every byte.
+# ``age`` is for BEGIN. ``met_before`` is that of the illness for which a case is FOUND, or that others RESPOND to.
+EVENT = _sharing_bytes(_EVENT, age="scale", met_before="entry")
+# Events at one time happen in this order, so a PAUSE comes after that moment's changes of state and before its actions.
+BEGIN, INFECT, LEAVE, PAUSE, ACT, FOUND, RESPOND, DOSE, DAWN, ATTEMPT = range(10)
+
+# An ``EngineRow``, with its period. If it is restricted, it chooses from Control.people[first:last].
+ACTION = record(
+    **dict.fromkeys(("day", "until", "delay", "days", "protects_after"), "f8"),
+    **dict.fromkeys(("count", "per_day", "share", "factor", "takes"), "f8"),
+    **dict.fromkeys(("first", "last", "depth", "layer", "state"), "i8"),
+    trigger="u1",
+    effect="u1",
+    choice="u1",
+    restricted="?",
+)
+CAMPAIGN = record(given="i8", position="i8", slot="i8")
+# A person's spells are a chain, the newest first. Spell 0 ends it.
+SPELL = record(
+    start="f8", end="f8", factor="f8", person="u4", older="u4", action="u2", isolates="?", while_ill="?"
+)
+# So are their meetings, of which those up to ``met_before`` came before their latest illness.
+MEETING = record(person="u4", older="u4")
+# A person as actions see them. The dead and those who have left are out.
+WARD = record(
+    **dict.fromkeys(("ill_until", "out_from", "counted_until"), "f8"),
+    stamp="u8",
+    **dict.fromkeys(("spell", "meeting", "met_before"), "u4"),
+    out="?",
+    dosed="?",
+)
+
+# An event's place in the queue.
+ENTRY = record(time="f8", index="u4", target="u4")
+CHUNK = 16
+
+CANDIDATE = record(uniform="f8", weight="f8", bits="u8", target="u4", entry="u4", layer="u1")
+PRESSURE = record(total="f8", strongest="f8", source="i4")
+LOGGED = record(time="f8", person="u4", source="i4", origin="u1", target="u1")
+OUTCOME = record(
+    cases="i8",
+    infections="i8",
+    deaths="i8",
+    index_cases="i8",
+    index_infections="i8",
+    duration="f8",
+    doses="i8",
+    isolation_days="f8",
+    rows="i8",
+    cut_short="?",
+)
+NOW = record(
+    key="u8",
+    waiting="u8",
+    heaped="u8",
+    sorted="u8",
+    taken="u8",
+    cursor="u8",
+    spare_events="u8",
+    used_events="u8",
+    spare_chunks="u8",
+    used_chunks="u8",
+    touched="u8",
+    logged="u8",
+    arena="u8",
+    spells="u8",
+    meetings="u8",
+    stamp="u8",
+    last_day="i8",
+    stopped="u8",
+)
+# Why the event loop stopped early. If a buffer ran out, the run is made again with a larger one.
+EVENTS_FULL, LOG_FULL, ARENA_FULL, SPELLS_FULL, MEETINGS_FULL = 1, 2, 4, 8, 16
+PAUSED, ABANDONED = 32, 64
+
+
+@bundle
+class Schedule(NamedTuple):
+    edges: Array
+    slots: Array
+    values: Array
+    cumulative: Array
+    constant: bool
+    """Whether every slot is plain."""
+
+
+@bundle
+class Links(NamedTuple):
+    """Person i has the entries ``first[i]:last[i]``. Weights and layers are empty where there are none."""
+
+    first: Array
+    last: Array
+    neighbours: Array
+    weights: Array
+    layers: Array
+
+
+@bundle
+class Timetable(NamedTuple):
+    """Entry e of the links has the records ``offsets[e]:offsets[e + 1]``. The span is 0 if contacts are not timed."""
+
+    span: float
+    repeat: bool
+    offsets: Array
+    times: Array
+    weights: Array
+
+
+@bundle
+class World(NamedTuple):
+    """All that is fixed. A trait has one value for each person, or a single one."""
+
+    size: int
+    days: float
+    seed: int
+    daily: bool
+    single: bool
+    """Nobody is infected twice and no attempt can fail, so only the earliest on each person matters."""
+    deferred: bool
+    """An infection takes hold at the day's end, because its victim may still infect others that day."""
+    restless: bool
+    """Something can happen to people in the first state even if nobody infects them."""
+    has_rules: bool
+    churn: float
+    mixed_weight: float
+    """The weight of every pair in a well-mixed population, and negative in any other."""
+    most_susceptible: float
+    states: Array
+    exits: Array
+    branches: Array
+    transmissions: Array
+    emits: Array
+    counted_sets: Array
+    """The sets of states, as bits, whose entries are counted: the infected, then those of each course."""
+    moves: Array
+    move_numbers: Array
+    start_rows: Array
+    drawn_starts: Array
+    profiles: Array
+    susceptibility: Array
+    infectiousness: Array
+    resistance: Array
+    schedule: Schedule
+    timetable: Timetable
+
+
+@bundle
+class Queue(NamedTuple):
+    now: Array
+    per_day: float
+    buckets: Array
+    events: Array
+    spare_events: Array
+    chunks: Array
+    spare_chunks: Array
+    opened: Array
+    slot_ends: Array
+    sorted: Array
+    heap: Array
+
+
+@bundle
+class Churn(NamedTuple):
+    original: Array
+    current: Array
+    room: Array
+    """Where each person's row would run into the next."""
+    moving: Array
+    """The links that are rewired today."""
+
+
+@bundle
+class Control(NamedTuple):
+    """A strategy and its progress. All is empty for the baseline."""
+
+    actions: Array
+    people: Array
+    distancing: Array
+    finding: Array
+    campaigns: Array
+    wards: Array
+    spells: Array
+    meetings: Array
+    """Empty unless cases are followed up under churn."""
+
+
+@bundle
+class Work(NamedTuple):
+    """One thread's memory, left clean by each run for the next."""
+
+    queue: Queue
+    links: Links
+    control: Control
+    people: Array
+    due: Array
+    """No later attempt on each person can matter. It is apart from ``people`` and short, to stay in the cache."""
+    touched: Array
+    leaves: Array
+    """When each stay will end. Kept only under churn."""
+    picks: Array
+    candidates: Array
+    pressure: Array
+    flows: Array
+    move_times: Array
+    outcome: Array
+    log: Array
+
+
+@bundle
+class Batch(NamedTuple):
+    """What consecutive runs leave behind."""
+
+    outcomes: Array
+    finals: Array
+    peaks: Array
+    peak_days: Array
+    person_days: Array
+    curves: Array
+    """The runs' days, end to end. Columns: people in each state, entries to each, and entries to each set."""
+    infected_runs: Array
+    died_runs: Array
+
+
+@inlined
+def trait(values: Array, person: Any) -> float:
+    return float(values[np.uint32(person) if len(values) > 1 else np.uint32(0)])
+
+
+@inlined
+def profile_of(world: World, person: Any) -> int:
+    return int(world.profiles[np.uint32(person)]) if len(world.profiles) else 0

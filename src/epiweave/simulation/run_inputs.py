@@ -1,0 +1,245 @@
+"""From a ``Setup`` to the tables that the kernels read."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from epiweave import limits
+from epiweave.actions.strategy import Strategy
+from epiweave.arrays import Array, Floats
+from epiweave.errors import KeyedError
+from epiweave.models.model import Model, Transition
+from epiweave.models.values import Values
+from epiweave.networks.contacts import Timing
+from epiweave.notices import warn
+from epiweave.scenario.features import Feature, require
+from epiweave.scenario.resolved import Setup
+from epiweave.simulation.kernels import records
+from epiweave.simulation.kernels.records import Schedule, Timetable, World
+
+_SIMULATED = frozenset(
+    {
+        Feature.REINFECTION,
+        Feature.ACTIVE_FIRST_STATE,
+        Feature.RULES,
+        Feature.TIME_VARYING,
+        Feature.JUMPS,
+        Feature.DAILY,
+        Feature.PERSONAL_VALUES,
+        Feature.WELL_MIXED,
+        Feature.CHURN,
+        Feature.TIMED_CONTACTS,
+        Feature.STAYS_UNDER_WAY,
+        Feature.DATED_STARTS,
+        Feature.VALUES_BY_RUN,
+    }
+)
+_RULES = {
+    "neighbour-count": records.NEIGHBOUR_COUNT,
+    "cumulative-weight": records.CUMULATIVE_WEIGHT,
+    "strongest-link": records.STRONGEST_LINK,
+}
+
+
+def table(dtype: np.dtype[np.void], rows: Iterable[Mapping[str, Any]]) -> Array:
+    """A structured array from rows that name their fields. Fields left out are 0."""
+    names, records = dtype.names or (), []
+    for row in rows:
+        assert row.keys() <= set(names), f"there is no field {row.keys() - set(names)}"
+        records.append(tuple(row.get(name, 0) for name in names))
+    return np.array(records, dtype=dtype)
+
+
+def as_bits(states: Iterable[int]) -> int:
+    return sum(1 << state for state in set(states))
+
+
+def writable(values: Any, dtype: str) -> Array:
+    """The one array type that the kernels are compiled for."""
+    return np.require([] if values is None else values, dtype, ["C", "W", "A"])
+
+
+def build_world(setup: Setup, strategy: Strategy, run: int = 0, *, watched: bool = False) -> World:
+    """For this run, and for every other unless they draw values of their own. ``watched`` keeps states current."""
+    model, contacts = setup.model, setup.contacts
+    for way in model.births:
+        problem = "is births, but a simulated network has a fixed set of people. Remove it, or use solve."
+        raise KeyedError(way.key, problem)
+    require(setup, _SIMULATED, "The simulation", "Use solve.")
+    # Runs share one workspace, so it must have room for any start that one of them may draw.
+    first_states = range(1, model.gone) if setup.draw else [start.state for start in setup.starts]
+    setup = setup.for_run(run)
+    builder = _Builder(Values.over(model, setup.parameters, setup.days))
+    watched = watched or any(action.needs_present_states for action in strategy.actions)
+    stepwise = watched or bool(setup.churn) or model.has_rules
+    states = table(records.STATE, [builder.state(state, stepwise) for state in range(model.gone + 1)])
+    transmissions = table(records.TRANSMISSION, [builder.transmission(way) for way in model.transmissions])
+    moves = sorted(
+        {(way.origin or 0, target) for way in model.transitions for target in way.shares}
+        | {(0, state) for state in first_states}
+    )
+    move_numbers = np.zeros((model.gone + 1, model.gone + 1), dtype=np.uint32)
+    for number, move in enumerate(moves):
+        move_numbers[move] = number
+    single = _is_single(model) and not stepwise and all(action.is_final for action in strategy.actions)
+    _check_pace(setup, builder.values, single)
+    start_rows, drawn_starts = _starts(setup)
+    counted = [model.infected, *(demand.states for demand in setup.demands if demand.course)]
+    return World(
+        size=contacts.size,
+        days=float(setup.days),
+        seed=setup.seed,
+        daily=model.daily,
+        single=single,
+        deferred=model.daily and not all(states["eager"][state] for state in model.infectious),
+        restless=bool(model.exits(0)) or 0 in model.infectious,
+        has_rules=model.has_rules,
+        churn=float(setup.churn),
+        mixed_weight=-1.0 if contacts.mixed_degree is None else contacts.mixed_degree / contacts.size,
+        most_susceptible=float(setup.susceptibility.max()),
+        states=states,
+        exits=table(records.EXIT, builder.exits),
+        branches=table(records.BRANCH, builder.branches),
+        transmissions=transmissions,
+        emits=writable(builder.emits, "u4"),
+        counted_sets=writable([as_bits(states) for states in counted], "i8"),
+        moves=np.array(moves, dtype=records.MOVE),
+        move_numbers=move_numbers,
+        start_rows=start_rows,
+        drawn_starts=drawn_starts,
+        profiles=writable(setup.profiles, "i4"),
+        susceptibility=writable(setup.susceptibility, "f8"),
+        infectiousness=writable(setup.infectiousness, "f8"),
+        resistance=writable(setup.resistance, "f8"),
+        schedule=builder.schedule(),
+        timetable=_timetable(contacts.timing),
+    )
+
+
+def _timetable(timing: Timing | None) -> Timetable:
+    if timing is None:
+        return Timetable(0.0, False, writable(None, "i8"), writable(None, "f8"), writable(None, "f8"))
+    arrays = writable(timing.offsets, "i8"), writable(timing.times, "f8"), writable(timing.weights, "f8")
+    return Timetable(float(timing.span), bool(timing.repeat), *arrays)
+
+
+def _is_single(model: Model) -> bool:
+    returns = any(0 in way.shares for way in model.transitions)
+    return model.receptive == {0} and not returns and 0 not in model.infectious
+
+
+def _check_pace(setup: Setup, values: Values, single: bool) -> None:
+    """Refuse a rate at which a run, which draws every attempt, would never end."""
+    if setup.model.daily:
+        return
+    weights = setup.contacts.weights
+    traits = setup.susceptibility.max() * setup.infectiousness.max()
+    for way in setup.model.transmissions:
+        if way.jump or not (single or setup.contacts.timing):
+            heaviest = 1.0 if way.jump or weights is None else weights.max(initial=0)
+            if values.rate(way).max() * traits * heaviest > limits.ATTEMPTS_PER_DAY:
+                problem = (
+                    f"gives over {limits.ATTEMPTS_PER_DAY:,} attempts a day. Lower it: 1000 is near certain."
+                )
+                raise KeyedError((*way.key, "rate"), problem)
+
+
+def _starts(setup: Setup) -> tuple[Array, Array]:
+    rows, drawn = [np.zeros(0, records.START_ROW)], []
+    for start, count in zip(setup.starts, setup.start_counts(), strict=True):
+        if start.named is not None:
+            rows.append(named := np.zeros(len(start.named), records.START_ROW))
+            ages = -np.array(start.entered or 0.0)
+            named["person"], named["state"] = start.named, start.state
+            named["age"] = np.floor(ages) if setup.model.daily else ages
+            continue
+        if abs(count - round(count)) <= 1e-9 * count:
+            count = round(count)
+        else:
+            name = setup.model.name(start.state)
+            warn(f"start.{name} is {count:.6g} people, so each run rounds it at random, to at least 1.")
+        drawn.append({"state": start.state, "count": count, "age": records.ANY_AGE if start.elapsed else 0.0})
+    return np.concatenate(rows, dtype=records.START_ROW), table(records.DRAWN_START, drawn)
+
+
+class _Builder:
+    def __init__(self, values: Values) -> None:
+        self.values, self.model = values, values.model
+        self.grids: list[Floats] = []
+        self.exits: list[dict[str, int]] = []
+        self.branches: list[dict[str, int]] = []
+        self.emits: list[int] = []
+
+    def slot(self, grid: Floats) -> int:
+        self.grids.append(grid)
+        return len(self.grids) - 1
+
+    def branching(self, shares: Mapping[int, Floats]) -> dict[str, int]:
+        first = len(self.branches)
+        self.branches += [{"state": state, "share": self.slot(share)} for state, share in shares.items()]
+        return {"first_branch": first, "last_branch": len(self.branches)}
+
+    def state(self, state: int, stepwise: bool) -> dict[str, int]:
+        model, first_exit, first_emit = self.model, len(self.exits), len(self.emits)
+        if chance := self.values.chance_exit(state):
+            self.exits.append({"law": records.HAZARD, "a": self.slot(chance[0]), **self.branching(chance[1])})
+        for way in model.exits(state):
+            if way.duration:
+                stay = self.values.duration(way)
+                law = {"law": stay.law, "a": self.slot(stay.a), "b": self.slot(stay.b)}
+                self.exits.append({**law, **self.branching(self.values.shares(way))})
+        self.emits += [
+            number for number, way in enumerate(model.transmissions) if state in way.by and way.rate
+        ]
+        return {
+            "first_exit": first_exit,
+            "last_exit": len(self.exits),
+            "first_emit": first_emit,
+            "last_emit": len(self.emits),
+            "eager": not stepwise and state not in model.receptive,
+            "closed": not model.reachable([state]) & model.receptive,
+            "receptive": state in model.receptive,
+            "infected": state in model.infected,
+            "dead": state in model.dead,
+            "ill": state in model.ill,
+            "out": state in model.dead or state == model.gone,
+        }
+
+    def transmission(self, way: Transition) -> dict[str, Any]:
+        row = {"origin": way.origin, "sources": as_bits(way.by), **self.branching(self.values.shares(way))}
+        if way.rule:
+            q, q_sd, full_weight = map(self.slot, self.values.rule(way))
+            return {**row, "rule": _RULES[way.rule.name], "rate": q, "q_sd": q_sd, "full_weight": full_weight}
+        hazard = self.values.hazard(way)
+        envelope = self.slot(hazard.max(axis=0, keepdims=True))
+        return {
+            **row,
+            "highest": hazard.max(),
+            "jump": way.jump,
+            "rate": self.slot(hazard),
+            "envelope": envelope,
+        }
+
+    def schedule(self) -> Schedule:
+        edges = self.values.edges
+        slots, values, cumulative, offset = [], [np.zeros(0)], [np.zeros(0)], 0
+        for grid in self.grids:
+            profiles, cells = grid.shape
+            built_up = grid
+            if cells > 1:
+                built_up = np.pad(np.cumsum(grid * np.diff(edges), axis=1), ((0, 0), (1, 0)))
+                grid = np.pad(grid, ((0, 0), (0, 1)))
+            where = {"offset": offset, "stride": grid.shape[1] if profiles > 1 else 0}
+            slots.append({"value": grid[0, 0], "plain": grid.size == 1, "varies": cells > 1, **where})
+            values.append(grid.ravel())
+            cumulative.append(built_up.ravel())
+            offset += grid.size
+        flat, summed = (writable(np.concatenate(parts), "f8") for parts in (values, cumulative))
+        return Schedule(
+            writable(edges, "f8"),
+            table(records.SLOT, slots),
+            flat,
+            summed,
+            all(grid.size == 1 for grid in self.grids),
+        )

@@ -1,0 +1,1 @@
+"""Varying scenario keys."""

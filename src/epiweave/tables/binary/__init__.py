@@ -1,0 +1,1 @@
+"""Workbooks, Parquet, R data and archives."""
