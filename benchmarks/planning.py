@@ -25,7 +25,7 @@ from epiweave.actions.kinds.vaccinate import Vaccinate
 from epiweave.actions.strategy import Strategy
 from epiweave.planning.planner import choose
 from epiweave.scenario.resolution import resolve
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.simulation.engine import Engine
 from epiweave.simulation.execution.threads import batches_on_threads
 
@@ -56,7 +56,7 @@ def network(name: str) -> object:
     return ew.Network.from_scipy(counts + counts.T)
 
 
-def sir(contacts: object) -> Setup:
+def sir(contacts: object) -> ResolvedScenario:
     transitions = [
         {"from": "S", "to": "I", "by": "I", "rate": "beta"},
         {"from": "I", "to": "R", "rate": RECOVERY},
@@ -68,26 +68,26 @@ def sir(contacts: object) -> Setup:
     return resolve(scenario)
 
 
-def cases(setup: Setup, people: object, runs: int) -> float:
+def cases(resolved: ResolvedScenario, people: object, runs: int) -> float:
     actions = (Vaccinate(who="planned", people=np.asarray(people), count=len(people)),) if len(people) else ()
-    batches = batches_on_threads(Engine.of(setup, Strategy("list", actions)), 0, runs, 1)
+    batches = batches_on_threads(Engine.of(resolved, Strategy("list", actions)), 0, runs, 1)
     return sum(batch.outcomes["cases"].sum() for batch in batches) / runs
 
 
-def calibrated(setup: Setup, runs: int) -> tuple[Setup, float]:
-    def at(log_rate: float) -> Setup:
-        return replace(setup, parameters=setup.parameters.with_values({"beta": np.exp(log_rate)}))
+def calibrated(resolved: ResolvedScenario, runs: int) -> tuple[ResolvedScenario, float]:
+    def at(log_rate: float) -> ResolvedScenario:
+        return replace(resolved, parameters=resolved.parameters.with_values({"beta": np.exp(log_rate)}))
 
     def excess(log_rate: float) -> float:
-        return cases(at(log_rate), [], runs) / setup.contacts.size - ATTACK
+        return cases(at(log_rate), [], runs) / resolved.contacts.size - ATTACK
 
-    critical = np.log(RECOVERY / setup.contacts.mean_degree)
+    critical = np.log(RECOVERY / resolved.contacts.mean_degree)
     log_rate = optimize.brentq(excess, critical - 1, critical + 3, xtol=0.005)
     return at(log_rate), float(np.exp(log_rate))
 
 
-def rankings(setup: Setup, rate: float, doses: int) -> dict[str, list[int]]:
-    contacts = setup.contacts
+def rankings(resolved: ResolvedScenario, rate: float, doses: int) -> dict[str, list[int]]:
+    contacts = resolved.contacts
     once = contacts.owners() < contacts.neighbours
     weights = np.ones(once.sum()) if contacts.weights is None else contacts.weights[once]
     graph = igraph.Graph(contacts.size, np.column_stack([contacts.owners(), contacts.neighbours])[once])
@@ -115,9 +115,9 @@ def rankings(setup: Setup, rate: float, doses: int) -> dict[str, list[int]]:
     return lists
 
 
-def timed_plan(setup: Setup, doses: int) -> tuple[np.ndarray, float]:
+def timed_plan(resolved: ResolvedScenario, doses: int) -> tuple[np.ndarray, float]:
     began = time.process_time()
-    people = choose(setup, Vaccinate(who="planned", method="planned", count=doses)).people
+    people = choose(resolved, Vaccinate(who="planned", method="planned", count=doses)).people
     return people, time.process_time() - began
 
 
@@ -128,21 +128,23 @@ def compare(names: list[str], runs: int) -> None:
     print("|---|---|---|---|---|---|---|")
     ratios = []
     for name in names:
-        setup, rate = calibrated(sir(network(name)), 2000)
-        doses = round(setup.contacts.size / 10)
-        people, seconds = timed_plan(setup, doses)
-        planned = cases(setup, people, runs)
-        rivals = {rival: cases(setup, picks, runs) for rival, picks in rankings(setup, rate, doses).items()}
+        resolved, rate = calibrated(sir(network(name)), 2000)
+        doses = round(resolved.contacts.size / 10)
+        people, seconds = timed_plan(resolved, doses)
+        planned = cases(resolved, people, runs)
+        rivals = {
+            rival: cases(resolved, picks, runs) for rival, picks in rankings(resolved, rate, doses).items()
+        }
         ratios.append(planned / min(rivals[rival] for rival in PAPERS))
         best = min(rivals, key=rivals.get)
         row = f"{planned:.1f} | {ratios[-1]:.3f} | {planned / rivals[best]:.3f} | {best} | {seconds:.0f}"
-        print(f"| {name} | {setup.contacts.size:,} | {row} |", flush=True)
+        print(f"| {name} | {resolved.contacts.size:,} | {row} |", flush=True)
     print(f"Geometric mean over the papers' best: {stats.gmean(ratios):.3f}")
 
 
 def large() -> None:
-    setup, _ = calibrated(sir({"kind": "small-world", "size": 100_000, "degree": 10, "rewire": 0.1}), 20)
-    print(f"100 doses among 100,000 people: {timed_plan(setup, 100)[1]:.0f} s of CPU time")
+    resolved, _ = calibrated(sir({"kind": "small-world", "size": 100_000, "degree": 10, "rewire": 0.1}), 20)
+    print(f"100 doses among 100,000 people: {timed_plan(resolved, 100)[1]:.0f} s of CPU time")
 
 
 if __name__ == "__main__":

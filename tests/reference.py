@@ -11,7 +11,7 @@ import math
 from epiweave.models.durations import Law
 from epiweave.models.values import Values
 
-BEGIN, INFECT, LEAVE, ACT, FOUND, RESPOND, DOSE, DAWN, ATTEMPT = range(9)
+BEGIN, INFECT, LEAVE, ACT, FOUND, RESPOND, DOSE, DAY_START, ATTEMPT = range(9)
 MASK = 2**64 - 1
 
 
@@ -70,14 +70,14 @@ def trait(values, person):
 
 
 class Outbreak:
-    def __init__(self, setup, run):
-        self.setup, self.model, self.size = setup, setup.model, setup.contacts.size
-        self.values = Values.over(setup.model, setup.parameters, setup.days)
-        self.key = draw(setup.seed, 1, run)
+    def __init__(self, resolved, run):
+        self.resolved, self.model, self.size = resolved, resolved.model, resolved.contacts.size
+        self.values = Values.over(resolved.model, resolved.parameters, resolved.days)
+        self.key = draw(resolved.seed, 1, run)
         self.state, self.episode, self.leaves = [0] * self.size, [0] * self.size, [0.0] * self.size
         self.claimed = set()
         self.heap, self.serial, self.log = [], itertools.count(), []
-        contacts = setup.contacts
+        contacts = resolved.contacts
         self.links = [
             [
                 int(a),
@@ -96,15 +96,15 @@ class Outbreak:
     def run(self):
         """Every change of state, as (time, person, from, to, source)."""
         self.start()
-        for day in range(self.setup.days):
-            self.at((day, DAWN), self.dawn, day)
+        for day in range(self.resolved.days):
+            self.at((day, DAY_START), self.start_day, day)
         while self.heap:
             _, _, happen, arguments = heapq.heappop(self.heap)
             happen(*arguments)
         return self.log
 
     def at(self, order, happen, *arguments):
-        if order[0] <= self.setup.days:
+        if order[0] <= self.resolved.days:
             heapq.heappush(self.heap, (order, next(self.serial), happen, arguments))
 
     def let_through(self, source, target, layer, time):
@@ -120,19 +120,19 @@ class Outbreak:
     # Values
 
     def weight(self, entry):
-        return 1.0 if self.setup.contacts.weights is None else float(self.setup.contacts.weights[entry])
+        return 1.0 if self.resolved.contacts.weights is None else float(self.resolved.contacts.weights[entry])
 
     def timetable(self, entry):
         """Every meeting along a link, as (time, weight times span)."""
-        timing = self.setup.contacts.timing
+        timing = self.resolved.contacts.timing
         return [
             (base + timing.times[record], timing.weights[record] * timing.span)
-            for base in (range(0, self.setup.days, timing.span) if timing.repeat else [0])
+            for base in (range(0, self.resolved.days, timing.span) if timing.repeat else [0])
             for record in range(timing.offsets[entry], timing.offsets[entry + 1])
         ]
 
     def row(self, grid, person):
-        return grid[self.setup.profiles[person] if len(grid) > 1 else 0]
+        return grid[self.resolved.profiles[person] if len(grid) > 1 else 0]
 
     def now(self, row, time):
         return float(row[min(bisect.bisect_right(self.values.edges, time) - 1, len(row) - 1)])
@@ -163,7 +163,7 @@ class Outbreak:
 
     def start(self):
         chosen = {}
-        for start, count in zip(self.setup.starts, self.setup.start_counts(), strict=True):
+        for start, count in zip(self.resolved.starts, self.resolved.start_counts(), strict=True):
             key = draw(self.key, -1, start.state)
             wanted = min(len(chosen) + max(int(count + uniform(draw(key, -1))), count > 0), self.size)
             random = (int(uniform(draw(key, attempt)) * self.size) for attempt in itertools.count())
@@ -184,16 +184,16 @@ class Outbreak:
         self.entered(person, time)
         key = self.stay_key(person)
         leaves, _, _, shares = min(self.exits(person, key, time, elapsed), default=(math.inf, 0, 0, None))
-        if leaves <= self.setup.days:
+        if leaves <= self.resolved.days:
             to = self.choose(shares, person, leaves - self.model.daily, draw(key, -1))
             self.at((leaves, LEAVE, person), self.leave, person, self.episode[person], to, leaves)
-        self.leaves[person] = until = min(leaves, self.setup.days)
-        if self.setup.churn:
+        self.leaves[person] = until = min(leaves, self.resolved.days)
+        if self.resolved.churn:
             key, until = draw(key, -4, math.floor(time)), min(until, math.ceil(time))
             self.mingles(person, time, until)
         if self.records and source >= 0 and not self.model.daily:
             time = math.nextafter(time, math.inf)
-        self.broadcast(person, key, time, until)
+        self.schedule_attempts(person, key, time, until)
 
     def exits(self, person, key, time, elapsed):
         state, daily, number = self.state[person], self.model.daily, itertools.count(1)
@@ -225,19 +225,19 @@ class Outbreak:
 
     # Transmission
 
-    def broadcast(self, source, key, time, until):
-        setup = self.setup
-        infectiousness = trait(setup.infectiousness, source)
+    def schedule_attempts(self, source, key, time, until):
+        resolved = self.resolved
+        infectiousness = trait(resolved.infectiousness, source)
         for number, way in enumerate(self.model.transmissions):
             if self.state[source] not in way.by or way.rule or time >= until:
                 continue
             way_key, rates = draw(key, 2**20 + number), self.values.hazard(way)
             stay = (number, source, self.episode[source], until)
-            most = infectiousness * setup.susceptibility.max()
+            most = infectiousness * resolved.susceptibility.max()
             if way.jump:
                 self.schedule(stay, (source, 0, rates.max(axis=0), most), time, way_key, uniform(way_key))
                 continue
-            if setup.contacts.mixed_degree is None:
+            if resolved.contacts.mixed_degree is None:
                 partners = [(*contact, 1.0) for contact in self.contacts(source)]
             else:
                 cuts = [time, *(edge for edge in self.values.edges if time < edge < until), until]
@@ -245,13 +245,15 @@ class Outbreak:
                 partners = self.mixed_partners(source, way_key, bound * most)
             for target, layer, weight, chance in partners:
                 bits = draw(way_key, target | layer << 32)
-                scale = (1 if self.records else weight) * infectiousness * trait(setup.susceptibility, target)
+                scale = (
+                    (1 if self.records else weight) * infectiousness * trait(resolved.susceptibility, target)
+                )
                 self.schedule(
                     stay, (target, layer, self.row(rates, target), scale), time, bits, chance * uniform(bits)
                 )
 
     def mixed_partners(self, source, key, bound):
-        weight = self.setup.contacts.mixed_degree / self.size
+        weight = self.resolved.contacts.mixed_degree / self.size
         others, position = [person for person in range(self.size) if person != source], -1
         for count in itertools.count() if bound * weight else ():
             position += 1 + int(exponential(draw(key, -1 - count)) / (bound * weight))
@@ -283,7 +285,9 @@ class Outbreak:
             others = [person for person in range(self.size) if person != source]
             target = others[int(uniform(draw(bits, 3)) * len(others))]
             actual = self.now(self.row(self.values.hazard(way), target), time)
-            actual *= trait(self.setup.infectiousness, source) * trait(self.setup.susceptibility, target)
+            actual *= trait(self.resolved.infectiousness, source) * trait(
+                self.resolved.susceptibility, target
+            )
         actual *= self.let_through(
             source, target, None if way.jump else layer, math.floor(time) if self.model.daily else time
         )
@@ -298,21 +302,21 @@ class Outbreak:
 
     # Once a day
 
-    def dawn(self, day):
-        if self.setup.churn:
+    def start_day(self, day):
+        if self.resolved.churn:
             if day:
                 self.rewire(draw(self.key, -2, day))
             for person in range(self.size):
                 until = min(self.leaves[person], day + 1)
                 self.mingles(person, day, until)
-                self.broadcast(person, draw(self.stay_key(person), -4, day), day, until)
+                self.schedule_attempts(person, draw(self.stay_key(person), -4, day), day, until)
         for number, way in enumerate(self.model.transmissions):
             for target in range(self.size) if way.rule else ():
                 if self.is_open(way, target):
                     self.apply_rule(number, way, target, day)
 
     def rewire(self, key):
-        hazard = -math.log1p(-self.setup.churn) if self.setup.churn < 1 else math.inf
+        hazard = -math.log1p(-self.resolved.churn) if self.resolved.churn < 1 else math.inf
         index, moving = -1, []
         while (index := index + 1 + int(exponential(draw(key, -2 - index)) / hazard)) < len(self.links):
             moving.append(index)
@@ -339,7 +343,7 @@ class Outbreak:
                 for other, layer, _ in contacts
             ]
         for source, layer, weight in contacts:
-            traits = trait(self.setup.infectiousness, source) * trait(self.setup.susceptibility, target)
+            traits = trait(self.resolved.infectiousness, source) * trait(self.resolved.susceptibility, target)
             weight *= traits * self.let_through(source, target, layer, day)
             if self.state[source] in way.by and weight:
                 weights[source] = weights.get(source, 0) + weight
@@ -355,6 +359,6 @@ class Outbreak:
             "cumulative-weight": 1 - (1 - q) ** sum(weights.values()),
             "strongest-link": max(weights.values()) / full_weight,
         }[way.rule.name]
-        if chance > trait(self.setup.resistance, target) + 1e-12:
+        if chance > trait(self.resolved.resistance, target) + 1e-12:
             by_chance = sorted(weights, key=lambda source: draw(self.key, target, -9, source))
             self.infect(way, max(by_chance, key=weights.get), target, day)

@@ -10,7 +10,7 @@ TIMES = ("day", "until", "delay", "days", "protects_after")
 
 
 @dataclass
-class Spell:
+class Effect:
     person: int
     number: int
     start: float
@@ -19,12 +19,12 @@ class Spell:
 
 
 class Controlled(Outbreak):
-    def __init__(self, setup, run, strategy):
-        super().__init__(setup, run)
+    def __init__(self, resolved, run, strategy):
+        super().__init__(resolved, run)
         self.actions = [
             self.on_whole_days(action) if self.model.daily else action for action in strategy.actions
         ]
-        self.spells, self.doses, self.booked, self.out_from = [], [], set(), {}
+        self.effects, self.doses, self.booked, self.out_from = [], [], set(), {}
         self.met, self.ill, self.illness_began = [[] for _ in range(self.size)], set(), [0] * self.size
         self.given, self.slots = [0] * len(self.actions), [0] * len(self.actions)
         for number, action in enumerate(self.actions):
@@ -39,38 +39,38 @@ class Controlled(Outbreak):
         return replace(action, **{name: math.ceil(time) for name, time in times.items() if time < math.inf})
 
     def during(self, action, order, happen, *arguments):
-        if action.day <= order[0] < min(action.until, self.setup.days):
+        if action.day <= order[0] < min(action.until, self.resolved.days):
             self.at(order, happen, *arguments)
             return True
         return False
 
-    def isolates(self, spell):
-        return self.actions[spell.number].do in ("isolate", "isolate-cases", "trace")
+    def isolates(self, effect):
+        return self.actions[effect.number].do in ("isolate", "isolate-cases", "trace")
 
     def let_through(self, source, target, layer, time):
         factors = {
-            (spell.person, spell.number): spell.factor
-            for spell in self.spells
-            if spell.start <= time < spell.end
-            and (spell.person == target or (spell.person == source and self.isolates(spell)))
+            (effect.person, effect.number): effect.factor
+            for effect in self.effects
+            if effect.start <= time < effect.end
+            and (effect.person == target or (effect.person == source and self.isolates(effect)))
         }
         for number, action in enumerate(self.actions):
             if (
                 action.do == "distance"
                 and action.day <= time < action.until
-                and (action.layer is None or self.setup.contacts.layer_names.index(action.layer) == layer)
+                and (action.layer is None or self.resolved.contacts.layer_names.index(action.layer) == layer)
             ):
                 factors[number] = 1 - action.reduction
         return math.prod(factors.values())
 
     def mingles(self, person, time, until):
         cut_off = any(
-            spell.person == person
-            and self.isolates(spell)
-            and spell.factor == 0
-            and spell.start <= time
-            and until <= spell.end
-            for spell in self.spells
+            effect.person == person
+            and self.isolates(effect)
+            and effect.factor == 0
+            and effect.start <= time
+            and until <= effect.end
+            for effect in self.effects
         )
         if self.state[person] in self.model.infectious and time < until and not cut_off:
             self.met[person] += [other for other, _, _ in self.contacts(person)]
@@ -82,9 +82,9 @@ class Controlled(Outbreak):
         self.ill = self.ill | {person} if state in self.model.ill else self.ill - {person}
         if state in self.model.dead or state == self.model.gone:
             self.out_from.setdefault(person, time)
-        for spell in self.spells if state not in self.model.ill else ():
-            if spell.person == person and self.actions[spell.number].do == "isolate-cases":
-                spell.end = min(spell.end, time)
+        for effect in self.effects if state not in self.model.ill else ():
+            if effect.person == person and self.actions[effect.number].do == "isolate-cases":
+                effect.end = min(effect.end, time)
         for number, action in enumerate(self.actions):
             luck = uniform(draw(self.stay_key(person), -5, number))
             if (
@@ -118,8 +118,8 @@ class Controlled(Outbreak):
 
     def restrict(self, person, number, time, days):
         action = self.actions[number]
-        self.spells.append(
-            Spell(person, number, time, min(time + days, action.until), 1 - getattr(action, "reduction", 1))
+        self.effects.append(
+            Effect(person, number, time, min(time + days, action.until), 1 - getattr(action, "reduction", 1))
         )
 
     def within(self, people, depth):
@@ -171,7 +171,7 @@ class Controlled(Outbreak):
         takes = action.is_leaky or uniform(draw(self.key, person, -6)) < action.efficacy
         if takes and self.state[person] not in self.model.ill:
             factor = 1 - action.efficacy if action.is_leaky else 0
-            self.spells.append(Spell(person, number, time + action.protects_after, math.inf, factor))
+            self.effects.append(Effect(person, number, time + action.protects_after, math.inf, factor))
 
     def candidates(self, number):
         action = self.actions[number]
@@ -208,11 +208,11 @@ class Controlled(Outbreak):
     def isolation_days(self, duration):
         total = 0
         for person in range(self.size):
-            last = min(self.out_from.get(person, math.inf), self.setup.days)
+            last = min(self.out_from.get(person, math.inf), self.resolved.days)
             spans = [
-                (spell.start, min(duration if spell.end == math.inf else spell.end, last))
-                for spell in self.spells
-                if spell.person == person and self.isolates(spell) and spell.factor < 1
+                (effect.start, min(duration if effect.end == math.inf else effect.end, last))
+                for effect in self.effects
+                if effect.person == person and self.isolates(effect) and effect.factor < 1
             ]
             for a, b in itertools.pairwise(sorted({time for span in spans for time in span})):
                 total += (b - a) * any(start <= a and b <= end for start, end in spans)

@@ -10,7 +10,7 @@ from epiweave.errors import suggest
 T = TypeVar("T")
 
 
-class Table(BaseModel):
+class Section(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", strict=True, allow_inf_nan=False, defer_build=True)
 
     @model_validator(mode="before")

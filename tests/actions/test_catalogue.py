@@ -7,7 +7,7 @@ import pytest
 import epiweave as ew
 from epiweave.actions.campaign import Campaign
 from epiweave.actions.catalogue import KINDS, keys_of
-from epiweave.actions.engine_row import Effect, EngineRow, Trigger
+from epiweave.actions.engine_row import EffectKind, EngineRow, Trigger
 from epiweave.actions.strategy import Strategy, describe
 from epiweave.equations.strategies import solve_strategy
 from epiweave.errors import KeyedError
@@ -21,45 +21,46 @@ class Shield(Campaign):
     do = "shield"
 
     def engine_row(self, setting):
-        return EngineRow(trigger=Trigger.CAMPAIGN, effect=Effect.PROTECTION, factor=0, count=self.count)
+        return EngineRow(trigger=Trigger.CAMPAIGN, effect=EffectKind.PROTECTION, factor=0, count=self.count)
 
     def phrase(self, setting):
         return f"shield {self.whom()}"
 
 
 @pytest.fixture
-def setup():
+def resolved():
     ring = {"kind": "ring", "size": 20, "degree": 2}
     return resolve(
         ew.Scenario(network=ring, model={"use": "si"}, parameters={"beta": 100}, start={"I": ["0"]})
     )
 
 
-def test_it_is_simulated_and_described(setup):
-    action = Shield(who=["3", "18"]).resolved(setup.setting, None)
-    assert Engine.of(setup, Strategy("s", (action,))).run(0, 1).outcomes["cases"][0] == len([19, 0, 1, 2])
+def test_it_is_simulated_and_described(resolved):
+    action = Shield(who=["3", "18"]).resolved(resolved.setting, None)
+    assert Engine.of(resolved, Strategy("s", (action,))).run(0, 1).outcomes["cases"][0] == len([19, 0, 1, 2])
     assert (
-        describe(action, setup.setting)["description"] == "From day 0, shield 2 people named by the scenario."
+        describe(action, resolved.setting)["description"]
+        == "From day 0, shield 2 people named by the scenario."
     )
 
 
-def test_the_equations_name_it_as_left_out(setup):
+def test_the_equations_name_it_as_left_out(resolved):
     with collect_warnings(forward=False) as warnings:
-        assert solve_strategy(setup, Strategy("s", (Shield(who="random", count=2),))) is None
+        assert solve_strategy(resolved, Strategy("s", (Shield(who="random", count=2),))) is None
     assert "leave out all of the strategy 's'" in warnings[0]
 
 
-def test_the_planner_refuses_it(setup):
+def test_the_planner_refuses_it(resolved):
     with pytest.raises(KeyedError, match="cannot choose people for shield"):
-        Shield(who="planned", count=2).resolved(setup.setting, None)
+        Shield(who="planned", count=2).resolved(resolved.setting, None)
 
 
-def test_one_that_looks_at_states_keeps_the_engine_from_running_ahead(setup):
+def test_one_that_looks_at_states_keeps_the_engine_from_running_ahead(resolved):
     class Watching(Shield):
         needs_present_states = True
 
-    action = Watching(who=["3"]).resolved(setup.setting, None)
-    assert not Engine.of(setup, Strategy("s", (action,))).world.states["eager"].any()
+    action = Watching(who=["3"]).resolved(resolved.setting, None)
+    assert not Engine.of(resolved, Strategy("s", (action,))).inputs.states["settled_ahead"].any()
 
 
 @pytest.mark.parametrize("do", KINDS)

@@ -145,17 +145,17 @@ def test_the_score_is_its_definition_by_intervals(observed):
     ],
 )
 def test_steady_demand(demand, kind, period, expected):
-    setup = resolve(ew.Scenario(**SIR, demand={"beds": {"states": "I", **demand}}))
+    resolved = resolve(ew.Scenario(**SIR, demand={"beds": {"states": "I", **demand}}))
     observed = Observed(series([10] * 60, kind, float(period)), frozenset({1}), ONE)
-    assert use_by_period(setup, setup.demands[0], observed, np.full((1, 3), 10.0)) == pytest.approx(
+    assert use_by_period(resolved, resolved.demands[0], observed, np.full((1, 3), 10.0)) == pytest.approx(
         expected, rel=1e-3
     )
 
 
 def test_past_cases_finish_their_course():
-    setup = resolve(ew.Scenario(**SIR, demand={"beds": {"states": "I", "course": [1] * 7}}))
+    resolved = resolve(ew.Scenario(**SIR, demand={"beds": {"states": "I", "course": [1] * 7}}))
     observed = Observed(series([10] * 20), frozenset({1}), ONE)
-    use = use_by_period(setup, setup.demands[0], observed, np.zeros((1, 8)))
+    use = use_by_period(resolved, resolved.demands[0], observed, np.zeros((1, 8)))
     assert use[0] == pytest.approx([65, 55, 45, 35, 25, 15, 5, 0], abs=1e-6)
 
 

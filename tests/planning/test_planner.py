@@ -12,7 +12,7 @@ from epiweave.actions.kinds.vaccinate import Vaccinate
 from epiweave.actions.strategy import Strategy
 from epiweave.notices import collect_warnings
 from epiweave.planning import planner
-from epiweave.planning.percolation import build_spread
+from epiweave.planning.percolation import build_percolation
 from epiweave.planning.planner import choose
 from epiweave.planning.sampling import Sampler
 from epiweave.scenario.resolution import resolve
@@ -26,7 +26,7 @@ def model(rate=1000, *, to="R", stay=None, more=(), **keys):
     return {"states": ["S", "I", "R", "D"], "dead": ["D"], "transitions": transitions, **keys}
 
 
-def setup_of(graph, model, start, **keys):
+def resolved_of(graph, model, start, **keys):
     network = graph if isinstance(graph, dict) else ew.Network.from_networkx(graph)
     return resolve(ew.Scenario(network=network, model=model, start=start, **keys))
 
@@ -38,9 +38,9 @@ def fork():
     return graph
 
 
-def sampler_of(setup, aim="cases", isolates=False):
+def sampler_of(resolved, aim="cases", isolates=False):
     generator = np.random.default_rng(1)
-    return Sampler(build_spread(setup, aim, generator), isolates, generator, map)
+    return Sampler(build_percolation(resolved, aim, generator), isolates, generator, map)
 
 
 FATALITY = {"fatality": {"from": "age", "breaks": [60], "values": [0.05, 0.6]}}
@@ -57,7 +57,7 @@ def test_gains_equal_removing_or_restoring_each_person(seed):
         left = graph.subgraph(set(graph) - without)
         return len(nx.node_connected_component(left, 0) | nx.node_connected_component(left, 1))
 
-    sampler = sampler_of(setup_of(graph, model(), {"I": ["0", "1"]}))
+    sampler = sampler_of(resolved_of(graph, model(), {"I": ["0", "1"]}))
     gains = sampler.gains(np.isin(np.arange(40), list(blocked)) * 1.0, 1)
     assert list(gains[2:]) == [cases(blocked - {v}) - cases(blocked | {v}) for v in range(2, 40)]
 
@@ -70,8 +70,10 @@ def test_searching_both_ways_finds_the_gains_of_a_large_network():
     for head in heads:
         nx.add_path(graph, [head - 2000, *range(head, head + 10)])
     graph = nx.convert_node_labels_to_integers(graph, ordering="sorted")
-    setup = setup_of(graph, model(), {"I": 1})
-    gains = sampler_of(setup).gains(np.zeros(2500), 2e6)[[setup.contacts.find(str(head)) for head in heads]]
+    resolved = resolved_of(graph, model(), {"I": 1})
+    gains = sampler_of(resolved).gains(np.zeros(2500), 2e6)[
+        [resolved.contacts.find(str(head)) for head in heads]
+    ]
     # The backward search counts all 2,500 as saved, where the nine are not: an error of 9 in 2,500.
     assert gains == pytest.approx((2490 * 10 + 9 * 2491) / 2500, rel=0.02)
 
@@ -95,10 +97,10 @@ def test_sampled_outbreaks_agree_with_the_simulator(disease, start, do):
     nx.set_node_attributes(graph, {person: 20 + 2 * person for person in graph}, "age")
     trait = {"from": "age", "breaks": [40], "values": [0.7, 1.5]}
     traits = {"susceptibility": trait, "infectiousness": trait}
-    setup = setup_of(graph, disease, start, parameters=FATALITY, traits=traits)
+    resolved = resolved_of(graph, disease, start, parameters=FATALITY, traits=traits)
     people, efficacy, runs = np.array([0, 32]), 0.7 if do == "vaccinate" else 1.0, 10_000
     engine = Engine.of(
-        setup,
+        resolved,
         Strategy(
             "list",
             (
@@ -110,7 +112,7 @@ def test_sampled_outbreaks_agree_with_the_simulator(disease, start, do):
     )
     outcomes = np.concatenate([batch.outcomes for batch in batches_on_threads(engine, 0, runs, 1)])
     cases = outcomes["cases"] - outcomes["index_cases"]
-    sampler = sampler_of(setup, isolates=do == "isolate")
+    sampler = sampler_of(resolved, isolates=do == "isolate")
     sampled = [sampler.harms([efficacy * np.isin(np.arange(34), people)], 1e5)[0] for _ in range(20)]
     error = np.sqrt(cases.var() / runs + np.var(sampled, ddof=1) / 20)
     assert abs(np.mean(sampled) - cases.mean()) < 4 * error
@@ -148,7 +150,7 @@ def test_a_dozen_people_get_a_plan_within_a_hundredth_of_the_optimum(dozen, trie
     graph, optima = dozen
     if not tries_every_set:
         monkeypatch.setattr(planner, "_MOST_SETS_SAMPLED", 0)
-    plan = choose(setup_of(graph, model(0.2, stay={"rate": 0.2}), {"I": 1}), replace(DOSE, count=3))
+    plan = choose(resolved_of(graph, model(0.2, stay={"rate": 0.2}), {"I": 1}), replace(DOSE, count=3))
     assert plan.method == "dominators"
     assert optima[tuple(sorted(plan.people))] <= 1.01 * min(optima.values())
 
@@ -159,47 +161,49 @@ def test_two_bridges_that_matter_only_together_are_found(monkeypatch):
     graph.add_edges_from([(0, 1), (0, 2), (1, 3), (2, 4), *combinations(range(3, 14), 2)])
     for head in range(14, 23, 3):
         nx.add_path(graph, [0, head, head + 1, head + 2])
-    plan = choose(setup_of(graph, model(), {"I": ["0"]}), replace(DOSE, count=2))
+    plan = choose(resolved_of(graph, model(), {"I": ["0"]}), replace(DOSE, count=2))
     assert set(plan.people) == {1, 2}
 
 
 def test_cases_and_deaths_call_for_different_people():
-    setup = setup_of(fork(), model(to=FATAL), {"I": ["0"]}, parameters=FATALITY)
-    assert list(choose(setup, replace(DOSE, count=2)).people) == [1, 4]
-    assert list(choose(setup, replace(DOSE, count=2), minimize="deaths").people) == [4, 1]
+    resolved = resolved_of(fork(), model(to=FATAL), {"I": ["0"]}, parameters=FATALITY)
+    assert list(choose(resolved, replace(DOSE, count=2)).people) == [1, 4]
+    assert list(choose(resolved, replace(DOSE, count=2), minimize="deaths").people) == [4, 1]
 
 
 def test_an_index_case_is_isolated_but_never_vaccinated():
-    setup = setup_of(fork(), model(), {"I": ["0"], "R": ["3"]})
-    assert sorted(choose(setup, replace(DOSE, count=9)).people) == [1, 2, 4]
-    assert list(choose(setup, Isolate(who="planned", count=1)).people) == [0]
+    resolved = resolved_of(fork(), model(), {"I": ["0"], "R": ["3"]})
+    assert sorted(choose(resolved, replace(DOSE, count=9)).people) == [1, 2, 4]
+    assert list(choose(resolved, Isolate(who="planned", count=1)).people) == [0]
 
 
 def test_only_the_eligible_are_chosen():
-    setup = setup_of(fork(), model(), {"I": ["0"]})
-    assert list(choose(setup, replace(DOSE, eligible=np.array([2, 3, 4]))).people) == [2]
-    assert not len(choose(setup, replace(DOSE, count=0)).people)
+    resolved = resolved_of(fork(), model(), {"I": ["0"]})
+    assert list(choose(resolved, replace(DOSE, eligible=np.array([2, 3, 4]))).people) == [2]
+    assert not len(choose(resolved, replace(DOSE, count=0)).people)
 
 
 def test_a_late_dose_goes_ahead_of_the_outbreak():
     # Person n is infected on day n, so on day 3 the dose is first of use to person 4.
-    setup = setup_of(nx.path_graph(9), model(clock="daily"), {"I": ["0"]})
+    resolved = resolved_of(nx.path_graph(9), model(clock="daily"), {"I": ["0"]})
     with collect_warnings(forward=False) as warnings:
-        plan = choose(setup, replace(DOSE, protects_after=3))
+        plan = choose(resolved, replace(DOSE, protects_after=3))
     assert (list(plan.people), plan.method, warnings) == ([4], "simulation", [plan.note])
     assert "late" in plan.note
 
 
 def test_other_actions_are_built_on():
-    setup = setup_of(fork(), model(), {"I": ["0"]})
-    assert list(choose(setup, DOSE, alongside=[Isolate(who="planned", people=np.array([1]))]).people) == [4]
+    resolved = resolved_of(fork(), model(), {"I": ["0"]})
+    assert list(choose(resolved, DOSE, alongside=[Isolate(who="planned", people=np.array([1]))]).people) == [
+        4
+    ]
 
 
 def test_informing_counts_those_within_reach():
     graph = nx.empty_graph(8)
     graph.add_edges_from([(0, 1), (0, 2), (1, 3), (2, 3), (3, 4), (1, 5), (2, 6), (4, 7)])
     action = Inform(who="planned", count=1, eligible=np.arange(1, 8), reduction=1)
-    assert list(choose(setup_of(graph, model(), {"I": ["0"]}), action).people) == [3]
+    assert list(choose(resolved_of(graph, model(), {"I": ["0"]}), action).people) == [3]
 
 
 RULE = {"from": "S", "to": "I", "by": "I", "rule": "neighbour-count", "q": 0.9}
@@ -219,17 +223,19 @@ RULE = {"from": "S", "to": "I", "by": "I", "rule": "neighbour-count", "q": 0.9}
     ],
 )
 def test_simulation_decides_where_the_shortcut_is_not_exact(disease, keys, reason):
-    plan = choose(setup_of(fork(), disease, {"I": ["0"]}, **keys), DOSE)
+    plan = choose(resolved_of(fork(), disease, {"I": ["0"]}, **keys), DOSE)
     assert (list(plan.people), plan.method) == ([1], "simulation")
     assert reason in plan.note
 
 
 def test_well_mixed_people_are_equal_unless_they_differ():
     crowd, disease = {"kind": "well-mixed", "size": 60}, model(2)
-    assert choose(setup_of(crowd, disease, {"I": 2}), DOSE).method == "equal"
-    named = setup_of(crowd, disease, {"I": ["0"]})
+    assert choose(resolved_of(crowd, disease, {"I": 2}), DOSE).method == "equal"
+    named = resolved_of(crowd, disease, {"I": ["0"]})
     assert list(choose(named, DOSE).people) == [1]
-    assert list(choose(setup_of(crowd, disease, {"I": ["7"]}), Isolate(who="planned", count=1)).people) == [7]
+    assert list(
+        choose(resolved_of(crowd, disease, {"I": ["7"]}), Isolate(who="planned", count=1)).people
+    ) == [7]
     spreaders = replace(named, infectiousness=np.where(np.arange(60) >= 55, 5.0, 1.0))
     assert sorted(choose(spreaders, replace(DOSE, count=5)).people) == list(range(55, 60))
 
@@ -238,10 +244,10 @@ def test_well_mixed_people_are_equal_unless_they_differ():
     "action", [replace(DOSE, count=4), replace(DOSE, count=4, protection="leaky", efficacy=0.5)]
 )
 def test_the_plan_is_the_same_on_any_number_of_workers(action):
-    setup = setup_of(nx.cycle_graph(20), model(2), {"I": 1})
-    assert list(choose(setup, action).people) == list(choose(setup, action, workers=3).people)
+    resolved = resolved_of(nx.cycle_graph(20), model(2), {"I": 1})
+    assert list(choose(resolved, action).people) == list(choose(resolved, action, workers=3).people)
 
 
 def test_deaths_need_a_dead_state():
     with pytest.raises(ew.InputError, match="dead"):
-        choose(setup_of(fork(), {**model(), "dead": []}, {"I": 1}), DOSE, minimize="deaths")
+        choose(resolved_of(fork(), {**model(), "dead": []}, {"I": 1}), DOSE, minimize="deaths")

@@ -12,7 +12,7 @@ from epiweave.equations.solvers.solving import integrate
 from epiweave.planning.percolation import obstacles
 from epiweave.scenario.features import Feature
 from epiweave.scenario.resolution import resolve
-from epiweave.scenario.resolved import Draw, Setup, Start, StartRows
+from epiweave.scenario.resolved import Draw, ResolvedScenario, Start, StartRows
 
 PLAIN = resolve(ew.Scenario(network={"kind": "ring", "size": 20, "degree": 2}, model={"use": "sir"}))
 DATED = replace(PLAIN, starts=StartRows(np.array([0]), np.array([1]), np.array([-2.0])).starts())
@@ -20,12 +20,12 @@ DRAWN = replace(PLAIN, draw=lambda run: Draw({"beta": run}))
 
 
 @pytest.mark.parametrize(
-    ("setup", "feature"), [(DATED, Feature.DATED_STARTS), (DRAWN, Feature.VALUES_BY_RUN)]
+    ("resolved", "feature"), [(DATED, Feature.DATED_STARTS), (DRAWN, Feature.VALUES_BY_RUN)]
 )
-def test_the_equations_refuse_it_and_the_planner_simulates(setup, feature):
+def test_the_equations_refuse_it_and_the_planner_simulates(resolved, feature):
     with pytest.raises(ew.InputError, match=feature.value):
-        integrate(setup)
-    assert obstacles(setup, Vaccinate(who="planned", count=1), (), cut_short=False) == [feature.value]
+        integrate(resolved)
+    assert obstacles(resolved, Vaccinate(who="planned", count=1), (), cut_short=False) == [feature.value]
 
 
 def test_r0_names_it():
@@ -37,4 +37,4 @@ def test_a_new_field_is_not_forgotten():
     known = "title contacts churn model parameters profiles susceptibility infectiousness resistance starts days runs"
     known += " seed large group_by strategies inputs demands method calibration sources trait_formulas draw"
     known += " state count named elapsed entered"
-    assert {each.name for kind in (Setup, Start) for each in fields(kind)} == set(known.split())
+    assert {each.name for kind in (ResolvedScenario, Start) for each in fields(kind)} == set(known.split())

@@ -18,8 +18,8 @@ from epiweave.simulation.execution.pool import Pool
 
 def engine_of(scenario):
     with collect_warnings(forward=False):
-        setup = resolve(scenario)
-        return Engine.of(setup, setup.strategies[0] if setup.strategies else NO_ACTION)
+        resolved = resolve(scenario)
+        return Engine.of(resolved, resolved.strategies[0] if resolved.strategies else NO_ACTION)
 
 
 def bytes_of(batch):
@@ -40,7 +40,7 @@ def assert_stops_change_nothing(engine, days, run=3):
     watched = engine.begin(run, watched=True)
     for day in days:
         watched.advance(day)
-        states = np.zeros(engine.setup.contacts.size, int)
+        states = np.zeros(engine.resolved.contacts.size, int)
         for time, person, _, _, state in log.tolist():
             states[person] = state if time <= day else states[person]
         assert watched.states().tolist() == states.tolist()
@@ -53,9 +53,9 @@ def test_any_model_and_strategy(scenario, data):
     if data.draw(st.booleans()):
         scenario = with_a_strategy(scenario, data)
     engine = engine_of(scenario)
-    days = sorted(data.draw(st.lists(st.integers(0, engine.setup.days), min_size=1, max_size=8)))
+    days = sorted(data.draw(st.lists(st.integers(0, engine.resolved.days), min_size=1, max_size=8)))
     # A timed contact on the stroke of a day strikes after that day's pause, so look just after it.
-    is_timed = engine.setup.contacts.timing is not None
+    is_timed = engine.resolved.contacts.timing is not None
     assert_stops_change_nothing(engine, [min(day, 5) + 0.001 for day in days] if is_timed else days)
 
 

@@ -18,14 +18,14 @@ FEW_AND_MANY = [40, pytest.param(500, marks=pytest.mark.slow)]
 
 def assert_equal_to_reference(scenario, runs):
     with collect_warnings(forward=False):
-        setup = resolve(scenario)
-        strategy = setup.strategies[0] if setup.strategies else NO_ACTION
-        engine = Engine.of(setup, strategy)
+        resolved = resolve(scenario)
+        strategy = resolved.strategies[0] if resolved.strategies else NO_ACTION
+        engine = Engine.of(resolved, strategy)
     together = engine.run(0, runs)
     for run in range(runs):
         alone, log = engine.replay(run)
         fast = sorted(log.tolist(), key=lambda event: event[1])
-        outbreak = Controlled(setup, run, strategy)
+        outbreak = Controlled(resolved, run, strategy)
         slow = sorted(outbreak.run(), key=lambda event: event[1])
         assert [(who, origin, to, source) for _, who, source, origin, to in fast] == [
             event[1:] for event in slow

@@ -47,8 +47,8 @@ def ill_since(entered, after, clock="continuous", **tables):
     return replace(resolve(scenario), starts=rows.starts())
 
 
-def recoveries(setup):
-    log = Engine.of(setup).replay(0)[1]
+def recoveries(resolved):
+    log = Engine.of(resolved).replay(0)[1]
     return log["time"][log["target"] == 2]
 
 
@@ -78,8 +78,8 @@ def test_a_fixed_stay_ends_on_time_or_at_once(entered, clock, left):
 
 def test_a_case_is_found_by_the_time_since_entry():
     strategies = [{"name": "s", "actions": [{"do": "isolate-cases", "state": "I", "delay": 4}]}]
-    setup = ill_since(-3, {"dist": "fixed", "mean": 8}, strategies=strategies)
-    assert Engine.of(setup, setup.strategies[0]).run(0, 1).outcomes["isolation_days"][0] == 4 * PEOPLE
+    resolved = ill_since(-3, {"dist": "fixed", "mean": 8}, strategies=strategies)
+    assert Engine.of(resolved, resolved.strategies[0]).run(0, 1).outcomes["isolation_days"][0] == 4 * PEOPLE
 
 
 @dataclass(frozen=True)
@@ -97,11 +97,11 @@ def test_each_run_is_that_of_a_scenario_with_its_own_values(with_rows, tmp_path)
         village = ew.load("marburg-village").replace(traits={"susceptibility": "frailty"})
         return village.replace(parameters={"beta": 0.1, "frailty": 1, **values}, run={"runs": 10})
 
-    setup = replace(resolve(scenario()), draw=ByRun(with_rows))
-    engine = Engine.of(setup)
-    (ensemble,) = Execution(2, checkpoints=tmp_path).ensembles(setup, [engine.strategy], lambda _: None)
+    resolved = replace(resolve(scenario()), draw=ByRun(with_rows))
+    engine = Engine.of(resolved)
+    (ensemble,) = Execution(2, checkpoints=tmp_path).ensembles(resolved, [engine.strategy], lambda _: None)
     for run in range(10):
-        drawn = setup.draw(run)
+        drawn = resolved.draw(run)
         alone = resolve(scenario(**drawn.parameters))
         expected, log = Engine.of(replace(alone, starts=drawn.start.starts()) if with_rows else alone).replay(
             run

@@ -16,7 +16,7 @@ from epiweave.fields import NonNegative, Whole
 if TYPE_CHECKING:
     from epiweave.models.model import Model
     from epiweave.networks.contacts import Contacts
-    from epiweave.tables.table import Table
+    from epiweave.tables.table import TextTable
 
 UNLIMITED = 2**40
 Count = Annotated[Whole, Field(ge=0, le=UNLIMITED)]
@@ -34,7 +34,7 @@ class Setting:
     days: int
 
 
-ReadTable = Callable[[str], "Table"]
+ReadTable = Callable[[str], "TextTable"]
 """Reads a file that the scenario names."""
 
 

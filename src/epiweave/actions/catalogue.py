@@ -11,7 +11,7 @@ from pydantic import create_model
 from epiweave.actions import kinds
 from epiweave.actions.action import UNLIMITED, Action
 from epiweave.errors import KeyedError
-from epiweave.fields import Table
+from epiweave.fields import Section
 
 
 def _find_kinds() -> dict[str, type[Action]]:
@@ -36,7 +36,7 @@ def default_of(key: Field[Any]) -> Any:
     return None if key.default in (MISSING, math.inf, UNLIMITED) else key.default
 
 
-def _table_of_keys() -> type[Table]:
+def _table_of_keys() -> type[Section]:
     """Any key passes here, so that ``--set`` or a sweep can still complete an action after it is loaded."""
     columns: dict[str, Any] = {"do": (Literal[tuple(KINDS)], ...)}
     types: dict[str, Any] = {}
@@ -48,13 +48,13 @@ def _table_of_keys() -> type[Table]:
             if name not in columns or columns[name][1] is None:
                 default = default_of(key)
                 columns[name] = (types[name] | None if default is None else types[name], default)
-    return create_model("ActionTable", __base__=Table, **columns)
+    return create_model("ActionTable", __base__=Section, **columns)
 
 
 ActionTable = _table_of_keys()
 
 
-def action_of(table: Table) -> Action:
+def action_of(table: Section) -> Action:
     """The action that an ``ActionTable`` describes, with its names not yet looked up."""
     given = {name: value for name, value in table if name in table.model_fields_set}
     kind = KINDS[given.pop("do")]

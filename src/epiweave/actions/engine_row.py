@@ -16,7 +16,7 @@ class Trigger(IntEnum):
     """When a case has been found, on that case's contacts."""
 
 
-class Effect(IntEnum):
+class EffectKind(IntEnum):
     DOSE = 0
     """Uses a dose, and protects for good."""
     ISOLATION = 1
@@ -39,7 +39,7 @@ ANY_LAYER = -1
 @dataclass(frozen=True, kw_only=True)
 class EngineRow:
     trigger: Trigger
-    effect: Effect
+    effect: EffectKind
     factor: float
     """What hazards are multiplied by."""
     takes: float = 1.0

@@ -38,4 +38,6 @@ def who_is_a_contact(setting: Setting) -> str:
         return "; a contact is anyone whom the case met while infectious, or has a link to when found"
     if setting.contacts.timing is not None:
         return "; a contact is anyone whom the case meets in the recording, even later"
-    return "; those infected by a jump are not reached" * any(way.jump for way in setting.model.transmissions)
+    return "; those infected by a jump are not reached" * any(
+        transition.jump for transition in setting.model.transmissions
+    )

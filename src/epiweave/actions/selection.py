@@ -9,13 +9,13 @@ from pydantic import Field
 from epiweave.actions.action import ReadTable
 from epiweave.arrays import Flags, Ints
 from epiweave.errors import Key, KeyedError, suggest
-from epiweave.fields import AS_LIST, AS_TABLE, AS_VALUE, Id, Table, by_shape, listed
+from epiweave.fields import AS_LIST, AS_TABLE, AS_VALUE, Id, Section, by_shape, listed
 from epiweave.networks.attributes import as_numbers, attribute, find_people
 from epiweave.networks.contacts import Contacts
 from epiweave.notices import warn
 
 
-class Range(Table):
+class Range(Section):
     min: float | None = None
     max: float | None = None
 
@@ -26,7 +26,7 @@ Wanted = Annotated[
 ]
 
 
-class Selection(Table):
+class Selection(Section):
     file: str | None = None
     where: Annotated[dict[str, Wanted], Field(min_length=1)] | None = None
 

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from epiweave import wording
-from epiweave.actions.engine_row import Effect, EngineRow, Trigger
+from epiweave.actions.engine_row import EffectKind, EngineRow, Trigger
 from epiweave.fields import NonNegative, Share
 
 
@@ -25,7 +25,7 @@ class Vaccine:
     def dosing(self, trigger: Trigger, count: int) -> EngineRow:
         return EngineRow(
             trigger=trigger,
-            effect=Effect.DOSE,
+            effect=EffectKind.DOSE,
             factor=1 - self.efficacy if self.is_leaky else 0.0,
             takes=1.0 if self.is_leaky else self.efficacy,
             protects_after=self.protects_after,

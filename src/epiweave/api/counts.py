@@ -13,7 +13,7 @@ from epiweave.tables.counts.layout import counted_by, guess_counts, guess_locati
 from epiweave.tables.counts.series import KINDS
 from epiweave.tables.counts.time_columns import find_time
 from epiweave.tables.counts.wide import in_rows
-from epiweave.tables.table import Table
+from epiweave.tables.table import TextTable
 
 Columns = str | int | Sequence[str | int]
 _KEY = ("--column",)
@@ -22,7 +22,7 @@ UNKNOWN_POPULATION = 100_000_000
 
 def counts_scenario(
     file: str,
-    table: Table,
+    table: TextTable,
     *,
     disease: str | None,
     column: Columns | None,
@@ -48,7 +48,7 @@ def counts_scenario(
     )
 
 
-def _guesses(scenario: Scenario, table: Table, column: Columns | None) -> dict[str, Any]:
+def _guesses(scenario: Scenario, table: TextTable, column: Columns | None) -> dict[str, Any]:
     """The keys that say where the time, the counts and the regions are. Positions are from 1."""
     fit = fit_table(scenario)
     rows, given = rows_of(fit), fit.observe[0].column or column
@@ -68,7 +68,7 @@ def _guesses(scenario: Scenario, table: Table, column: Columns | None) -> dict[s
     }
 
 
-def _find_columns(table: Table, given: Columns) -> list[int]:
+def _find_columns(table: TextTable, given: Columns) -> list[int]:
     if not isinstance(given, str | int):
         places = [place for each in given for place in _find_columns(table, each)]
     else:
@@ -78,7 +78,7 @@ def _find_columns(table: Table, given: Columns) -> list[int]:
     return places
 
 
-def _split(table: Table, text: str) -> list[int]:
+def _split(table: TextTable, text: str) -> list[int]:
     """Columns joined by + or by commas. The longest heading comes first, as one may hold those marks itself."""
     known, places = {heading.casefold() for heading in table.first if heading}, []
     while text:

@@ -13,13 +13,13 @@ from epiweave.equations.solvers.trajectory import Trajectory
 from epiweave.errors import InputError
 from epiweave.notices import collect_warnings
 from epiweave.reports.parts.words import BASELINE
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.simulation.tables import stacked
 
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    setup: Setup
+    resolved: ResolvedScenario
     columns: Mapping[str, Array]
     """Those of the baseline's runs."""
     new_cases: Array
@@ -32,7 +32,7 @@ class Comparison:
 
         try:
             with collect_warnings(forward=False) as notes:
-                return integrate(self.setup, between_days=False), notes
+                return integrate(self.resolved, between_days=False), notes
         except InputError as error:
             return None, [str(error)]
         except Exception as error:  # The runs stand without the equations, and may have taken hours.
@@ -40,7 +40,7 @@ class Comparison:
 
     def table(self) -> pd.DataFrame:
         """People in each state by day; no rows where the model has no equations."""
-        trajectory, states = self._solved[0], self.setup.model.states
+        trajectory, states = self._solved[0], self.resolved.model.states
         people = (
             np.zeros(0) if trajectory is None else trajectory.present[trajectory.whole_days, : len(states)]
         )
@@ -55,11 +55,11 @@ class Comparison:
     def summary(self) -> dict[str, Any]:
         trajectory, notes = self._solved
         compared = None if trajectory is None else self._compare(trajectory)
-        return {"method": self.setup.method, "notes": notes, "compared": compared}
+        return {"method": self.resolved.method, "notes": notes, "compared": compared}
 
     def _compare(self, trajectory: Trajectory) -> dict[str, Any] | None:
         """Against the median of the large outbreaks, since equations know no dying out by chance."""
-        model, large = self.setup.model, self.columns["large"]
+        model, large = self.resolved.model, self.columns["large"]
         chosen = large if large.any() else ~large
 
         def median(column: str) -> float:

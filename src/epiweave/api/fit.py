@@ -24,7 +24,7 @@ from epiweave.results.folder import Writer
 from epiweave.results.provenance import summary_head
 from epiweave.results.result import Result
 from epiweave.scenario.resolution import standalone
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.scenario.scenario import Scenario, as_scenario
 from epiweave.simulation.execution.threads import thread_count
 from epiweave.tables.counts.calendar import spelt
@@ -40,26 +40,26 @@ def fit(
     with collect_warnings() as warnings, scenario._origin.locating():
         problem = read_problem(scenario)
         found = fit_simulation(problem, threads) if problem.by_simulation else fit_equations(problem)
-        setup = problem.setup_at(found.values)
-        problem.check(setup)
+        resolved = problem.resolved_at(found.values)
+        problem.check(resolved)
         fitted = scenario.with_values(
             {f"parameters.{name}": value for name, value in zip(problem.box.names, found.values, strict=True)}
         )
-        setup = replace(setup, days=_days(setup, problem.last_day(setup)))
-        files = _files(fitted, setup)
-        summary = {**summary_head("fit", fitted, setup), **_findings(problem, found, setup)}
+        resolved = replace(resolved, days=_days(resolved, problem.last_day(resolved)))
+        files = _files(fitted, resolved)
+        summary = {**summary_head("fit", fitted, resolved), **_findings(problem, found, resolved)}
     estimates = [{"parameter": name, **each} for name, each in summary["estimates"].items()]
     tables = {
         "estimates": pd.DataFrame(estimates),
-        "fit": _fit_table(problem, found, setup),
+        "fit": _fit_table(problem, found, resolved),
         "draws": pd.DataFrame(found.draws, columns=problem.box.names),
     }
     return Result(partial(dict, summary, warnings=warnings), tables, files=files)
 
 
-def _findings(problem: Problem, found: Estimation, setup: Setup) -> dict[str, Any]:
+def _findings(problem: Problem, found: Estimation, resolved: ResolvedScenario) -> dict[str, Any]:
     first, box = problem.observed[0].series, problem.box
-    zero = problem.first_day - setup.parameters.number(problem.lead)
+    zero = problem.first_day - resolved.parameters.number(problem.lead)
     return {
         "fit": {
             "method": "simulation" if problem.by_simulation else "equations",
@@ -67,7 +67,7 @@ def _findings(problem: Problem, found: Estimation, setup: Setup) -> dict[str, An
             "points": len(found.fitted),
             "origin": spelt(zero, dated=True) if first.dated else None,
             "series": [
-                {"name": name, "kind": each.series.kind, "states": setup.model.names(each.states)}
+                {"name": name, "kind": each.series.kind, "states": resolved.model.names(each.states)}
                 for name, each in zip(_series_names(problem), problem.observed, strict=True)
             ],
             "bounds": {name: [box.low[at].item(), box.high[at].item()] for at, name in enumerate(box.names)},
@@ -82,17 +82,17 @@ def _findings(problem: Problem, found: Estimation, setup: Setup) -> dict[str, An
             for at, name in enumerate(box.names)
         },
         "goodness": goodness(first, problem.split(found.fitted)[0]),
-        "r0": {**reproduction_numbers(setup), "mean_field_interval": _r0_interval(problem, found)},
+        "r0": {**reproduction_numbers(resolved), "mean_field_interval": _r0_interval(problem, found)},
     }
 
 
 def _r0_interval(problem: Problem, found: Estimation) -> list[float] | None:
-    if problem.setup.model.has_rules:
+    if problem.resolved.model.has_rules:
         return None
     if found.r0_interval:
         return found.r0_interval if np.isfinite(found.r0_interval).all() else None
     with collect_warnings(forward=False):
-        values = np.array([MeanField(problem.setup_at(draw)).r0 for draw in found.draws])
+        values = np.array([MeanField(problem.resolved_at(draw)).r0 for draw in found.draws])
     return np.quantile(values, [0.025, 0.975]).tolist() if np.isfinite(values).all() else None
 
 
@@ -101,7 +101,7 @@ def _series_names(problem: Problem) -> list[str]:
     return [name if names.count(name) == 1 else f"{name} ({at + 1})" for at, name in enumerate(names)]
 
 
-def _fit_table(problem: Problem, found: Estimation, setup: Setup) -> pd.DataFrame:
+def _fit_table(problem: Problem, found: Estimation, resolved: ResolvedScenario) -> pd.DataFrame:
     every = [each.series for each in problem.observed]
     days = np.concatenate([series.days for series in every])
     return pd.DataFrame(
@@ -112,7 +112,7 @@ def _fit_table(problem: Problem, found: Estimation, setup: Setup) -> pd.DataFram
                 if every[0].dated
                 else {}
             ),
-            "day": problem.model_days(setup.parameters, days),
+            "day": problem.model_days(resolved.parameters, days),
             "observed": problem.counts,
             "fitted": found.fitted,
             "low": found.band[0],
@@ -122,23 +122,23 @@ def _fit_table(problem: Problem, found: Estimation, setup: Setup) -> pd.DataFram
     )
 
 
-def _days(setup: Setup, last: int) -> int:
+def _days(resolved: ResolvedScenario, last: int) -> int:
     """The days to run: all those of the data, and the scenario's own if the fitted rates hold that long."""
     try:
-        Values.over(setup.model, setup.parameters, max(setup.days, last)).check()
+        Values.over(resolved.model, resolved.parameters, max(resolved.days, last)).check()
     except InputError as error:
         warn(f"{FITTED} ends with the data, on day {last}, since the estimates do not hold later: {error}")
         return last
-    return max(setup.days, last)
+    return max(resolved.days, last)
 
 
-def _files(fitted: Scenario, setup: Setup) -> dict[str, Writer]:
+def _files(fitted: Scenario, resolved: ResolvedScenario) -> dict[str, Writer]:
     """The scenario with the estimates in it, which runs from any folder."""
     import tomli_w
 
-    tables, files = standalone(fitted, setup), dict[str, Writer]()
+    tables, files = standalone(fitted, resolved), dict[str, Writer]()
     if fitted._network is not None:
-        contacts = setup.contacts
+        contacts = resolved.contacts
         people = pd.DataFrame({"person": contacts.names(np.arange(contacts.size)), **contacts.attributes})
         files[NETWORK], tables["network"] = partial(write_gexf, contacts, people), {"file": NETWORK}
         if contacts.layer_names or contacts.timing:

@@ -30,7 +30,7 @@ from epiweave.tables.counts.series import rates_of
 from epiweave.tables.datasets import locate
 from epiweave.tables.files import read_table
 from epiweave.tables.frames import from_frame
-from epiweave.tables.table import Table
+from epiweave.tables.table import TextTable
 from epiweave.version import __version__
 
 Source = Scenario | pd.DataFrame | str | os.PathLike[str]
@@ -72,7 +72,7 @@ def forecast(
         with scenario._origin.locating():
             network = scenario._file.network
             population = described["population"] if is_plain else network.size if network else None
-            setup, regions = read_regions(scenario, data, population)
+            resolved, regions = read_regions(scenario, data, population)
             if described["counts"] is None:
                 _doubt_kind(regions, data.name, must_ask=is_plain)
             named = {region.name: region for region in regions}
@@ -86,14 +86,14 @@ def forecast(
                     prediction = region.forecaster.predict(horizon)
                     with collect_warnings(forward=False):
                         past = backtest(region.forecaster, horizon, origins)
-                    found.append(Forecast.of(region, prediction, past, setup))
+                    found.append(Forecast.of(region, prediction, past, resolved))
                     advance(1)
         tables = {
             name: pd.concat([each.tables[name] for each in found], ignore_index=True)
             for name in found[0].tables
         }
         overall, series = record(tables["backtest"]), usual_series(regions)
-        _judge_record(overall, has_model=setup is not None)
+        _judge_record(overall, has_model=resolved is not None)
     summary = {
         "format": FORMAT,
         "command": "forecast",
@@ -104,7 +104,7 @@ def forecast(
             "scenario": with_full_paths(scenario.to_dict(), scenario._origin)
             if inputs
             else scenario.to_dict(),
-            "inputs": {**inputs, **({**setup.contacts.checksums, **setup.inputs} if setup else {})},
+            "inputs": {**inputs, **({**resolved.contacts.checksums, **resolved.inputs} if resolved else {})},
         },
         "warnings": warnings,
         "forecast": {
@@ -123,7 +123,7 @@ def forecast(
 
 def _open(
     source: Source, described: Mapping[str, Any], settings: Mapping[str, Any]
-) -> tuple[Scenario, Table, dict[str, str], bool]:
+) -> tuple[Scenario, TextTable, dict[str, str], bool]:
     """The scenario, its table of counts, their checksum, and whether the source was a plain table."""
     if isinstance(source, pd.DataFrame):
         is_telling = any(source.index.names) or not pd.api.types.is_integer_dtype(source.index.dtype)

@@ -13,7 +13,7 @@ from epiweave.forecasting.forecaster import Prediction
 from epiweave.forecasting.regions import Region
 from epiweave.forecasting.scores import LEVELS, SHOWN, quantiles
 from epiweave.notices import warn
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.simulation.demand import SHARES
 from epiweave.tables.counts.calendar import spelt
 
@@ -25,7 +25,7 @@ class Forecast:
 
     @classmethod
     def of(
-        cls, region: Region, prediction: Prediction, past: pd.DataFrame, setup: Setup | None
+        cls, region: Region, prediction: Prediction, past: pd.DataFrame, resolved: ResolvedScenario | None
     ) -> "Forecast":
         series, paths = region.forecaster.series, prediction.paths
         ahead = series.ahead(paths.shape[1])
@@ -61,7 +61,7 @@ class Forecast:
                 location=region.name,
             ),
         }
-        uses = _uses(region, prediction, setup) if setup else {}
+        uses = _uses(region, prediction, resolved) if resolved else {}
         if uses:
             tables["demand"] = pd.concat(
                 pd.DataFrame(
@@ -99,21 +99,21 @@ def _stocks(use: Floats) -> dict[str, Floats]:
     return {str(level): np.quantile(use.cumsum(axis=1), level / 100, axis=0) for level in SHARES}
 
 
-def _uses(region: Region, prediction: Prediction, setup: Setup) -> dict[str, Floats]:
+def _uses(region: Region, prediction: Prediction, resolved: ResolvedScenario) -> dict[str, Floats]:
     observed, carried = region.observed, prediction.carried
-    if not setup.demands or observed is None:
+    if not resolved.demands or observed is None:
         return {}
     if not observed.series.is_count:
         warn(
             f"'{observed.series.name}' holds rates, shares or averages, and demand is on the same scale, as if they "
             "were cases. For amounts to order, forecast a column of counts."
         )
-    fitted, today, estimated = setup, 0.0, set[str]()
+    fitted, today, estimated = resolved, 0.0, set[str]()
     if carried and carried.problem and carried.values is not None:
-        fitted, estimated = carried.problem.setup_at(carried.values), set(carried.problem.box.names)
+        fitted, estimated = carried.problem.resolved_at(carried.values), set(carried.problem.box.names)
         today = carried.problem.model_days(fitted.parameters, observed.series.days[-1:])[0]
     share = fitted.parameters.number(observed.scale, today)
-    if setup.parameters.reach([observed.scale]) & estimated:
+    if resolved.parameters.reach([observed.scale]) & estimated:
         warn(
             f"Demand is for all cases, of which the fit takes {share:.2%} to be counted. That share is uncertain, "
             "above all before the peak, and the stock's range leaves that doubt out."
@@ -122,5 +122,5 @@ def _uses(region: Region, prediction: Prediction, setup: Setup) -> dict[str, Flo
         warn("Demand is for the cases that the counts include. Add to it for cases that are never reported.")
     return {
         demand.name: use_by_period(fitted, demand, observed, prediction.paths) / share
-        for demand in setup.demands
+        for demand in resolved.demands
     }

@@ -25,7 +25,7 @@ from epiweave.reports.parts.words import PLAN, people
 from epiweave.results.result import Result
 from epiweave.scenario.keys import plain
 from epiweave.scenario.resolution import resolve
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.scenario.scenario import Scenario, as_scenario
 from epiweave.scenario.validation import validate
 from epiweave.simulation.comparison import MEASURES, mean_interval
@@ -66,25 +66,25 @@ def plan(
     options: dict[str, Any] = {"count": doses, "efficacy": efficacy, "protection": protection, "day": day}
     options |= {"protects_after": protects_after, "per_day": per_day, "among": among}
     with collect_warnings() as warnings, scenario._origin.locating():
-        setup = resolve(scenario)
-        if minimize == "deaths" and not setup.model.dead:
+        resolved = resolve(scenario)
+        if minimize == "deaths" and not resolved.model.dead:
             raise KeyedError(
                 ("model", "dead"),
                 'is missing, so there are no deaths to minimize. Add, say, dead = ["D"], or minimize cases.',
             )
-        keys, inputs = _action_keys(scenario, action, plain(options)), dict(setup.inputs)
-        wanted = _read(keys, scenario, setup, inputs)
+        keys, inputs = _action_keys(scenario, action, plain(options)), dict(resolved.inputs)
+        wanted = _read(keys, scenario, resolved, inputs)
         keys["count"] = wanted.count
-        rivals = ["random", *(CENTRALITIES if setup.contacts.mixed_degree is None else ())]
-        Footprint.of(setup, more=1 + len(rivals)).require(tables=True)
-        network_r0 = NetworkR0(setup)
-        setup = calibrate(setup, network_r0)
-        chosen = choose(setup, wanted, minimize=minimize, workers=threads)
+        rivals = ["random", *(CENTRALITIES if resolved.contacts.mixed_degree is None else ())]
+        Footprint.of(resolved, more=1 + len(rivals)).require(tables=True)
+        network_r0 = NetworkR0(resolved)
+        resolved = calibrate(resolved, network_r0)
+        chosen = choose(resolved, wanted, minimize=minimize, workers=threads)
 
         added = {PLAN: replace(wanted, people=chosen.people)}
         added |= {name: replace(wanted, method=name) for name in rivals}
-        scenario, setup = _with_strategies(scenario, replace(setup, inputs=inputs), keys, added)
-        simulation = Simulation.of(scenario, setup, network_r0, Execution(threads), warnings)
+        scenario, resolved = _with_strategies(scenario, replace(resolved, inputs=inputs), keys, added)
+        simulation = Simulation.of(scenario, resolved, network_r0, Execution(threads), warnings)
         rival = min(rivals, key=lambda name: simulation.columns[name][minimize].mean())
         curve = _dose_table(simulation, [PLAN, rival], wanted.count, threads)
     about: dict[str, Any] = {
@@ -120,7 +120,9 @@ def _action_keys(scenario: Scenario, do: str | None, options: dict[str, Any]) ->
     return keys | options
 
 
-def _read(keys: dict[str, Any], scenario: Scenario, setup: Setup, inputs: dict[str, str]) -> Campaign:
+def _read(
+    keys: dict[str, Any], scenario: Scenario, resolved: ResolvedScenario, inputs: dict[str, str]
+) -> Campaign:
     """Check the action as a scenario's would be, but name a fault by its option."""
     try:
         action = action_of(
@@ -129,26 +131,26 @@ def _read(keys: dict[str, Any], scenario: Scenario, setup: Setup, inputs: dict[s
         assert isinstance(action, Campaign)
         # Too many doses get their own warning below, which names no key of the scenario.
         count = action.count
-        action = replace(action, count=0).resolved(setup.setting, scenario._origin.table_reader(inputs))
+        action = replace(action, count=0).resolved(resolved.setting, scenario._origin.table_reader(inputs))
     except KeyedError as error:
         option = dotted(error.key).removeprefix("strategies.1.actions.1.")
         raise InputError(f"{'doses' if option == 'count' else option}: {error.problem}") from None
     if count < 1:
         raise InputError("doses: is 0, so there is nobody to choose. Give 1 or more.")
-    eligible = setup.contacts.size if action.eligible is None else len(action.eligible)
+    eligible = resolved.contacts.size if action.eligible is None else len(action.eligible)
     if count > eligible:
         warn(f"There are {count:,} doses, but only {people(eligible)} to choose from. Nobody gets two.")
     return replace(action, count=min(count, eligible))
 
 
 def _with_strategies(
-    scenario: Scenario, setup: Setup, keys: dict[str, Any], added: Mapping[str, Campaign]
-) -> tuple[Scenario, Setup]:
+    scenario: Scenario, resolved: ResolvedScenario, keys: dict[str, Any], added: Mapping[str, Campaign]
+) -> tuple[Scenario, ResolvedScenario]:
     """Put the plan and its rivals before the scenario's own strategies, which give way on a name."""
     tables = [{"name": name, "actions": [keys | {"who": action.method}]} for name, action in added.items()]
     strategies = [Strategy(name, (action,)) for name, action in added.items()]
-    taken = {*added, *(strategy.name for strategy in setup.strategies)}
-    for table, strategy in zip(scenario.to_dict().get("strategies", ()), setup.strategies, strict=True):
+    taken = {*added, *(strategy.name for strategy in resolved.strategies)}
+    for table, strategy in zip(scenario.to_dict().get("strategies", ()), resolved.strategies, strict=True):
         name = strategy.name
         if name in added:
             while name in taken:
@@ -158,16 +160,16 @@ def _with_strategies(
             )
         tables.append(table | {"name": name})
         strategies.append(replace(strategy, name=name))
-    return scenario.replace(strategies=tables), replace(setup, strategies=tuple(strategies))
+    return scenario.replace(strategies=tables), replace(resolved, strategies=tuple(strategies))
 
 
 def _plan_table(simulation: Simulation, chosen: Ints) -> pd.DataFrame:
-    setup = simulation.setup
-    contacts = setup.contacts.flattened
+    resolved = simulation.resolved
+    contacts = resolved.contacts.flattened
     columns: dict[str, Any] = {
         "rank": np.arange(1, len(chosen) + 1),
         "person": pd.Series(contacts.names(chosen), dtype=str),
-        "risk": simulation.ensembles[BASELINE].infected_runs[chosen] / setup.runs,
+        "risk": simulation.ensembles[BASELINE].infected_runs[chosen] / resolved.runs,
     }
     if contacts.mixed_degree is None:
         columns["degree"] = np.diff(contacts.offsets)[chosen]
@@ -182,18 +184,20 @@ def _plan_table(simulation: Simulation, chosen: Ints) -> pd.DataFrame:
 
 def _dose_table(simulation: Simulation, names: Sequence[str], doses: int, threads: int) -> pd.DataFrame:
     """What the first so many people of each choice avert."""
-    setup, known = simulation.setup, simulation.columns
-    points = 3 if setup.contacts.size > _MANY_PEOPLE else 6
+    resolved, known = simulation.resolved, simulation.columns
+    points = 3 if resolved.contacts.size > _MANY_PEOPLE else 6
     counts = np.unique(np.linspace(0, doses, points).round().astype(int)).tolist()
     actions = {
         strategy.name: action
-        for strategy in setup.strategies
+        for strategy in resolved.strategies
         if strategy.name in names and isinstance(action := strategy.actions[0], Campaign)
     }
     fewer = [(name, count) for name in names for count in counts[1:-1]]
     strategies = [Strategy(name, (replace(actions[name], count=count),)) for name, count in fewer]
-    ensembles = run_strategies(setup, strategies, Execution(threads), "Trying fewer doses")
-    columns = {point: run_columns(setup, ensemble) for point, ensemble in zip(fewer, ensembles, strict=True)}
+    ensembles = run_strategies(resolved, strategies, Execution(threads), "Trying fewer doses")
+    columns = {
+        point: run_columns(resolved, ensemble) for point, ensemble in zip(fewer, ensembles, strict=True)
+    }
     for name in names:
         columns[name, 0], columns[name, doses] = known[BASELINE], known[name]
     return pd.DataFrame(

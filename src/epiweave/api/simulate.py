@@ -18,11 +18,11 @@ from epiweave.equations.analysis.solve_for_r0 import calibrate
 from epiweave.equations.demand import warn_of_running_courses
 from epiweave.notices import collect_warnings, warn
 from epiweave.reports.parts.words import percent
-from epiweave.results.lazy_frames import Table
+from epiweave.results.lazy_frames import LazyFrame
 from epiweave.results.provenance import summary_head
 from epiweave.results.result import Result, network_files
 from epiweave.scenario.resolution import resolve
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.scenario.scenario import Scenario, as_scenario
 from epiweave.simulation import tables
 from epiweave.simulation.comparison import comparisons
@@ -51,10 +51,10 @@ def simulate(
         scenario._origin.locating(),
         Execution.open(workers, cluster, checkpoint) as execution,
     ):
-        setup = resolve(scenario)
-        network_r0 = NetworkR0(setup)
-        setup = calibrate(setup, network_r0)
-        simulation = Simulation.of(scenario, setup, network_r0, execution, warnings)
+        resolved = resolve(scenario)
+        network_r0 = NetworkR0(resolved)
+        resolved = calibrate(resolved, network_r0)
+        simulation = Simulation.of(scenario, resolved, network_r0, execution, warnings)
     return simulation.result("run", {}, {})
 
 
@@ -63,7 +63,7 @@ class Simulation:
     """The runs of the baseline and of every strategy."""
 
     scenario: Scenario
-    setup: Setup
+    resolved: ResolvedScenario
     network_r0: NetworkR0
     ensembles: Mapping[str, Ensemble]
     columns: Mapping[str, dict[str, Array]]
@@ -73,45 +73,49 @@ class Simulation:
     def of(
         cls,
         scenario: Scenario,
-        setup: Setup,
+        resolved: ResolvedScenario,
         network_r0: NetworkR0,
         execution: Execution,
         warnings: list[str],
     ) -> "Simulation":
-        setup = with_people(setup, execution.threads)
-        strategies = [NO_ACTION, *setup.strategies]
-        found = run_strategies(setup, strategies, execution, "Simulating")
+        resolved = with_people(resolved, execution.threads)
+        strategies = [NO_ACTION, *resolved.strategies]
+        found = run_strategies(resolved, strategies, execution, "Simulating")
         ensembles = {strategy.name: ensemble for strategy, ensemble in zip(strategies, found, strict=True)}
-        _warn_of_ends(setup, ensembles)
+        _warn_of_ends(resolved, ensembles)
         for ensemble in found:
             _warn_of_rounding(ensemble)
-        columns = {name: tables.run_columns(setup, ensemble) for name, ensemble in ensembles.items()}
-        return cls(scenario, setup, network_r0, ensembles, columns, warnings)
+        columns = {name: tables.run_columns(resolved, ensemble) for name, ensemble in ensembles.items()}
+        return cls(scenario, resolved, network_r0, ensembles, columns, warnings)
 
     def result(
-        self, command: str, more_summary: Mapping[str, Any], more_tables: Mapping[str, Table]
+        self, command: str, more_summary: Mapping[str, Any], more_tables: Mapping[str, LazyFrame]
     ) -> Result:
-        setup, baseline = self.setup, self.ensembles[BASELINE]
+        resolved, baseline = self.resolved, self.ensembles[BASELINE]
         index_cases = int(baseline.outcomes["index_cases"].sum())
         offspring = int(baseline.outcomes["index_infections"].sum()) / index_cases if index_cases else None
-        comparison = Comparison(setup, self.columns[BASELINE], baseline.new_cases)
+        comparison = Comparison(resolved, self.columns[BASELINE], baseline.new_cases)
         summarise = _Summariser(
             command,
             more_summary,
             self.scenario,
-            setup,
+            resolved,
             self.network_r0,
             self.columns,
             offspring,
             self.warnings,
             comparison,
         )
-        files = network_files(self.scenario._network is not None, setup)
-        found = {**more_tables, **_tables(setup, self.ensembles, self.columns), "equations": comparison.table}
-        return Result(summarise, found, summarise.find_setup, files)
+        files = network_files(self.scenario._network is not None, resolved)
+        found = {
+            **more_tables,
+            **_tables(resolved, self.ensembles, self.columns),
+            "equations": comparison.table,
+        }
+        return Result(summarise, found, summarise.find_resolved, files)
 
 
-def _warn_of_ends(setup: Setup, ensembles: Mapping[str, Ensemble]) -> None:
+def _warn_of_ends(resolved: ResolvedScenario, ensembles: Mapping[str, Ensemble]) -> None:
     baseline = ensembles[BASELINE]
     if not baseline.outcomes["index_cases"].any():
         warn("Nobody starts in an infected state, so there are no index cases. Check [start].")
@@ -119,9 +123,9 @@ def _warn_of_ends(setup: Setup, ensembles: Mapping[str, Ensemble]) -> None:
     worst = max(shares, key=shares.__getitem__)
     if shares[worst]:
         under = "" if worst == BASELINE else f" under '{worst}' ({percent(shares[BASELINE])} with no action)"
-        delay = ", and a case that is only delayed may count as averted" if setup.strategies else ""
+        delay = ", and a case that is only delayed may count as averted" if resolved.strategies else ""
         warn(
-            f"Day {setup.days} cut the outbreak short in {percent(shares[worst])} of runs{under}, so later "
+            f"Day {resolved.days} cut the outbreak short in {percent(shares[worst])} of runs{under}, so later "
             f"cases are not counted{delay}. Raise run.days to see further."
         )
     for use in baseline.uses:
@@ -141,19 +145,19 @@ def _warn_of_rounding(ensemble: Ensemble) -> None:
 
 
 def _tables(
-    setup: Setup, ensembles: Mapping[str, Ensemble], columns: Mapping[str, dict[str, Array]]
-) -> dict[str, Table]:
-    curves = {name: tables.curve_tables(setup, ensemble) for name, ensemble in ensembles.items()}
-    found: dict[str, Table] = {
+    resolved: ResolvedScenario, ensembles: Mapping[str, Ensemble], columns: Mapping[str, dict[str, Array]]
+) -> dict[str, LazyFrame]:
+    curves = {name: tables.curve_tables(resolved, ensemble) for name, ensemble in ensembles.items()}
+    found: dict[str, LazyFrame] = {
         "runs": tables.stacked({name: pd.DataFrame(columns[name]) for name in ensembles})
     }
     for table in curves[BASELINE]:
         found[table] = tables.stacked({name: curves[name][table] for name in ensembles})
     counts = {name: ensemble.infected_runs for name, ensemble in ensembles.items()}
-    found["people"] = partial(tables.people_table, setup, counts)
-    if setup.group_by is not None:
+    found["people"] = partial(tables.people_table, resolved, counts)
+    if resolved.group_by is not None:
         found["groups"] = tables.stacked(
-            {name: tables.group_table(setup, ensembles[name]) for name in ensembles}
+            {name: tables.group_table(resolved, ensembles[name]) for name in ensembles}
         )
     return found
 
@@ -163,33 +167,38 @@ class _Summariser:
     command: str
     more: Mapping[str, Any]
     scenario: Scenario
-    setup: Setup
+    resolved: ResolvedScenario
     network_r0: NetworkR0
     columns: Mapping[str, dict[str, Array]]
     offspring: float | None
     warnings: list[str]
     comparison: Comparison
 
-    def find_setup(self) -> Setup:
-        return self.setup
+    def find_resolved(self) -> ResolvedScenario:
+        return self.resolved
 
     def __call__(self) -> dict[str, Any]:
-        setup = self.setup
+        resolved = self.resolved
         with collect_warnings() as more:
-            r0 = reproduction_numbers(setup, self.network_r0)
+            r0 = reproduction_numbers(resolved, self.network_r0)
             equations = self.comparison.summary()
         return {
-            **summary_head(self.command, self.scenario, setup),
+            **summary_head(self.command, self.scenario, resolved),
             "warnings": list(dict.fromkeys(self.warnings + more)),
-            "run": {"days": setup.days, "runs": setup.runs, "seed": setup.seed, "large": setup.large},
+            "run": {
+                "days": resolved.days,
+                "runs": resolved.runs,
+                "seed": resolved.seed,
+                "large": resolved.large,
+            },
             "r0": {**r0, "index_case": self.offspring},
             "equations": equations,
             "strategies": {
                 strategy.name: {
-                    "actions": [describe(action, setup.setting) for action in strategy.actions],
-                    **tables.strategy_summary(setup, self.columns[strategy.name], self.columns[BASELINE]),
+                    "actions": [describe(action, resolved.setting) for action in strategy.actions],
+                    **tables.strategy_summary(resolved, self.columns[strategy.name], self.columns[BASELINE]),
                 }
-                for strategy in (NO_ACTION, *setup.strategies)
+                for strategy in (NO_ACTION, *resolved.strategies)
             },
             "comparisons": comparisons(self.columns),
             **self.more,

@@ -22,7 +22,7 @@ from epiweave.reports.parts.words import BASELINE
 from epiweave.results.provenance import summary_head
 from epiweave.results.result import Result
 from epiweave.scenario.resolution import resolve
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.scenario.scenario import Scenario, as_scenario
 
 
@@ -30,16 +30,16 @@ def solve(scenario: Scenario | str | os.PathLike[str]) -> Result:
     """Solve the scenario's model as equations. The analysis is worked out when ``summary`` is first used."""
     scenario = as_scenario(scenario)
     with collect_warnings() as warnings, scenario._origin.locating():
-        setup = resolve(scenario)
-        require_equations(setup)
-        check_room_for_strategies(setup)
-        network_r0 = NetworkR0(setup)
-        setup = calibrate(setup, network_r0)
-        solution = Solution(setup, integrate(setup, between_days=False))
-        applied = {strategy.name: solve_strategy(setup, strategy) for strategy in setup.strategies}
+        resolved = resolve(scenario)
+        require_equations(resolved)
+        check_room_for_strategies(resolved)
+        network_r0 = NetworkR0(resolved)
+        resolved = calibrate(resolved, network_r0)
+        solution = Solution(resolved, integrate(resolved, between_days=False))
+        applied = {strategy.name: solve_strategy(resolved, strategy) for strategy in resolved.strategies}
     solved = {name: found for name, found in applied.items() if found is not None}
-    solutions = [solution, *(Solution(setup, found.trajectory, name) for name, found in solved.items())]
-    names = ["daily", "incidence", "new_cases", *(["demand"] if setup.demands else [])]
+    solutions = [solution, *(Solution(resolved, found.trajectory, name) for name, found in solved.items())]
+    names = ["daily", "incidence", "new_cases", *(["demand"] if resolved.demands else [])]
     tables = {name: partial(_stacked, solutions, name) for name in names}
     return Result(_Summariser(scenario, solutions, solved, network_r0, warnings), tables)
 
@@ -53,7 +53,7 @@ def _stacked(solutions: list["Solution"], table: str) -> pd.DataFrame:
 class Solution:
     """A trajectory as tables and as a summary."""
 
-    setup: Setup
+    resolved: ResolvedScenario
     trajectory: Trajectory
     strategy: str = BASELINE
 
@@ -63,31 +63,31 @@ class Solution:
         if (
             self.strategy != BASELINE
             or self.trajectory.stepwise
-            or len(self.trajectory.times) > self.setup.days + 1
+            or len(self.trajectory.times) > self.resolved.days + 1
         ):
             return self.trajectory
         with collect_warnings(forward=False):
-            return integrate(self.setup)
+            return integrate(self.resolved)
 
     def daily(self) -> pd.DataFrame:
         return self._by_day(
-            self.trajectory.present[self.trajectory.whole_days], state=self.setup.model.states
+            self.trajectory.present[self.trajectory.whole_days], state=self.resolved.model.states
         )
 
     def incidence(self) -> pd.DataFrame:
-        states = self.setup.model.states
+        states = self.resolved.model.states
         return self._by_day(np.column_stack([self._entries({s}) for s in range(len(states))]), state=states)
 
     def new_cases(self) -> pd.DataFrame:
-        return self._by_day(self._entries(set(self.setup.model.infected))[:, None])
+        return self._by_day(self._entries(set(self.resolved.model.infected))[:, None])
 
     def demand(self) -> pd.DataFrame:
         with collect_warnings(forward=False):
-            use = np.column_stack([demand_of(demand, self.fine)[1] for demand in self.setup.demands])
-        return self._by_day(use, demand=tuple(demand.name for demand in self.setup.demands))
+            use = np.column_stack([demand_of(demand, self.fine)[1] for demand in self.resolved.demands])
+        return self._by_day(use, demand=tuple(demand.name for demand in self.resolved.demands))
 
     def outcome(self) -> dict[str, Any]:
-        fine, model = self.fine, self.setup.model
+        fine, model = self.fine, self.resolved.model
         peaks = (dict(zip(("size", "day"), fine.peak(curve), strict=True)) for curve in fine.present.T)
         last = self.trajectory.present[-1]
         return {
@@ -95,7 +95,7 @@ class Solution:
             "peak": dict(zip(model.states, peaks, strict=True)),
             "cases": float(fine.present[0, sorted(model.infected)].sum() + fine.entered(model.infected)[-1]),
             **({"deaths": float((last - fine.present[0])[sorted(model.dead)].sum())} if model.dead else {}),
-            "demand": {demand.name: demand_of(demand, fine)[0] for demand in self.setup.demands},
+            "demand": {demand.name: demand_of(demand, fine)[0] for demand in self.resolved.demands},
         }
 
     def _entries(self, states: set[int]) -> Floats:
@@ -126,12 +126,12 @@ class _Summariser:
         from epiweave.equations.analysis.summary import analyse
 
         baseline, *others = self.solutions
-        setup = baseline.setup
+        resolved = baseline.resolved
         with collect_warnings() as more, self.scenario._origin.locating():
             found = {
                 **baseline.outcome(),
-                "r0": reproduction_numbers(setup, self.network_r0),
-                **analyse(setup),
+                "r0": reproduction_numbers(resolved, self.network_r0),
+                **analyse(resolved),
             }
             found["strategies"] = {
                 BASELINE: baseline.outcome() | {"averted": 0.0, "doses": 0.0, "left_out": []}
@@ -141,11 +141,11 @@ class _Summariser:
                 outcome |= {"averted": found["cases"] - outcome["cases"], "doses": applied.doses}
                 found["strategies"][other.strategy] = outcome | {"left_out": applied.left_out}
         return {
-            **summary_head("solve", self.scenario, setup),
+            **summary_head("solve", self.scenario, resolved),
             "warnings": list(dict.fromkeys(self.warnings + more)),
             "solve": {
-                "method": setup.method,
-                "days": setup.days,
+                "method": resolved.method,
+                "days": resolved.days,
                 "accuracy": baseline.trajectory.accuracy,
             },
             **found,

@@ -7,27 +7,27 @@ from epiweave.actions.action import Action
 from epiweave.actions.campaign import Campaign
 from epiweave.actions.strategy import Strategy
 from epiweave.notices import progress
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.simulation.choosing import with_rankings
 from epiweave.simulation.ensemble import Ensemble
 from epiweave.simulation.execution.dispatch import Execution
 from epiweave.simulation.footprint import Footprint
 
 
-def with_people(setup: Setup, threads: int, *, tables: bool = True) -> Setup:
-    """The setup with every ranking and plan of its strategies worked out, if there is room to simulate them."""
-    Footprint.of(setup).require(tables=tables)
+def with_people(resolved: ResolvedScenario, threads: int, *, tables: bool = True) -> ResolvedScenario:
+    """The scenario with every ranking and plan of its strategies worked out, if there is room to simulate them."""
+    Footprint.of(resolved).require(tables=tables)
     strategies = tuple(
-        _planned(setup, with_rankings(setup, strategy), threads) for strategy in setup.strategies
+        _planned(resolved, with_rankings(resolved, strategy), threads) for strategy in resolved.strategies
     )
-    return replace(setup, strategies=strategies)
+    return replace(resolved, strategies=strategies)
 
 
 def _is_open(action: Action) -> TypeGuard[Campaign]:
     return isinstance(action, Campaign) and action.method == "planned" and action.people is None
 
 
-def _planned(setup: Setup, strategy: Strategy, threads: int) -> Strategy:
+def _planned(resolved: ResolvedScenario, strategy: Strategy, threads: int) -> Strategy:
     """Each plan allows for the strategy's other actions, and for the plans before it."""
     actions = list(strategy.actions)
     for place, action in enumerate(actions):
@@ -35,13 +35,13 @@ def _planned(setup: Setup, strategy: Strategy, threads: int) -> Strategy:
             from epiweave.planning.planner import choose
 
             alongside = tuple(other for other in actions if not _is_open(other))
-            chosen = choose(setup, action, alongside=alongside, workers=threads)
+            chosen = choose(resolved, action, alongside=alongside, workers=threads)
             actions[place] = replace(action, people=chosen.people)
     return replace(strategy, actions=tuple(actions))
 
 
 def run_strategies(
-    setup: Setup, strategies: list[Strategy], execution: Execution, label: str
+    resolved: ResolvedScenario, strategies: list[Strategy], execution: Execution, label: str
 ) -> list[Ensemble]:
-    with progress(label, setup.runs * len(strategies)) as advance:
-        return execution.ensembles(setup, strategies, advance)
+    with progress(label, resolved.runs * len(strategies)) as advance:
+        return execution.ensembles(resolved, strategies, advance)

@@ -47,14 +47,14 @@ def sweep(
         sweeper = Sweeper(scenario, design, table)
         with Execution.open(workers, cluster, checkpoint) as execution:
             frame = sweeper.run(execution)
-        first, setup = sweeper.first
+        first, resolved = sweeper.first
         with collect_warnings(forward=False):
-            head = summary_head("sweep", first, calibrate(setup))
+            head = summary_head("sweep", first, calibrate(resolved))
     head["provenance"]["inputs"] |= sweeper.inputs
     # A value that was solved for R0 holds for the first point alone.
     head["provenance"]["scenario"]["parameters"] = {
         **head["provenance"]["scenario"].get("parameters", {}),
-        **({goal.name: {"r0": goal.r0, "of": goal.of}} if (goal := setup.calibration) else {}),
+        **({goal.name: {"r0": goal.r0, "of": goal.of}} if (goal := resolved.calibration) else {}),
     }
     ranking = _ranking(design, frame, table.outcome)
     about = {
@@ -63,12 +63,12 @@ def sweep(
         "keys": [axis.key for axis in design.axes],
         "points": len(sweeper.points),
         "samples": table.samples,
-        "days": setup.days,
-        "runs": setup.runs if table.method == "simulation" else None,
+        "days": resolved.days,
+        "runs": resolved.runs if table.method == "simulation" else None,
         "ranking": ranking[ranking["strategy"] == BASELINE].drop(columns="strategy").to_dict("records"),
     }
     summary = {**head, "warnings": warnings, "sweep": about}
-    files = network_files(scenario._network is not None, setup)
+    files = network_files(scenario._network is not None, resolved)
     return Result(partial(dict, summary), {"sweep": frame, "sensitivity": ranking}, files=files)
 
 

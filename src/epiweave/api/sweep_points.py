@@ -15,7 +15,7 @@ from epiweave.equations.solvers.solving import integrate
 from epiweave.equations.solvers.system import require_equations
 from epiweave.equations.strategies import solve_strategy
 from epiweave.notices import collect_warnings, warn
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.simulation.execution.dispatch import Execution
 from epiweave.simulation.tables import run_columns
 
@@ -24,18 +24,20 @@ Point = tuple[list[Row], list[str]]
 """With its warnings, which could not come back from a cluster's worker otherwise."""
 
 
-def evaluate(setup: Setup, *, by_equations: bool, execution: Execution) -> Point:
+def evaluate(resolved: ResolvedScenario, *, by_equations: bool, execution: Execution) -> Point:
     with collect_warnings(forward=False) as warnings:
-        goal, setup = setup.calibration, calibrate(setup)
-        solved = {f"solved_{goal.name}": setup.parameters.shared[goal.name].number} if goal else {}
-        rows = _solved(setup) if by_equations else _simulated(setup, execution)
+        goal, resolved = resolved.calibration, calibrate(resolved)
+        solved = {f"solved_{goal.name}": resolved.parameters.shared[goal.name].number} if goal else {}
+        rows = _solved(resolved) if by_equations else _simulated(resolved, execution)
     return [row | solved for row in rows], warnings
 
 
-def _simulated(setup: Setup, execution: Execution) -> list[Row]:
-    setup = with_people(setup, execution.threads, tables=False)
-    strategies = [NO_ACTION, *setup.strategies]
-    found = [run_columns(setup, each) for each in execution.ensembles(setup, strategies, lambda _: None)]
+def _simulated(resolved: ResolvedScenario, execution: Execution) -> list[Row]:
+    resolved = with_people(resolved, execution.threads, tables=False)
+    strategies = [NO_ACTION, *resolved.strategies]
+    found = [
+        run_columns(resolved, each) for each in execution.ensembles(resolved, strategies, lambda _: None)
+    ]
     rows = []
     for strategy, columns in zip(strategies, found, strict=True):
         cases, averted = columns["cases"], found[0]["cases"] - columns["cases"]
@@ -51,16 +53,18 @@ def _standard_error(values: Array) -> float:
     return float(values.std(ddof=1) / np.sqrt(len(values))) if len(values) > 1 else np.nan
 
 
-def _solved(setup: Setup) -> list[Row]:
-    require_equations(setup)
-    solutions = [Solution(setup, integrate(setup))]
-    for strategy in setup.strategies:
-        if (applied := solve_strategy(setup, strategy)) is not None:
-            solutions.append(Solution(setup, applied.trajectory, strategy.name))
-    infected = solutions[0].trajectory.present[-1, sorted(setup.model.infected)].sum()
+def _solved(resolved: ResolvedScenario) -> list[Row]:
+    require_equations(resolved)
+    solutions = [Solution(resolved, integrate(resolved))]
+    for strategy in resolved.strategies:
+        if (applied := solve_strategy(resolved, strategy)) is not None:
+            solutions.append(Solution(resolved, applied.trajectory, strategy.name))
+    infected = solutions[0].trajectory.present[-1, sorted(resolved.model.infected)].sum()
     if infected >= 1:
-        warn(f"At some points people are still infected on day {setup.days}, so later cases are not counted.")
-    for omission in left_out(setup):
+        warn(
+            f"At some points people are still infected on day {resolved.days}, so later cases are not counted."
+        )
+    for omission in left_out(resolved):
         warn(f"r0_mean_field leaves out {omission}.")
     rows: list[Row] = []
     for solution in solutions:
@@ -73,5 +77,5 @@ def _solved(setup: Setup) -> list[Row]:
             row |= {f"{prefix}_{state}": peak[key] for state, peak in found["peak"].items()}
         for name, use in found["demand"].items():
             row |= {f"demand_{name}_{key}": use[key] for key in ("total", "peak", "peak_day")}
-        rows.append(row | {"r0_mean_field": MeanField(setup).r0})
+        rows.append(row | {"r0_mean_field": MeanField(resolved).r0})
     return rows

@@ -17,7 +17,7 @@ from epiweave.errors import InputError, KeyedError, suggest
 from epiweave.networks.contacts import Contacts
 from epiweave.notices import logger, progress, warn
 from epiweave.scenario.resolution import parameter_names, resolve
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.scenario.scenario import Scenario
 from epiweave.scenario.schema import ScenarioFile
 from epiweave.scenario.sections.sweep import SweepTable
@@ -43,16 +43,16 @@ class Sweeper:
         for key in self.keys:
             self._check_key(key)
         # A bad value at either end is refused before any work is done.
-        self._check_room(self._setup(len(self.points) - 1))
-        self.first = self._scenario(0), self._setup(0)
+        self._check_room(self._resolved(len(self.points) - 1))
+        self.first = self._scenario(0), self._resolved(0)
         self._check_room(self.first[1])
 
-    def _check_room(self, setup: Setup) -> None:
+    def _check_room(self, resolved: ResolvedScenario) -> None:
         if self.table.method == "simulation":
-            Footprint.of(setup).require(tables=False)
+            Footprint.of(resolved).require(tables=False)
         rows, columns = (
-            len(self.points) * (1 + len(setup.strategies)),
-            16 + 3 * (setup.model.gone + len(setup.demands)),
+            len(self.points) * (1 + len(resolved.strategies)),
+            16 + 3 * (resolved.model.state_count + len(resolved.demands)),
         )
         work = f"A sweep of {len(self.points):,} points, with {rows:,} rows of results,"
         memory.require(_BYTES_A_CELL * rows * columns, work, "Take fewer values, samples or strategies.")
@@ -88,16 +88,18 @@ class Sweeper:
             )
             raise InputError(f"With {values}: {error}") from None
 
-    def _setup(self, place: int) -> Setup:
+    def _resolved(self, place: int) -> ResolvedScenario:
         scenario = self._scenario(place)
         same = self._network is not None and self._network[0] == scenario._file.network
         with self._naming(place):
-            setup = resolve(scenario, self._network[1] if self._network and same else None)
-        self._network = scenario._file.network, setup.contacts
+            resolved = resolve(scenario, self._network[1] if self._network and same else None)
+        self._network = scenario._file.network, resolved.contacts
         self.inputs |= (
-            {**setup.contacts.checksums, **setup.inputs} if scenario._network is None else setup.inputs
+            {**resolved.contacts.checksums, **resolved.inputs}
+            if scenario._network is None
+            else resolved.inputs
         )
-        return setup
+        return resolved
 
     def _network_of(self, place: int) -> str:
         pairs = zip(self.keys, self.points[place], strict=True)
@@ -124,9 +126,11 @@ class Sweeper:
                 ):
                     places = list(group)
                     for start in range(0, len(places), step):
-                        setups = {place: self._setup(place) for place in places[start : start + step]}
-                        names |= {place: fingerprint(setup) for place, setup in setups.items()}
-                        wanted = {place: setup for place, setup in setups.items() if names[place] not in kept}
+                        setups = {place: self._resolved(place) for place in places[start : start + step]}
+                        names |= {place: fingerprint(resolved) for place, resolved in setups.items()}
+                        wanted = {
+                            place: resolved for place, resolved in setups.items() if names[place] not in kept
+                        }
                         for place, point in self._evaluate(wanted, execution):
                             kept[names[place]] = point
                             if checkpoint.is_due:
@@ -138,14 +142,16 @@ class Sweeper:
                 raise
         return self._table([kept[names[place]] for place in range(len(self.points))])
 
-    def _evaluate(self, setups: Mapping[int, Setup], execution: Execution) -> Iterator[tuple[int, Point]]:
+    def _evaluate(
+        self, setups: Mapping[int, ResolvedScenario], execution: Execution
+    ) -> Iterator[tuple[int, Point]]:
         """A cluster takes whole points, unless they are too few to keep it busy: then it takes their runs."""
         by_equations, cluster = self.table.method == "equations", execution.cluster
         one = partial(evaluate, by_equations=by_equations, execution=Execution())
         if cluster and (by_equations or len(setups) >= cluster.threads):
-            tasks = {place: cluster.submit(one, setup).result for place, setup in setups.items()}
+            tasks = {place: cluster.submit(one, resolved).result for place, resolved in setups.items()}
         else:
-            tasks = {place: partial(one, setup, execution=execution) for place, setup in setups.items()}
+            tasks = {place: partial(one, resolved, execution=execution) for place, resolved in setups.items()}
         for place, task in tasks.items():
             with self._naming(place):
                 point = task()

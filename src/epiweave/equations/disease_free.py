@@ -44,20 +44,20 @@ class DiseaseFree:
         if self._settled is None:
             return self._never_infected @ self._long_run(stop_in=self.model.receptive)
         if self.births.any():
-            return np.tile(self._settled / self._settled.sum(), (self.model.gone, 1))
+            return np.tile(self._settled / self._settled.sum(), (self.model.state_count, 1))
         return self._never_infected @ self._long_run()
 
     @cached_property
     def on_day_0(self) -> Floats:
         """The people as they start, but with the first cases not yet infected."""
-        is_case = np.isin(range(self.model.gone), sorted(self.model.carriers | self.model.infected))
+        is_case = np.isin(range(self.model.state_count), sorted(self.model.carriers | self.model.infected))
         return np.asarray(self.start * ~is_case + (self.start * is_case) @ self._never_infected)
 
     @cached_property
     def _settled(self) -> Floats | None:
         people = self.start @ self._never_infected @ self._long_run()
         if self.births.any():
-            born = self.births * ~np.isin(range(self.model.gone), sorted(self.model.carriers))
+            born = self.births * ~np.isin(range(self.model.state_count), sorted(self.model.carriers))
             people = people + product(born[:, None], Course.totals(*self._steps)[0]).sum(axis=0)
             people[sorted(self.model.dead)] = 0
         receptive = sorted(self.model.receptive) or [0]
@@ -70,7 +70,7 @@ class DiseaseFree:
         They are shared among the starting states from which theirs can be reached, so that a first case
         among the children is counted as a child.
         """
-        model, count = self.model, self.model.gone
+        model, count = self.model, self.model.state_count
         untouched = model.reachable([0])
         after_first = model.ever_reachable(0) - untouched
         can_catch = {state for state in range(count) if model.reachable([state]) & model.receptive}
@@ -88,7 +88,7 @@ class DiseaseFree:
     @cached_property
     def _course(self) -> tuple[Floats, Floats]:
         """One stay's mean length and the chances of moves, for the states that the uninfected can be in."""
-        count = self.model.gone
+        count = self.model.state_count
         begun = np.flatnonzero(self.start @ self._never_infected + self.births).tolist()
         healthy = set(range(count)) - self.model.carriers
         states = sorted(self.model.reachable(begun, healthy) & healthy)
@@ -113,7 +113,7 @@ class DiseaseFree:
 
     def _long_run(self, stop_in: frozenset[int] = frozenset()) -> Floats:
         """Entry ``[a, b]``: the chance that someone who starts in a is in b much later."""
-        count = self.model.gone
+        count = self.model.state_count
         times, moves = (each[0] for each in self._steps)
         chain = np.eye(count + 1)
         chain[:count, :count] = moves

@@ -10,50 +10,50 @@ from epiweave.equations.disease_free import DiseaseFree
 from epiweave.equations.stays import Course, product
 from epiweave.models.model import Model, Transition
 from epiweave.models.values import Values
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 
 
 @dataclass(frozen=True, eq=False)
 class MeanField:
     """The mean-field model with its values held at those of one day."""
 
-    setup: Setup
+    resolved: ResolvedScenario
     day: float = 0.0
 
     @property
     def model(self) -> Model:
-        return self.setup.model
+        return self.resolved.model
 
     @cached_property
     def values(self) -> Values:
-        return Values.on_day(self.model, self.setup.parameters.averaged(), self.day)
+        return Values.on_day(self.model, self.resolved.parameters.averaged(), self.day)
 
-    def mixing(self, way: Transition) -> float:
+    def mixing(self, transition: Transition) -> float:
         """What turns a transmission's rate into its flow per susceptible and infectious person."""
-        setup = self.setup
-        traits = float(setup.susceptibility.mean() * setup.infectiousness.mean())
-        return traits * (1.0 if way.jump else setup.contacts.mean_degree) / setup.contacts.size
+        resolved = self.resolved
+        traits = float(resolved.susceptibility.mean() * resolved.infectiousness.mean())
+        return traits * (1.0 if transition.jump else resolved.contacts.mean_degree) / resolved.contacts.size
 
     def infections(self, people: Floats) -> Floats:
         """Entry ``[a, b]``: how many people one person in state a infects into state b each day."""
-        rates = np.zeros((self.model.gone, self.model.gone))
-        for way in self.model.transmissions:
-            flow = self.values.rate(way).item() * self.mixing(way) * people[way.origin]
-            for target, share in self.values.shares(way).items():
-                rates[list(way.by), target] += flow * share.item()
+        rates = np.zeros((self.model.state_count, self.model.state_count))
+        for transition in self.model.transmissions:
+            flow = self.values.rate(transition).item() * self.mixing(transition) * people[transition.origin]
+            for target, share in self.values.shares(transition).items():
+                rates[list(transition.by), target] += flow * share.item()
         return rates
 
     @cached_property
     def births(self) -> Floats:
-        births = np.zeros(self.model.gone)
-        for way in self.model.births:
-            for target, share in self.values.shares(way).items():
-                births[target] += self.values.rate(way).item() * share.item()
+        births = np.zeros(self.model.state_count)
+        for transition in self.model.births:
+            for target, share in self.values.shares(transition).items():
+                births[target] += self.values.rate(transition).item() * share.item()
         return births
 
     @cached_property
     def without_disease(self) -> DiseaseFree:
-        return DiseaseFree(self.values, self.setup.start_people(), self.births)
+        return DiseaseFree(self.values, self.resolved.start_people(), self.births)
 
     @property
     def disease_free(self) -> Floats | None:

@@ -72,8 +72,11 @@ class Stay:
     @classmethod
     def of(cls, values: Values, state: int) -> "Stay":
         hazard, shares = values.chance_exit(state) or (np.zeros((1, 1)), {})
-        timed = [way for way in values.model.exits(state) if way.duration]
-        laws, law_shares = [values.duration(way) for way in timed], [values.shares(way) for way in timed]
+        timed = [transition for transition in values.model.exits(state) if transition.duration]
+        laws, law_shares = (
+            [values.duration(transition) for transition in timed],
+            [values.shares(transition) for transition in timed],
+        )
         return cls(values.model.daily, hazard, shares, laws, law_shares)
 
     def longest(self, tail: float = 1e-13) -> float:

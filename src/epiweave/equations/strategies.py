@@ -13,7 +13,7 @@ from epiweave.models.expressions import ONE, Expression, apply, constant
 from epiweave.models.model import Model, Transition
 from epiweave.networks.contacts import Contacts
 from epiweave.notices import warn
-from epiweave.scenario.resolved import Setup, Start
+from epiweave.scenario.resolved import ResolvedScenario, Start
 
 
 @dataclass(frozen=True)
@@ -23,16 +23,16 @@ class Applied:
     left_out: list[str]
 
 
-def solve_strategy(setup: Setup, strategy: Strategy) -> Applied | None:
+def solve_strategy(resolved: ResolvedScenario, strategy: Strategy) -> Applied | None:
     """None if no action of the strategy can be put into equations."""
     vaccines: list[MassVaccination] = []
     distancing: list[ContactScaling] = []
     left_out = []
     for action in strategy.actions:
-        match meaning := action.in_equations(setup.setting):
+        match meaning := action.in_equations(resolved.setting):
             case ContactScaling():
                 distancing.append(meaning)
-            case MassVaccination() if not vaccines and setup.model.gone <= limits.STATES // 2:
+            case MassVaccination() if not vaccines and resolved.model.state_count <= limits.STATES // 2:
                 vaccines.append(meaning)
             case _:
                 left_out.append(action.do)
@@ -44,19 +44,21 @@ def solve_strategy(setup: Setup, strategy: Strategy) -> Applied | None:
         )
     if strategy.actions and not (vaccines or distancing):
         return None
-    ways = tuple(_distanced(way, distancing, setup.contacts) for way in setup.model.transitions)
-    setup = replace(setup, model=replace(setup.model, transitions=ways))
+    transitions = tuple(
+        _distanced(transition, distancing, resolved.contacts) for transition in resolved.model.transitions
+    )
+    resolved = replace(resolved, model=replace(resolved.model, transitions=transitions))
     if not vaccines:
-        return Applied(integrate(setup), 0.0, left_out)
-    doubled = integrate(_with_protected_twins(setup, vaccines[0]))
-    return Applied(_merge_twins(doubled, setup.model.gone), float(vaccines[0].doses), left_out)
+        return Applied(integrate(resolved), 0.0, left_out)
+    doubled = integrate(_with_protected_twins(resolved, vaccines[0]))
+    return Applied(_merge_twins(doubled, resolved.model.state_count), float(vaccines[0].doses), left_out)
 
 
-def _distanced(way: Transition, actions: list[ContactScaling], contacts: Contacts) -> Transition:
-    if not (way.by and way.rate and actions):
-        return way
+def _distanced(transition: Transition, actions: list[ContactScaling], contacts: Contacts) -> Transition:
+    if not (transition.by and transition.rate and actions):
+        return transition
     shares: dict[int | None, float] = {None: 1.0}
-    if contacts.layers is not None and not way.jump:
+    if contacts.layers is not None and not transition.jump:
         shares = dict(enumerate(np.bincount(contacts.layers, contacts.weights) / (2 * contacts.total_weight)))
     kept = constant(0)
     for layer, share in shares.items():
@@ -65,7 +67,7 @@ def _distanced(way: Transition, actions: list[ContactScaling], contacts: Contact
             if action.layer in (None, layer):
                 part = apply("*", part, apply("if", _holds(action), constant(action.factor), ONE))
         kept = apply("+", kept, part)
-    return replace(way, rate=apply("*", way.rate, kept))
+    return replace(transition, rate=apply("*", transition.rate, kept))
 
 
 def _holds(action: ContactScaling) -> Expression:
@@ -73,33 +75,36 @@ def _holds(action: ContactScaling) -> Expression:
     return apply("min", apply("<=", constant(action.day), time), apply("<", time, constant(action.until)))
 
 
-def _with_protected_twins(setup: Setup, vaccine: MassVaccination) -> Setup:
+def _with_protected_twins(resolved: ResolvedScenario, vaccine: MassVaccination) -> ResolvedScenario:
     """Give every state a twin for those whom the vaccine protects, so that they stay protected for life."""
-    model, count = setup.model, setup.model.gone
+    model, count = resolved.model, resolved.model.state_count
     left = constant(vaccine.factor)
-    ways = []
-    for way in model.transitions:
-        for shift in (0,) if way.origin is None else (0, count):
-            ways.append(
+    transitions = []
+    for transition in model.transitions:
+        for shift in (0,) if transition.origin is None else (0, count):
+            transitions.append(
                 replace(
-                    way,
-                    origin=None if way.origin is None else way.origin + shift,
+                    transition,
+                    origin=None if transition.origin is None else transition.origin + shift,
                     shares={
-                        2 * count if to == count else to + shift: share for to, share in way.shares.items()
+                        2 * count if to == count else to + shift: share
+                        for to, share in transition.shares.items()
                     },
-                    by=(*way.by, *(state + count for state in way.by)),
-                    rate=apply("*", way.rate, left) if way.rate and way.by and shift else way.rate,
+                    by=(*transition.by, *(state + count for state in transition.by)),
+                    rate=apply("*", transition.rate, left)
+                    if transition.rate and transition.by and shift
+                    else transition.rate,
                 )
             )
-    protected = vaccine.doses / setup.contacts.size * vaccine.takes
-    people = setup.start_people()
+    protected = vaccine.doses / resolved.contacts.size * vaccine.takes
+    people = resolved.start_people()
     starts = [Start(count, constant(people[0] * protected))]
-    for start in setup.starts:
+    for start in resolved.starts:
         moved = 0 if start.state in model.ill else people[start.state] * protected
         starts.append(Start(start.state, constant(people[start.state] - moved), elapsed=start.elapsed))
         starts.append(Start(start.state + count, constant(moved), elapsed=start.elapsed))
     states = (*model.states, *(f"{name} (protected)" for name in model.states))
-    return replace(setup, model=Model(model.daily, states, tuple(ways)), starts=tuple(starts))
+    return replace(resolved, model=Model(model.daily, states, tuple(transitions)), starts=tuple(starts))
 
 
 def _merge_twins(doubled: Trajectory, count: int) -> Trajectory:

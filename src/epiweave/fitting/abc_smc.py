@@ -39,10 +39,10 @@ class _Posterior:
 class _Sampler:
     def __init__(self, problem: Problem, pool: Pool, advance: Advance) -> None:
         self.problem, self.pool, self.advance = problem, pool, advance
-        contacts = problem.setup.contacts
+        contacts = problem.resolved.contacts
         # On a small network a run costs far less than setting the engine up for new values.
         self.repeats = int(np.clip(20_000 // contacts.size, 2, 16))
-        self.random, self.done = np.random.default_rng(problem.setup.seed), 0
+        self.random, self.done = np.random.default_rng(problem.resolved.seed), 0
 
     def simulate(self, points: Floats) -> tuple[Floats, Floats]:
         """Each point that the model takes, once for each of its runs; and the runs' counts."""

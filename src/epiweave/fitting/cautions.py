@@ -89,7 +89,7 @@ def of_residuals(problem: Problem, residuals: Floats) -> None:
 
 
 def of_mixing(problem: Problem) -> None:
-    if problem.setup.contacts.mixed_degree is None and problem.setup.method != "pairs":
+    if problem.resolved.contacts.mixed_degree is None and problem.resolved.method != "pairs":
         warn(
             "The equations let everyone mix evenly, so the same values spread differently on this network in run "
             "and plan. To fit the network itself, give --set fit.method=simulation."

@@ -14,7 +14,7 @@ from epiweave.fitting.problem import Observed, Problem
 from epiweave.models.expressions import constant
 from epiweave.models.parameters import Parameters
 from epiweave.notices import collect_warnings
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 
 _REMEMBERED = 32
 
@@ -34,11 +34,11 @@ class Curves:
         self.problem, self.steps_a_day = problem, steps_a_day
         self.fault: InputError | None = None
         """Why the last values that the model refused were refused."""
-        box, setup = problem.box, problem.setup_at(problem.box.low)
-        self._system, self._average = System(setup), setup.parameters.averaged()
+        box, resolved = problem.box, problem.resolved_at(problem.box.low)
+        self._system, self._average = System(resolved), resolved.parameters.averaged()
         self._grid = self._grid_at(self._average)
         self._grid_moves = not self._average.reach([problem.lead]).isdisjoint(box.names)
-        shaping = [*setup.model.expressions(), *(start.count for start in setup.starts)]
+        shaping = [*resolved.model.expressions(), *(start.count for start in resolved.starts)]
         used = self._average.reach([*shaping, problem.lead, *problem.traits])
         self._shaping = np.array([name in used for name in box.names])
         self._solved: dict[bytes, list[Floats]] = {}
@@ -48,7 +48,7 @@ class Curves:
 
     def _is_valid(self, values: Floats) -> bool:
         try:
-            self.problem.check(self.problem.setup_at(values), roughly=True)
+            self.problem.check(self.problem.resolved_at(values), roughly=True)
         except InputError as error:
             self.fault = error
             return False
@@ -96,11 +96,11 @@ class Curves:
 
     def _solve(self, values: Floats, parameters: Parameters, times: Floats) -> Trajectory:
         with collect_warnings(forward=False):
-            if self.problem.setup.method == "pairs":
+            if self.problem.resolved.method == "pairs":
                 from epiweave.equations.solvers.pairs import solve_pairs
 
-                return solve_pairs(replace(self.problem.setup_at(values), days=int(np.ceil(times[-1]))))
-            system = System(self.problem.setup_at(values)) if self.problem.traits else self._system
+                return solve_pairs(replace(self.problem.resolved_at(values), days=int(np.ceil(times[-1]))))
+            system = System(self.problem.resolved_at(values)) if self.problem.traits else self._system
             return system.solve(times, parameters, tolerance=1e-8, steps_a_day=self.steps_a_day)
 
 
@@ -114,6 +114,6 @@ def observe(trajectory: Trajectory, observed: Observed, begins: Floats, ends: Fl
     return np.asarray(np.interp(ends, times, entered) - np.interp(begins, times, entered))
 
 
-def scale_of(setup: Setup, observed: Observed, days: Floats) -> Floats:
+def scale_of(resolved: ResolvedScenario, observed: Observed, days: Floats) -> Floats:
     """The share that is reported on each of the model's days."""
-    return np.asarray(setup.parameters.averaged().grid(observed.scale, days)[0])
+    return np.asarray(resolved.parameters.averaged().grid(observed.scale, days)[0])

@@ -13,7 +13,7 @@ from epiweave.models.expressions import Expression, constant
 from epiweave.models.model import find_state
 from epiweave.notices import warn
 from epiweave.scenario.resolution import resolve
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.scenario.scenario import Scenario
 from epiweave.scenario.sections.fit import FitTable, Observe, Weeks
 from epiweave.scenario.sections.model import read_formula
@@ -49,30 +49,30 @@ def wanted_of(table: FitTable) -> list[Wanted]:
 
 def read_problem(scenario: Scenario) -> Problem:
     table = fit_table(scenario)
-    setup, path = resolve(scenario), scenario._origin.locate(table.file)
+    resolved, path = resolve(scenario), scenario._origin.locate(table.file)
     data = read_table(path)
-    setup = replace(setup, inputs={**setup.inputs, str(path.resolve()): data.checksum})
-    problem = pose_problem(scenario, setup, read_series(data, wanted_of(table), rows_of(table)), data.name)
+    resolved = replace(resolved, inputs={**resolved.inputs, str(path.resolve()): data.checksum})
+    problem = pose_problem(scenario, resolved, read_series(data, wanted_of(table), rows_of(table)), data.name)
     check_counts(problem, data.name)
     return problem
 
 
-def pose_problem(scenario: Scenario, setup: Setup, series: list[Series], file: str) -> Problem:
+def pose_problem(scenario: Scenario, resolved: ResolvedScenario, series: list[Series], file: str) -> Problem:
     table = fit_table(scenario)
     first_day = min(float(each.days[0]) for each in series)
-    lead = _lead(table, setup, series[0], first_day)
-    observed = tuple(observed_of(table, place, setup, each) for place, each in enumerate(series))
-    box = _box(table, setup, [lead, *setup.trait_formulas.values(), *(each.scale for each in observed)])
+    lead = _lead(table, resolved, series[0], first_day)
+    observed = tuple(observed_of(table, place, resolved, each) for place, each in enumerate(series))
+    box = _box(table, resolved, [lead, *resolved.trait_formulas.values(), *(each.scale for each in observed)])
     problem = Problem(
-        setup=_settled(setup, box),
+        resolved=_settled(resolved, box),
         observed=observed,
         box=box,
         likelihood=table.likelihood,
-        by_simulation=table.method == "simulation" or (table.method is None and setup.model.has_rules),
+        by_simulation=table.method == "simulation" or (table.method is None and resolved.model.has_rules),
         first_day=first_day,
         lead=lead,
     )
-    if setup.strategies:
+    if resolved.strategies:
         warn("The fit leaves [[strategies]] out. Put measures that were taken into the model's rates.")
     return _from_day_zero(problem, file)
 
@@ -86,37 +86,37 @@ def _kind(entry: Observe, place: int) -> Kind:
     return kinds[0]
 
 
-def observed_of(table: FitTable, place: int, setup: Setup, series: Series) -> Observed:
+def observed_of(table: FitTable, place: int, resolved: ResolvedScenario, series: Series) -> Observed:
     entry, key = table.observe[place], ("fit", "observe", place)
     names = listed(getattr(entry, series.kind))
-    states = frozenset(find_state(name, setup.model.states, (*key, series.kind)) for name in names)
-    scale = read_formula(entry.scale, (*key, "scale"), setup.parameters.shared)
-    if not setup.parameters.reach([scale]) and not setup.parameters.number(scale) > 0:
+    states = frozenset(find_state(name, resolved.model.states, (*key, series.kind)) for name in names)
+    scale = read_formula(entry.scale, (*key, "scale"), resolved.parameters.shared)
+    if not resolved.parameters.reach([scale]) and not resolved.parameters.number(scale) > 0:
         raise KeyedError((*key, "scale"), "must be above 0.")
     return Observed(series, states, scale)
 
 
-def _lead(table: FitTable, setup: Setup, series: Series, first_day: float) -> Expression:
+def _lead(table: FitTable, resolved: ResolvedScenario, series: Series, first_day: float) -> Expression:
     key = ("fit", "origin")
     if table.origin is None:
         return constant(float(series.lengths[0]) if series.dated else first_day)
     if table.lead:
-        lead = read_formula(table.lead, key, setup.parameters.shared)
-        if setup.parameters.varies(lead):
+        lead = read_formula(table.lead, key, resolved.parameters.shared)
+        if resolved.parameters.varies(lead):
             raise KeyedError(key, "cannot change with time. Give a date or a plain parameter.")
         return lead
     return constant(first_day - read_day(table.origin, series.dated, key))
 
 
-def _box(table: FitTable, setup: Setup, others: list[Expression]) -> Box:
+def _box(table: FitTable, resolved: ResolvedScenario, others: list[Expression]) -> Box:
     if not table.estimate:
         raise KeyedError(
             ("fit", "estimate"), "is missing. Give bounds, as in estimate = { beta = [0.1, 5] }."
         )
-    parameters = setup.parameters
+    parameters = resolved.parameters
     # A free parameter becomes a plain number, so what its own formula used no longer counts.
     freed = parameters.with_values(dict.fromkeys(table.estimate, 1.0))
-    used = freed.reach([*setup.model.expressions(), *(start.count for start in setup.starts), *others])
+    used = freed.reach([*resolved.model.expressions(), *(start.count for start in resolved.starts), *others])
     known = sorted(used & parameters.shared.keys() - {"size", "degree"})
     for name, (low, high) in table.estimate.items():
         key = ("fit", "estimate", name)
@@ -130,23 +130,23 @@ def _box(table: FitTable, setup: Setup, others: list[Expression]) -> Box:
     return Box(tuple(table.estimate), lows, highs)
 
 
-def _settled(setup: Setup, box: Box) -> Setup:
-    """The setup with its ``{ r0 = X }`` parameter either free or solved."""
-    goal = setup.calibration
+def _settled(resolved: ResolvedScenario, box: Box) -> ResolvedScenario:
+    """The scenario with its ``{ r0 = X }`` parameter either free or solved."""
+    goal = resolved.calibration
     if goal is None:
-        return setup
+        return resolved
     if goal.name in box.names:
-        return replace(setup, calibration=None)
+        return replace(resolved, calibration=None)
     warn(
         f"{goal.name} was solved for R0 = {goal.r0:g} at the scenario's own values and then held, so R0 moves with "
         f"the estimates. Add {goal.name} to fit.estimate to let the data decide it."
     )
-    return calibrate(setup)
+    return calibrate(resolved)
 
 
 def _from_day_zero(problem: Problem, file: str) -> Problem:
     """Check that the data begin after day 0. A new count for day 0 itself is one that no model can give."""
-    corners = [problem.setup_at(values).parameters for values in (problem.box.low, problem.box.high)]
+    corners = [problem.resolved_at(values).parameters for values in (problem.box.low, problem.box.high)]
     leads = [parameters.number(problem.lead) for parameters in corners]
     if not min(leads) >= 0:
         first = spelt(problem.first_day, problem.observed[0].series.dated)

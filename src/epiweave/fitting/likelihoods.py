@@ -42,8 +42,8 @@ class Noise:
         means, k = means + _TINY, self.spread
         if self.likelihood == "poisson":
             return float(np.sum(means - xlogy(counts, means) + gammaln(counts + 1)))
-        ways = -betaln(k, counts + 1) - np.log(k + counts)
-        return float(np.sum(k * np.log1p(means / k) + counts * np.log1p(k / means) - ways))
+        transitions = -betaln(k, counts + 1) - np.log(k + counts)
+        return float(np.sum(k * np.log1p(means / k) + counts * np.log1p(k / means) - transitions))
 
     def residuals(self, counts: Floats, means: Floats) -> Floats:
         """Deviance residuals: half the sum of their squares is the cost, but for a constant."""

@@ -23,7 +23,7 @@ def fit_equations(problem: Problem) -> Estimation:
         advance(1)
         points, means = plausible(search, best)
         advance(1)
-    random, box = np.random.default_rng(problem.setup.seed), problem.box
+    random, box = np.random.default_rng(problem.resolved.seed), problem.box
     band = np.quantile(best.noise.sample(np.repeat(means, 20, axis=0), random), [0.025, 0.975], axis=0)
     residuals = best.noise.residuals(search.counts, best.means)
     cautions.of_bounds(box, best.point, ends, search.curvature(best), search.covariance(best))
@@ -38,7 +38,7 @@ def fit_equations(problem: Problem) -> Estimation:
         details["dispersion"] = best.noise.spread if best.noise.spread < MOST_K / 10 else None
     low, high = box.values(ends)
     with collect_warnings(forward=False):
-        r0 = span(search, best, lambda point: MeanField(problem.setup_at(box.values(point))).r0)
+        r0 = span(search, best, lambda point: MeanField(problem.resolved_at(box.values(point))).r0)
     return Estimation(
         box.values(best.point), low, high, box.values(points), best.means, band, residuals, details, r0
     )
@@ -95,7 +95,7 @@ def plausible(search: Search, best: Optimum) -> tuple[Floats, Floats]:
         noise = best.noise.matched(search.counts, means) if best.noise.likelihood == "normal" else best.noise
         return -noise.cost(search.counts, means), means
 
-    seed, size = search.problem.setup.seed, len(best.point)
+    seed, size = search.problem.resolved.seed, len(best.point)
     random, walkers = np.random.default_rng(seed), max(12, 2 * size + 4)
     offsets = random.multivariate_normal(np.zeros(size), search.covariance(best), walkers, method="eigh")
     starts = []

@@ -10,7 +10,7 @@ from epiweave.arrays import Flags, Floats
 from epiweave.models.expressions import Expression
 from epiweave.models.parameters import Parameters
 from epiweave.models.values import Values
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.scenario.sections.fit import Likelihood
 from epiweave.tables.counts.series import Series
 
@@ -56,7 +56,7 @@ class Box:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    setup: Setup
+    resolved: ResolvedScenario
     observed: tuple[Observed, ...]
     box: Box
     likelihood: Likelihood
@@ -69,8 +69,8 @@ class Problem:
     @cached_property
     def traits(self) -> list[Expression]:
         """Those that rest on a free parameter."""
-        reach, free = self.setup.parameters.reach, set(self.box.names)
-        return [formula for formula in self.setup.trait_formulas.values() if reach([formula]) & free]
+        reach, free = self.resolved.parameters.reach, set(self.box.names)
+        return [formula for formula in self.resolved.trait_formulas.values() if reach([formula]) & free]
 
     @property
     def counts(self) -> Floats:
@@ -85,25 +85,27 @@ class Problem:
     def model_days(self, parameters: Parameters, days: Floats) -> Floats:
         return days - self.first_day + parameters.number(self.lead)
 
-    def last_day(self, setup: Setup) -> int:
+    def last_day(self, resolved: ResolvedScenario) -> int:
         """The model's first whole day with no observation after it."""
         last = np.array([max(each.series.days[-1] for each in self.observed)])
-        return max(int(np.ceil(self.model_days(setup.parameters, last)[0])), 1)
+        return max(int(np.ceil(self.model_days(resolved.parameters, last)[0])), 1)
 
-    def check(self, setup: Setup, *, roughly: bool = False) -> None:
+    def check(self, resolved: ResolvedScenario, *, roughly: bool = False) -> None:
         """Refuse values that put a rate or a share out of range while there are data.
 
         `roughly` looks at a few stretches of time and at the very end, which is much faster.
         """
-        setup.start_counts()
-        model, days = setup.model, self.last_day(setup)
+        resolved.start_counts()
+        model, days = resolved.model, self.last_day(resolved)
         if roughly and not model.daily:
-            Values(model, setup.parameters, np.concatenate([[0], np.linspace(0, days, 20), [days]])).check()
+            Values(
+                model, resolved.parameters, np.concatenate([[0], np.linspace(0, days, 20), [days]])
+            ).check()
         else:
-            Values.over(model, setup.parameters, days).check()
+            Values.over(model, resolved.parameters, days).check()
 
-    def setup_at(self, values: Floats) -> Setup:
-        return self.setup.with_parameters(dict(zip(self.box.names, values.tolist(), strict=True)))
+    def resolved_at(self, values: Floats) -> ResolvedScenario:
+        return self.resolved.with_parameters(dict(zip(self.box.names, values.tolist(), strict=True)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -42,10 +42,10 @@ class Search:
 
     def optima(self, starts: int = 12, screened: int = 128) -> list[Optimum]:
         """Local optima, the best first. The starts are the best of `screened` points for each parameter."""
-        box, parameters = self.problem.box, self.problem.setup.parameters
+        box, parameters = self.problem.box, self.problem.resolved.parameters
         given = box.point(np.array([parameters.number(parameters.shared[name]) for name in box.names]))
         power = int(np.ceil(np.log2(screened * len(box.names))))
-        points = [given, *qmc.Sobol(len(box.names), seed=self.problem.setup.seed).random_base2(power)]
+        points = [given, *qmc.Sobol(len(box.names), seed=self.problem.resolved.seed).random_base2(power)]
         tried = [(point, means) for point in points if (means := self.means(point)) is not None]
         if not tried:
             why = f" ({str(self.curves.fault).rstrip('.')})" if self.curves.fault else ""

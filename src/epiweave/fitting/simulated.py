@@ -9,7 +9,7 @@ from epiweave.errors import InputError
 from epiweave.fitting.curves import scale_of
 from epiweave.fitting.problem import Observed, Problem
 from epiweave.notices import collect_warnings
-from epiweave.scenario.resolved import Demand, Setup
+from epiweave.scenario.resolved import Demand, ResolvedScenario
 from epiweave.simulation.engine import Engine
 from epiweave.simulation.execution.threads import run_range
 
@@ -18,41 +18,45 @@ _BINS = 12
 
 def simulate_counts(problem: Problem, values: Floats, first: int, runs: int) -> Floats | InputError:
     """By run and observation, for the runs from `first` on; or why the model refuses these values."""
-    setup = problem.setup_at(values)
+    resolved = problem.resolved_at(values)
     # The engine counts the entries to the states of any course.
     sets = tuple(Demand("", each.states, course=(1.0,)) for each in problem.observed)
-    setup = replace(setup, days=problem.last_day(setup), demands=sets)
+    resolved = replace(resolved, days=problem.last_day(resolved), demands=sets)
     try:
         with collect_warnings(forward=False):
-            batches, _ = run_range(Engine.of(setup), first, first + runs)
+            batches, _ = run_range(Engine.of(resolved), first, first + runs)
     except InputError as error:
         return error
     rows = np.concatenate([batch.outcomes["rows"] for batch in batches])[:, None]
-    days = np.arange(setup.days + 1)
+    days = np.arange(resolved.days + 1)
     curves = np.concatenate([batch.curves for batch in batches])[
         rows.cumsum()[:, None] - rows + np.minimum(days, rows - 1)
     ]
-    random, counts = np.random.default_rng([setup.seed, first]), []
+    random, counts = np.random.default_rng([resolved.seed, first]), []
     for place, each in enumerate(problem.observed):
-        entries = curves[:, :, 2 * (setup.model.gone + 1) + 1 + place]
+        entries = curves[:, :, 2 * (resolved.model.state_count + 1) + 1 + place]
         daily = curves[:, :, sorted(each.states)].sum(axis=2) if each.series.kind == "present" else entries
-        counts.append(_observe(problem, setup, each, daily, random))
+        counts.append(_observe(problem, resolved, each, daily, random))
     return np.hstack(counts)
 
 
 def _observe(
-    problem: Problem, setup: Setup, observed: Observed, daily: Array, random: np.random.Generator
+    problem: Problem,
+    resolved: ResolvedScenario,
+    observed: Observed,
+    daily: Array,
+    random: np.random.Generator,
 ) -> Floats:
-    series, share = observed.series, scale_of(setup, observed, np.arange(setup.days + 1.0))
+    series, share = observed.series, scale_of(resolved, observed, np.arange(resolved.days + 1.0))
     reported = random.binomial(daily, np.clip(share, 0, 1)) * np.maximum(share, 1)
     curve = reported if series.kind == "present" else reported.cumsum(axis=1)
 
     def on(days: Floats) -> Floats:
-        before = np.clip(days.astype(np.int64), 0, setup.days - 1)
+        before = np.clip(days.astype(np.int64), 0, resolved.days - 1)
         part = np.clip(days - before, 0, 1)
         return np.asarray(curve[:, before] * (1 - part) + curve[:, before + 1] * part)
 
-    ends = problem.model_days(setup.parameters, series.days)
+    ends = problem.model_days(resolved.parameters, series.days)
     return on(ends) - on(ends - series.lengths) if series.kind == "new" else on(ends)
 
 

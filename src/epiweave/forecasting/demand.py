@@ -12,7 +12,7 @@ from epiweave.fitting.problem import Observed
 from epiweave.models.expressions import ONE
 from epiweave.models.model import Model
 from epiweave.notices import collect_warnings, warn
-from epiweave.scenario.resolved import Demand, Setup, Start
+from epiweave.scenario.resolved import Demand, ResolvedScenario, Start
 from epiweave.tables.counts.series import rates_of
 
 _FOLLOWED = 365
@@ -20,14 +20,14 @@ _FINE = 8
 """Points a day."""
 
 
-def use_by_period(setup: Setup, demand: Demand, observed: Observed, paths: Floats) -> Floats:
+def use_by_period(resolved: ResolvedScenario, demand: Demand, observed: Observed, paths: Floats) -> Floats:
     """By path and period, for the counted cases. Those who fell ill before the first period count too."""
     series = observed.series
     if series.kind == "total":
         paths = np.diff(paths, axis=1, prepend=series.values[-1])
     if series.kind != "present":
-        if _all_pass(setup.model, observed.states, demand):
-            return _delayed(_used_so_far(setup, demand, min(observed.states))[0], observed, paths)
+        if _all_pass(resolved.model, observed.states, demand):
+            return _delayed(_used_so_far(resolved, demand, min(observed.states))[0], observed, paths)
     elif demand.states == observed.states and not demand.course:
         before = np.column_stack([np.full(len(paths), series.values[-1]), paths[:, :-1]])
         return np.asarray(demand.per_day * series.period * (before + paths) / 2)
@@ -35,24 +35,24 @@ def use_by_period(setup: Setup, demand: Demand, observed: Observed, paths: Float
         f"The counts do not show when people begin to need {demand.name}, so its use is taken to keep step with "
         "them, at the model's mean use for each counted case. In a fast rise or fall that can be well off."
     )
-    return _in_step(setup, demand, observed) * paths
+    return _in_step(resolved, demand, observed) * paths
 
 
 def _entries(model: Model) -> set[int]:
-    return {state for way in model.transmissions for state in way.shares}
+    return {state for transition in model.transmissions for state in transition.shares}
 
 
 def _all_pass(model: Model, counted: frozenset[int], demand: Demand) -> bool:
     """Whether everyone who needs it has been counted by then, in one state."""
-    others = set(range(model.gone)) - counted
+    others = set(range(model.state_count)) - counted
     unseen = model.reachable(_entries(model) - counted, others)
     return len(counted) == 1 and not unseen & demand.states and 0 not in demand.states
 
 
-def _used_so_far(setup: Setup, demand: Demand, state: int) -> tuple[Floats, Trajectory]:
+def _used_so_far(resolved: ResolvedScenario, demand: Demand, state: int) -> tuple[Floats, Trajectory]:
     """Follow one person who enters a state. Gives their use so far on a fine grid, and where they go."""
-    alone = replace(setup, starts=(Start(state, ONE),), susceptibility=np.zeros(1), method="mean-field")
-    if 0 in demand.states or setup.model.births:
+    alone = replace(resolved, starts=(Start(state, ONE),), susceptibility=np.zeros(1), method="mean-field")
+    if 0 in demand.states or resolved.model.births:
         raise KeyedError(
             ("demand", demand.name), "a forecast covers only what cases use, in a model without births."
         )
@@ -85,10 +85,10 @@ def _delayed(used: Floats, observed: Observed, paths: Floats) -> Floats:
     return np.asarray(past @ weights[:back] + paths @ weights[back:])
 
 
-def _in_step(setup: Setup, demand: Demand, observed: Observed) -> float:
+def _in_step(resolved: ResolvedScenario, demand: Demand, observed: Observed) -> float:
     """The use in a period for each person counted, where cases come at a steady rate."""
-    state = min(_entries(setup.model))
-    used, trajectory = _used_so_far(setup, demand, state)
+    state = min(_entries(resolved.model))
+    used, trajectory = _used_so_far(resolved, demand, state)
     if observed.series.kind == "present":
         days = np.trapezoid(trajectory.present[:, sorted(observed.states)].sum(axis=1), trajectory.times)
         counted = days / observed.series.period

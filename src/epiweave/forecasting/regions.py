@@ -20,13 +20,13 @@ from epiweave.forecasting.forecaster import Forecaster
 from epiweave.forecasting.waves import Waves
 from epiweave.notices import warn
 from epiweave.scenario.resolution import resolve
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.scenario.scenario import Scenario
 from epiweave.tables.counts.locations import EVERYWHERE, for_each
 from epiweave.tables.counts.periods import unit_of
 from epiweave.tables.counts.reading import read_locations
 from epiweave.tables.counts.series import Series
-from epiweave.tables.table import Table
+from epiweave.tables.table import TextTable
 
 
 @dataclass(frozen=True)
@@ -38,14 +38,14 @@ class Region:
 
 
 def read_regions(
-    scenario: Scenario, data: Table, population: int | None
-) -> tuple[Setup | None, list[Region]]:
+    scenario: Scenario, data: TextTable, population: int | None
+) -> tuple[ResolvedScenario | None, list[Region]]:
     """`population` is None where it is unknown. A region with too little to go on is left out, with a warning."""
-    fit, setup = fit_table(scenario), None
+    fit, resolved = fit_table(scenario), None
     if scenario._file.model is not None:
-        setup = resolve(scenario)
-        require_equations(setup)
-        setup = setup if fit.estimate else calibrate(setup)
+        resolved = resolve(scenario)
+        require_equations(resolved)
+        resolved = resolved if fit.estimate else calibrate(resolved)
     elif scenario._file.demand or fit.estimate:
         raise KeyedError(
             ("model",), "is needed for demand and for estimates. Add it, as with --set model.use=sir."
@@ -59,7 +59,7 @@ def read_regions(
         for_each(
             data.name,
             {name: (name, every) for name, every in found.items()},
-            lambda each, source: _region(scenario, setup, each[0], each[1], source, population),
+            lambda each, source: _region(scenario, resolved, each[0], each[1], source, population),
         ).values()
     )
     _of_periods(regions)
@@ -67,7 +67,9 @@ def read_regions(
         warn(f"Only the first series, '{regions[0].forecaster.series.name}', is forecast.")
     if population is not None and len(regions) > 1:
         warn(f"Each location is taken to have {population:,} people.")
-    return setup, regions if setup is None or fit.estimate else _with_waves(setup, regions, population)
+    return resolved, regions if resolved is None or fit.estimate else _with_waves(
+        resolved, regions, population
+    )
 
 
 def usual_series(regions: list[Region]) -> Series:
@@ -87,7 +89,12 @@ def _of_periods(regions: list[Region]) -> None:
 
 
 def _region(
-    scenario: Scenario, setup: Setup | None, name: str, every: list[Series], file: str, population: int | None
+    scenario: Scenario,
+    resolved: ResolvedScenario | None,
+    name: str,
+    every: list[Series],
+    file: str,
+    population: int | None,
 ) -> Region:
     series, fit = every[0], fit_table(scenario)
     if population is not None and series.is_count and series.values.max() > population:
@@ -100,18 +107,18 @@ def _region(
         forecaster.check()
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
-    if setup is None:
+    if resolved is None:
         return Region(name, forecaster, None)
     if fit.estimate:
-        carry = partial(carried_on, pose_problem(scenario, setup, every, file), file)
+        carry = partial(carried_on, pose_problem(scenario, resolved, every, file), file)
         forecaster = replace(forecaster, carry=carry)
-    return Region(name, forecaster, observed_of(fit, 0, setup, series))
+    return Region(name, forecaster, observed_of(fit, 0, resolved, series))
 
 
-def _with_waves(setup: Setup, regions: list[Region], population: int | None) -> list[Region]:
+def _with_waves(resolved: ResolvedScenario, regions: list[Region], population: int | None) -> list[Region]:
     assert regions[0].observed is not None
     try:
-        waves = Waves(setup, regions[0].observed)
+        waves = Waves(resolved, regions[0].observed)
     except InputError as error:
         warn(
             "The forecast is the statistical trend alone. The model needs fit.estimate to take part, since "
@@ -119,6 +126,6 @@ def _with_waves(setup: Setup, regions: list[Region], population: int | None) -> 
         )
         return regions
     carry = partial(
-        waves.carry, is_bounded=population == setup.contacts.size and regions[0].forecaster.series.is_count
+        waves.carry, is_bounded=population == resolved.contacts.size and regions[0].forecaster.series.is_count
     )
     return [replace(region, forecaster=replace(region.forecaster, carry=carry)) for region in regions]

@@ -16,7 +16,7 @@ from epiweave.fitting.problem import Observed
 from epiweave.forecasting.forecaster import Carried
 from epiweave.models.expressions import apply, constant
 from epiweave.notices import collect_warnings
-from epiweave.scenario.resolved import Setup, Start
+from epiweave.scenario.resolved import ResolvedScenario, Start
 from epiweave.tables.counts.series import Series, rates_of
 
 _DAYS = np.arange(0, 2500, 0.5)
@@ -30,34 +30,36 @@ _DOUBT = 4
 
 
 class Waves:
-    def __init__(self, setup: Setup, observed: Observed) -> None:
+    def __init__(self, resolved: ResolvedScenario, observed: Observed) -> None:
         """Raises an `InputError`, whose message ends a sentence, where the model has no such waves."""
-        if any(setup.parameters.varies(value) for value in setup.model.expressions()):
+        if any(resolved.parameters.varies(value) for value in resolved.model.expressions()):
             raise InputError("its rates change with time")
-        r0 = MeanField(setup).r0
+        r0 = MeanField(resolved).r0
         if not 0 < r0 < np.inf:
             raise InputError(f"its R0 is {r0:g}")
         self.is_present = observed.series.kind == "present"
         r0s = 1 + np.geomspace(0.08, max(4, 2 * r0), _R0S)
         self.prior = -0.5 * np.log((r0s - 1) / max(r0 - 1, 0.2)) ** 2
         with collect_warnings(forward=False):
-            self.curves = [self._solved(setup, observed, each / r0) for each in r0s]
+            self.curves = [self._solved(resolved, observed, each / r0) for each in r0s]
         self.moments = np.array([self._moments(curve) for curve in self.curves])
 
-    def _solved(self, setup: Setup, observed: Observed, factor: float) -> Floats:
+    def _solved(self, resolved: ResolvedScenario, observed: Observed, factor: float) -> Floats:
         """Those present, or the entries so far."""
-        model = setup.model
-        ways = [
-            replace(way, rate=apply("*", constant(factor), way.rate)) if way.by and way.rate else way
-            for way in model.transitions
+        model = resolved.model
+        transitions = [
+            replace(transition, rate=apply("*", constant(factor), transition.rate))
+            if transition.by and transition.rate
+            else transition
+            for transition in model.transitions
         ]
-        seeded = min(state for way in model.transmissions for state in way.shares)
-        others = [start for start in setup.starts if start.state not in model.infected]
-        starts = (*others, Start(seeded, constant(1e-7 * setup.contacts.size)))
-        setup = replace(
-            setup, model=replace(model, transitions=tuple(ways)), starts=starts, method="mean-field"
+        seeded = min(state for transition in model.transmissions for state in transition.shares)
+        others = [start for start in resolved.starts if start.state not in model.infected]
+        starts = (*others, Start(seeded, constant(1e-7 * resolved.contacts.size)))
+        resolved = replace(
+            resolved, model=replace(model, transitions=tuple(transitions)), starts=starts, method="mean-field"
         )
-        found = System(setup).solve(_DAYS, steps_a_day=2)
+        found = System(resolved).solve(_DAYS, steps_a_day=2)
         if self.is_present:
             return np.asarray(found.present[:, sorted(observed.states)].sum(axis=1))
         return found.entered(observed.states)

@@ -24,8 +24,8 @@ def without_instants(model: Model, parameters: Parameters, days: int) -> tuple[M
         name: pruner.pruned(value, f"parameters.{name}") if name in used else value
         for name, value in parameters.shared.items()
     }
-    ways = tuple(pruner.transition(way) for way in model.transitions)
-    return replace(model, transitions=ways), replace(parameters, shared=shared)
+    transitions = tuple(pruner.transition(transition) for transition in model.transitions)
+    return replace(model, transitions=transitions), replace(parameters, shared=shared)
 
 
 class _Pruner:
@@ -34,15 +34,15 @@ class _Pruner:
         # The offset is irrational, so that no sample falls on a time that someone would write.
         self.times = (np.arange(days * _SAMPLES_A_DAY) + np.sqrt(0.5)) / _SAMPLES_A_DAY
 
-    def transition(self, way: Transition) -> Transition:
+    def transition(self, transition: Transition) -> Transition:
         def pruned(expression: Expression) -> Expression:
-            return self.pruned(expression, dotted(way.key))
+            return self.pruned(expression, dotted(transition.key))
 
-        stay = way.duration
+        stay = transition.duration
         return replace(
-            way,
-            shares={state: pruned(share) for state, share in way.shares.items()},
-            rate=way.rate and pruned(way.rate),
+            transition,
+            shares={state: pruned(share) for state, share in transition.shares.items()},
+            rate=transition.rate and pruned(transition.rate),
             duration=stay and replace(stay, mean=pruned(stay.mean), sd=pruned(stay.sd)),
         )
 

@@ -68,6 +68,10 @@ class Model:
     dead: frozenset[int] = frozenset()
 
     @property
+    def state_count(self) -> int:
+        return len(self.states)
+
+    @property
     def gone(self) -> int:
         """The extra state of those who have left the population."""
         return len(self.states)
@@ -83,17 +87,19 @@ class Model:
     @cached_property
     def receptive(self) -> frozenset[int]:
         """The states in which a person can be infected."""
-        return frozenset(way.origin for way in self.transmissions if way.origin is not None)
+        return frozenset(
+            transition.origin for transition in self.transmissions if transition.origin is not None
+        )
 
     @cached_property
     def infectious(self) -> frozenset[int]:
-        return frozenset(state for way in self.transmissions for state in way.by)
+        return frozenset(state for transition in self.transmissions for state in transition.by)
 
     @cached_property
     def carriers(self) -> frozenset[int]:
         """The states on a way from being infected to infecting others, ends included."""
-        passable = set(range(self.gone)) - (self.receptive - self.infectious)
-        entries = {state for way in self.transmissions for state in way.shares}
+        passable = set(range(self.state_count)) - (self.receptive - self.infectious)
+        entries = {state for transition in self.transmissions for state in transition.shares}
         after_infection = self.reachable(entries & passable, passable)
         return frozenset(s for s in after_infection if self.reachable([s], passable) & self.infectious)
 
@@ -106,24 +112,28 @@ class Model:
     def ill(self) -> frozenset[int]:
         """Where a dose comes too late and a case stays isolated: the infected or infectious, and those on the way."""
         marked = (self.infected | self.infectious | self.carriers) - {0}
-        passable = (set(range(self.gone)) - self.receptive) | marked
+        passable = (set(range(self.state_count)) - self.receptive) | marked
         return frozenset(state for state in passable - {0} if self.reachable([state], passable) & marked)
 
     @property
     def has_rules(self) -> bool:
-        return any(way.rule for way in self.transmissions)
+        return any(transition.rule for transition in self.transmissions)
 
     def exits(self, state: int) -> list[Transition]:
         """The ways out of a state that need nobody else."""
-        return [way for way in self.transitions if way.origin == state and not way.by]
+        return [
+            transition for transition in self.transitions if transition.origin == state and not transition.by
+        ]
 
     def reachable(self, starts: Iterable[int], within: Iterable[int] | None = None) -> set[int]:
         """The states that people reach from these without being infected, the starts included."""
-        allowed = set(range(self.gone + 1) if within is None else within)
+        allowed = set(range(self.state_count + 1) if within is None else within)
         found = set(starts)
         waiting = list(found)
         while waiting:
-            fresh = {state for way in self.exits(waiting.pop()) for state in way.shares} & allowed - found
+            fresh = {
+                state for transition in self.exits(waiting.pop()) for state in transition.shares
+            } & allowed - found
             found |= fresh
             waiting += fresh
         return found
@@ -131,12 +141,20 @@ class Model:
     def ever_reachable(self, start: int) -> set[int]:
         """The states that people reach from this one, by infection too."""
         found = {start}
-        while fresh := {to for way in self.transitions if way.origin in found for to in way.shares} - found:
+        while (
+            fresh := {
+                to
+                for transition in self.transitions
+                if transition.origin in found
+                for to in transition.shares
+            }
+            - found
+        ):
             found |= fresh
         return found
 
     def expressions(self) -> list[Expression]:
-        return [expression for way in self.transitions for expression in way.expressions()]
+        return [expression for transition in self.transitions for expression in transition.expressions()]
 
     def name(self, state: int) -> str:
         return LEFT if state == self.gone else self.states[state]

@@ -36,83 +36,86 @@ class Values:
 
     def check(self) -> None:
         """Raise an error for the first value that is out of range."""
-        for way in self.model.transitions:
-            self.shares(way)
-            if way.rate:
-                self.rate(way)
-            elif way.duration:
-                self.duration(way)
+        for transition in self.model.transitions:
+            self.shares(transition)
+            if transition.rate:
+                self.rate(transition)
+            elif transition.duration:
+                self.duration(transition)
             else:
-                self.rule(way)
-        for state in range(self.model.gone):
+                self.rule(transition)
+        for state in range(self.model.state_count):
             self.chance_exit(state)
 
-    def rate(self, way: Transition) -> Floats:
+    def rate(self, transition: Transition) -> Floats:
         """The rate or probability, as the user gave it."""
-        assert way.rate
-        if way.is_probability:
-            return self._checked(way.rate, (*way.key, "probability"), most=1)
-        return self._checked(way.rate, (*way.key, "rate"))
+        assert transition.rate
+        if transition.is_probability:
+            return self._checked(transition.rate, (*transition.key, "probability"), most=1)
+        return self._checked(transition.rate, (*transition.key, "rate"))
 
-    def hazard(self, way: Transition) -> Floats:
-        return hazard_of(self.rate(way)) if way.is_probability else self.rate(way)
+    def hazard(self, transition: Transition) -> Floats:
+        return hazard_of(self.rate(transition)) if transition.is_probability else self.rate(transition)
 
-    def shares(self, way: Transition) -> dict[int, Floats]:
-        if way.shares.keys() == {self.model.gone}:
+    def shares(self, transition: Transition) -> dict[int, Floats]:
+        if transition.shares.keys() == {self.model.gone}:
             return {self.model.gone: np.ones((1, 1))}
         shares = {
-            state: self._checked(share, (*way.key, "to", self.model.name(state)), most=1)
-            for state, share in way.shares.items()
+            state: self._checked(share, (*transition.key, "to", self.model.name(state)), most=1)
+            for state, share in transition.shares.items()
         }
         total = sum(shares.values(), np.zeros((1, 1)))
         if (wrong := np.abs(total - 1) > 1e-6).any():
             problem = f"the shares add up to {total[wrong][0]:.7g}{self._when(wrong)}. Make them add up to 1."
-            raise KeyedError((*way.key, "to"), problem)
+            raise KeyedError((*transition.key, "to"), problem)
         return {state: share / total for state, share in shares.items()}
 
-    def duration(self, way: Transition) -> Distribution:
-        assert way.duration
-        mean = self._checked(way.duration.mean, (*way.key, "after", "mean"), positive=True)
-        sd = self._checked(way.duration.sd, (*way.key, "after", "sd"))
-        implied = {Law.FIXED: 0 * mean, Law.EXPONENTIAL: mean}.get(way.duration.law)
+    def duration(self, transition: Transition) -> Distribution:
+        assert transition.duration
+        mean = self._checked(transition.duration.mean, (*transition.key, "after", "mean"), positive=True)
+        sd = self._checked(transition.duration.sd, (*transition.key, "after", "sd"))
+        implied = {Law.FIXED: 0 * mean, Law.EXPONENTIAL: mean}.get(transition.duration.law)
         if implied is not None and not np.allclose(sd, implied):
-            problem = (
-                f"a {way.duration.law.name.lower()} duration cannot have this sd. Remove it, or use gamma."
-            )
-            raise KeyedError((*way.key, "after", "sd"), problem)
-        return Distribution.from_moments(way.duration.law, mean, sd)
+            problem = f"a {transition.duration.law.name.lower()} duration cannot have this sd. Remove it, or use gamma."
+            raise KeyedError((*transition.key, "after", "sd"), problem)
+        return Distribution.from_moments(transition.duration.law, mean, sd)
 
-    def rule(self, way: Transition) -> tuple[Floats, Floats, Floats]:
+    def rule(self, transition: Transition) -> tuple[Floats, Floats, Floats]:
         """The mean and sd of q, and the full weight."""
-        assert way.rule
+        assert transition.rule
         return (
-            self._checked(way.rule.q, (*way.key, "q"), most=1),
-            self._checked(way.rule.q_sd, (*way.key, "q", "sd")),
-            self._checked(way.rule.full_weight, (*way.key, "full_weight"), positive=True),
+            self._checked(transition.rule.q, (*transition.key, "q"), most=1),
+            self._checked(transition.rule.q_sd, (*transition.key, "q", "sd")),
+            self._checked(transition.rule.full_weight, (*transition.key, "full_weight"), positive=True),
         )
 
     def chance_exit(self, state: int) -> tuple[Floats, dict[int, Floats]] | None:
         """A state's rate and probability exits as one: their hazard, and the share that goes to each state."""
-        ways = [way for way in self.model.exits(state) if way.rate]
-        if not ways:
+        transitions = [transition for transition in self.model.exits(state) if transition.rate]
+        if not transitions:
             return None
         zero = np.zeros((1, 1))
-        parts = {way: self.rate(way) for way in ways}
-        total = hazard = sum((parts[way] for way in ways if not way.is_probability), zero)
+        parts = {transition: self.rate(transition) for transition in transitions}
+        total = hazard = sum(
+            (parts[transition] for transition in transitions if not transition.is_probability), zero
+        )
         if self.model.daily:
             shrink = -np.expm1(-hazard) / np.where(hazard > 0, hazard, 1)
-            parts = {way: part if way.is_probability else part * shrink for way, part in parts.items()}
+            parts = {
+                transition: part if transition.is_probability else part * shrink
+                for transition, part in parts.items()
+            }
             total = sum(parts.values(), zero)
             if (wrong := total > 1 + _ROUNDING).any():
                 problem = (
                     f"the daily chances of leaving {self.model.name(state)} add up to {total[wrong][0]:.6g}"
                     f"{self._when(wrong)}. They exclude each other, so lower them to a sum of 1 or less."
                 )
-                raise KeyedError((*ways[-1].key, "probability"), problem)
+                raise KeyedError((*transitions[-1].key, "probability"), problem)
             hazard = hazard_of(total)
         shares: dict[int, Floats] = {}
-        for way, part in parts.items():
-            for target, share in self.shares(way).items():
+        for transition, part in parts.items():
+            for target, share in self.shares(transition).items():
                 shares[target] = shares.get(target, zero) + share * part / np.where(total > 0, total, 1)
         return hazard, shares
 

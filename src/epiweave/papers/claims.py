@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epiweave.reports.parts.page import Chart, Table
+from epiweave.reports.parts.page import Chart, ReportTable
 
 Verdict = Literal["reproduced", "corrected", "not reproduced", "not run"]
 Value = float | str
@@ -28,7 +28,7 @@ class Claim:
 class Reproduction:
     citation: str
     claims: Sequence[Claim]
-    figures: Sequence[Chart | Table]
+    figures: Sequence[Chart | ReportTable]
     """Our version of the paper's figures and tables."""
 
 

@@ -11,7 +11,7 @@ from epiweave.actions.campaign import Campaign
 from epiweave.arrays import Floats, Ints
 from epiweave.networks.contacts import Contacts
 from epiweave.networks.measures.ranking import ranking
-from epiweave.planning.kernels.graphs import Spread
+from epiweave.planning.kernels.graphs import Percolation
 from epiweave.planning.percolation import blocking_of, link_chances
 from epiweave.planning.sampling import Sampler
 from epiweave.planning.search import Search
@@ -38,8 +38,8 @@ def heuristics(contacts: Contacts, search: Search) -> list[Ints]:
 
 def approximated(search: Search, trials: Trials) -> Search:
     """Stand in for late and partial protection, and for the other actions, by chances of being blocked."""
-    setup, contacts = trials.setup, trials.setup.contacts
-    blocking = blocking_of(trials.action, setup)
+    resolved, contacts = trials.resolved, trials.resolved.contacts
+    blocking = blocking_of(trials.action, resolved)
     begins = blocking.begins + max(search.count / blocking.per_day - 1, 0) / 2
     # Someone who is seldom infected is given the share of infections that fall in the period overall.
     ever, during = trials.risks(), trials.risks(blocking.ends) - trials.risks(begins)
@@ -47,7 +47,7 @@ def approximated(search: Search, trials: Trials) -> Search:
     in_time = (during + prior * during.sum() / (ever.sum() or 1.0)) / (ever + prior)
     spared = np.ones(contacts.size)
     for other in _listed(trials.alongside):
-        theirs = other.blocking(setup.setting)
+        theirs = other.blocking(resolved.setting)
         if theirs and theirs.reach is None and other.day <= begins:
             spared[other.reached] *= 1 - theirs.chance
     return replace(
@@ -68,30 +68,32 @@ def _listed(actions: Sequence[Action]) -> list[Campaign]:
 
 def on_network(search: Search, trials: Trials, effort: float) -> list[Ints]:
     """The shortcut's plan first, then its plans for a milder and a fiercer disease, then simple rankings."""
-    spread, sampler, plans = search.sampler.spread, search.sampler, []
+    percolation, sampler, plans = search.sampler.percolation, search.sampler, []
     for scale, share in ((1.0, 0.6), (0.6, 0.2), (2.0, 0.2)):
-        scaled = spread._replace(courses=spread.courses * scale)
+        scaled = percolation._replace(courses=percolation.courses * scale)
         isolates = sampler.question.stops_index_cases
         rival = replace(search, sampler=Sampler(scaled, isolates, sampler.generator, sampler.spread_out))
         if search.reach is None:
             plans.append(rival.greedy(rival.relax(0.8 * share * effort), 0.2 * share * effort))
         else:
             plans.append(rival.greedy(search.eligible, share * effort))
-    size = len(spread.harm)
-    onward = np.bincount(np.repeat(np.arange(size), np.diff(spread.offsets)), link_chances(spread), size)
+    size = len(percolation.harm)
+    onward = np.bincount(
+        np.repeat(np.arange(size), np.diff(percolation.offsets)), link_chances(percolation), size
+    )
     risks = trials.risks() * search.effects * (1 - search.already)
-    scores = (risks * spread.harm, risks * (spread.harm + spread.harm.mean() * onward))
+    scores = (risks * percolation.harm, risks * (percolation.harm + percolation.harm.mean() * onward))
     plans += [_top(score, search.eligible, search.count) for score in scores]
-    return distinct([*plans, *heuristics(trials.setup.contacts, search)])
+    return distinct([*plans, *heuristics(trials.resolved.contacts, search)])
 
 
-def well_mixed(spread: Spread, eligible: Ints, count: int, *, isolates: bool) -> list[Ints]:
+def well_mixed(percolation: Percolation, eligible: Ints, count: int, *, isolates: bool) -> list[Ints]:
     """Rankings that trade a person's own harm against what they pass on, in a mild and a fierce epidemic."""
-    powers = spread.courses[..., 1].mean(axis=2)
-    onward = _relative(powers[0, spread.profiles] * spread.infectiousness)
-    risk, own = _relative(spread.jump_chances), _relative(spread.harm)
-    people, origins = spread.named.T
-    infectious = people[powers[origins, spread.profiles[people]] > 0]
+    powers = percolation.courses[..., 1].mean(axis=2)
+    onward = _relative(powers[0, percolation.profiles] * percolation.infectiousness)
+    risk, own = _relative(percolation.jump_chances), _relative(percolation.harm)
+    people, origins = percolation.named.T
+    infectious = people[powers[origins, percolation.profiles[people]] > 0]
     plans = []
     for chance in (-np.expm1(-risk), risk, -np.expm1(-4 * risk)):
         for weight in (0.5, 0.99, 0.01):

@@ -7,7 +7,7 @@ import numpy as np
 
 from epiweave.arrays import Floats, Ints
 from epiweave.models.values import Values
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 
 _MOST_DRAWS, _LEAST_DRAWS, _MOST_VALUES = 2**14, 16, 2**21
 _MOST_STAYS = 500
@@ -24,10 +24,10 @@ class _Race:
 class Courses:
     """All profiles share their draws, so that chance makes no person look worse than another."""
 
-    def __init__(self, setup: Setup, generator: np.random.Generator) -> None:
-        self.model, self.days, self.generator = setup.model, setup.days, generator
-        self.values = Values.on_day(setup.model, setup.parameters)
-        profiles = setup.parameters.profiles
+    def __init__(self, resolved: ResolvedScenario, generator: np.random.Generator) -> None:
+        self.model, self.days, self.generator = resolved.model, resolved.days, generator
+        self.values = Values.on_day(resolved.model, resolved.parameters)
+        profiles = resolved.parameters.profiles
         self.shape = (profiles, int(np.clip(_MOST_VALUES // profiles, _LEAST_DRAWS, _MOST_DRAWS)))
 
     def given_off(self, entries: Mapping[int, Floats], rates: Floats, *, elapsed: bool = False) -> Floats:
@@ -36,7 +36,7 @@ class Courses:
         total, left = np.zeros((*self.shape, rates.shape[1])), np.full(self.shape, float(self.days))
         now = self._branch(entries)
         # A course ends where a person could be infected anew.
-        passable = set(range(model.gone)) - (model.receptive - model.infectious)
+        passable = set(range(model.state_count)) - (model.receptive - model.infectious)
         live = [state for state in sorted(passable) if model.reachable([state], passable) & model.infectious]
         for _ in range(_MOST_STAYS):
             inside = {state: (now == state) & (left > 0) for state in live}
@@ -59,7 +59,7 @@ class Courses:
             state: {to: share.mean(axis=1) for to, share in self._race(state, False).shares.items()}
             for state in sorted(model.reachable(entries) - {model.gone, *ends} - model.receptive)
         }
-        chances = {state: zero + (state in ends) for state in range(model.gone + 1)}
+        chances = {state: zero + (state in ends) for state in range(model.state_count + 1)}
         for _ in range(_MOST_STAYS):
             before = dict(chances)
             for state, shares in onward.items():
@@ -86,16 +86,16 @@ class Courses:
             ends.append(np.floor(wait) + 1 if daily else wait)
             keys.append(ends[-1])
             shares.append(chance[1])
-        for way in self.model.exits(state):
-            if way.duration:
-                exact = self.values.duration(way).outlasted_by(self._uniforms())
+        for transition in self.model.exits(state):
+            if transition.duration:
+                exact = self.values.duration(transition).outlasted_by(self._uniforms())
                 exact = self._by_length(exact) if elapsed else exact
                 whole = np.maximum(np.floor(exact + 0.5), 1) if daily else exact
                 whole = whole * self._uniforms() if elapsed else whole
                 ends.append(np.ceil(whole) if daily else whole)
                 # Within one day, a daily chance goes first, and then the shorter duration.
                 keys.append(ends[-1] + daily * exact / (1 + exact))
-                shares.append(self.values.shares(way))
+                shares.append(self.values.shares(transition))
         if not ends:
             return _Race(np.full((1, 1), np.inf), {})
         lengths = np.min(np.broadcast_arrays(*ends), axis=0)

@@ -13,11 +13,11 @@ from epiweave.arrays import Ints
 from epiweave.errors import InputError
 from epiweave.notices import collect_warnings, progress, warn
 from epiweave.planning import candidates
-from epiweave.planning.percolation import Aim, blocking_of, build_spread, obstacles
+from epiweave.planning.percolation import Aim, blocking_of, build_percolation, obstacles
 from epiweave.planning.sampling import Sampler, threads_to_plan
 from epiweave.planning.search import Search, every_set
 from epiweave.planning.trials import Trials
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.simulation.execution.pool import Pool
 
 _PLANNING = 0x706C616E
@@ -38,7 +38,7 @@ class Plan:
 
 
 def choose(
-    setup: Setup,
+    resolved: ResolvedScenario,
     action: Campaign,
     *,
     minimize: Aim = "cases",
@@ -46,38 +46,38 @@ def choose(
     workers: int = 1,
 ) -> Plan:
     """Whom ``action`` should go to, given the strategy's other actions."""
-    if minimize == "deaths" and not setup.model.dead:
+    if minimize == "deaths" and not resolved.model.dead:
         raise InputError(
             "Deaths cannot be minimized, as the model names no dead. List them under model.dead."
         )
-    eligible = _eligible(setup, action, alongside)
+    eligible = _eligible(resolved, action, alongside)
     count = min(action.count, len(eligible))
     if not count:
         return Plan(
             eligible[:0], "equal", "Nobody could be chosen: no dose is given, or nobody would gain by one."
         )
-    if _all_alike(setup, action, alongside):
+    if _all_alike(resolved, action, alongside):
         note = "The population is well mixed and everyone who could gain is alike, so any choice is equal."
         warn(note)
         return Plan(eligible[:count], "equal", note)
-    workers = threads_to_plan(setup, workers)
-    generator = np.random.default_rng([setup.seed, _PLANNING])
-    setup = replace(setup, seed=int(generator.integers(2**62)))
-    size = setup.contacts.size
+    workers = threads_to_plan(resolved, workers)
+    generator = np.random.default_rng([resolved.seed, _PLANNING])
+    resolved = replace(resolved, seed=int(generator.integers(2**62)))
+    size = resolved.contacts.size
     # In people visited: some twenty million a second.
     effort = min(5e3 * size**2, 7e6 * math.sqrt(size), 2.5e9)
     # What the trials have to say of the scenario is said by the runs that judge the plan.
     with collect_warnings(forward=False), _bar(effort) as advance, Pool(workers) as pool:
-        trials = Trials(setup, action, alongside, minimize, workers)
-        spread = build_spread(setup, minimize, generator)
-        blocking = blocking_of(action, setup)
+        trials = Trials(resolved, action, alongside, minimize, workers)
+        percolation = build_percolation(resolved, minimize, generator)
+        blocking = blocking_of(action, resolved)
         isolates = blocking.stops_spreading
-        if setup.contacts.mixed_degree is not None:
+        if resolved.contacts.mixed_degree is not None:
             reasons = ["the population is well mixed"]
-            rivals = candidates.well_mixed(spread, eligible, count, isolates=isolates)
+            rivals = candidates.well_mixed(percolation, eligible, count, isolates=isolates)
             people = trials.best(rivals, effort, advance)
         else:
-            sampler = Sampler(spread, isolates, generator, pool.map)
+            sampler = Sampler(percolation, isolates, generator, pool.map)
             effects = np.full(size, blocking.chance)
             search = Search(sampler, eligible, count, effects, np.zeros(size), advance)
             people, reasons = _on_network(search, trials, effort)
@@ -97,7 +97,7 @@ def choose(
 
 def _on_network(search: Search, trials: Trials, effort: float) -> tuple[Ints, list[str]]:
     """The plan, and why the shortcut alone could not be trusted with it."""
-    problem = (trials.setup, trials.action, trials.alongside)
+    problem = (trials.resolved, trials.action, trials.alongside)
     rivals = []
     reasons = obstacles(*problem, cut_short=trials.cut_short())
     if not reasons:
@@ -122,19 +122,19 @@ def _by_shortcut(search: Search, trials: Trials, effort: float) -> Ints:
     if rivals := every_set(search.eligible, search.count, _MOST_SETS_SAMPLED):
         return search.greedy(search.best(rivals, max(effort, _EFFORT_A_SET * len(rivals))), 0.1 * effort)
     simple = search.best(
-        candidates.distinct(candidates.heuristics(trials.setup.contacts, search)), 0.05 * effort
+        candidates.distinct(candidates.heuristics(trials.resolved.contacts, search)), 0.05 * effort
     )
     rivals = [search.relax(0.45 * effort), search.relax(0.3 * effort, simple), simple]
     return search.greedy(search.best(candidates.distinct(rivals), 0.1 * effort), 0.1 * effort)
 
 
-def _eligible(setup: Setup, action: Campaign, alongside: Sequence[Action]) -> Ints:
+def _eligible(resolved: ResolvedScenario, action: Campaign, alongside: Sequence[Action]) -> Ints:
     """Those who may be chosen, less those for whom the action can do nothing."""
-    model, blocking = setup.model, blocking_of(action, setup)
-    allowed = np.full(setup.contacts.size, action.eligible is None)
+    model, blocking = resolved.model, blocking_of(action, resolved)
+    allowed = np.full(resolved.contacts.size, action.eligible is None)
     if action.eligible is not None:
         allowed[action.eligible] = True
-    for start in setup.starts:
+    for start in resolved.starts:
         ahead = model.reachable([start.state])
         matters = ahead & (
             model.receptive | model.infectious if blocking.stops_spreading else model.receptive
@@ -148,18 +148,18 @@ def _eligible(setup: Setup, action: Campaign, alongside: Sequence[Action]) -> In
     return np.flatnonzero(allowed)
 
 
-def _all_alike(setup: Setup, action: Campaign, alongside: Sequence[Action]) -> bool:
-    if setup.contacts.mixed_degree is None or setup.parameters.profiles > 1:
+def _all_alike(resolved: ResolvedScenario, action: Campaign, alongside: Sequence[Action]) -> bool:
+    if resolved.contacts.mixed_degree is None or resolved.parameters.profiles > 1:
         return False
-    eligible = _eligible(setup, action, alongside)
-    marked = [start.named or () for start in setup.starts]
+    eligible = _eligible(resolved, action, alongside)
+    marked = [start.named or () for start in resolved.starts]
     singled_out = [
         other.people if other.people is not None else other.eligible
         for other in alongside
         if isinstance(other, Campaign)
     ]
     groups = (np.isin(eligible, group) for group in (*marked, *singled_out) if group is not None)
-    traits = (setup.susceptibility, setup.infectiousness, setup.resistance)
+    traits = (resolved.susceptibility, resolved.infectiousness, resolved.resistance)
     return all(values.min() == values.max() for values in (*traits, *groups))
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from epiweave import memory
 from epiweave.arrays import Floats
 from epiweave.planning.kernels.gains import Question, sample_outbreaks
-from epiweave.planning.kernels.graphs import Spread
+from epiweave.planning.kernels.graphs import Percolation
 from epiweave.planning.percolation import link_chances
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.simulation.footprint import Footprint
 
 Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
@@ -21,9 +21,13 @@ _LINKS_A_VISIT = 10
 _BOTH_WAYS_FROM = 2000
 
 
-def threads_to_plan(setup: Setup, wanted: int) -> int:
+def threads_to_plan(resolved: ResolvedScenario, wanted: int) -> int:
     """As many as there is memory for. A plan that would not fit on one is refused."""
-    people, links, trials = setup.contacts.size, setup.contacts.link_count, Footprint.of(setup, more=1)
+    people, links, trials = (
+        resolved.contacts.size,
+        resolved.contacts.link_count,
+        Footprint.of(resolved, more=1),
+    )
     shared = 30 * people + 96 * links
     each = max(90 * people + 16 * links, trials.thread())
     work = f"Planning among {people:,} people with {links:,} links"
@@ -36,24 +40,24 @@ class Sampler:
     """Effort is counted in people visited, never in seconds, so that a plan is the same on any machine."""
 
     def __init__(
-        self, spread: Spread, isolates: bool, generator: np.random.Generator, spread_out: Map
+        self, percolation: Percolation, isolates: bool, generator: np.random.Generator, spread_out: Map
     ) -> None:
-        self.spread, self.generator, self.spread_out = spread, generator, spread_out
-        size = len(spread.harm)
-        infects = np.asarray(spread.courses.any(axis=(1, 2, 3)))
-        index_cases = float(spread.drawn[infects].sum())
-        both_ways = size >= _BOTH_WAYS_FROM and index_cases and not infects[spread.named[:, 1]].any()
-        jumps = spread.courses[..., 1].mean(axis=2).max() * spread.infectiousness.sum()
+        self.percolation, self.generator, self.spread_out = percolation, generator, spread_out
+        size = len(percolation.harm)
+        infects = np.asarray(percolation.courses.any(axis=(1, 2, 3)))
+        index_cases = float(percolation.drawn[infects].sum())
+        both_ways = size >= _BOTH_WAYS_FROM and index_cases and not infects[percolation.named[:, 1]].any()
+        jumps = percolation.courses[..., 1].mean(axis=2).max() * percolation.infectiousness.sum()
         self.question = Question(
             chances=np.zeros(size),
             stops_index_cases=isolates,
             scores=True,
             large=int(size ** (2 / 3)) if both_ways else 2 * size + 1,
             index_cases=index_cases,
-            immune_share=float(spread.drawn[~infects].sum() / size),
-            room=int(2 * link_chances(spread).sum() + min(2 * jumps, 100 * size)) + 1024,
+            immune_share=float(percolation.drawn[~infects].sum() / size),
+            room=int(2 * link_chances(percolation).sum() + min(2 * jumps, 100 * size)) + 1024,
         )
-        self.graph_cost = size / 2 + len(spread.neighbours) / _LINKS_A_VISIT
+        self.graph_cost = size / 2 + len(percolation.neighbours) / _LINKS_A_VISIT
         self.outbreak_cost = float(size)
 
     def seed(self) -> int:
@@ -91,7 +95,7 @@ class Sampler:
     def _sample(self, question: Question, seed: int, graphs: int, repeats: int) -> tuple[float, int, Floats]:
         while True:
             gains = np.zeros(len(question.chances))
-            harm, visits = sample_outbreaks(self.spread, question, seed, graphs, repeats, gains)
+            harm, visits = sample_outbreaks(self.percolation, question, seed, graphs, repeats, gains)
             if visits >= 0:
                 return harm, visits, gains
             question = question._replace(room=4 * question.room)

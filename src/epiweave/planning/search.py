@@ -81,8 +81,10 @@ class Search:
 
     def strongest(self) -> Ints:
         """By the summed chance of transmitting along a person's links, ranked again after each pick."""
-        spread, size = self.sampler.spread, len(self.effects)
-        links = csr_array((link_chances(spread), spread.neighbours, spread.offsets), shape=(size, size))
+        percolation, size = self.sampler.percolation, len(self.effects)
+        links = csr_array(
+            (link_chances(percolation), percolation.neighbours, percolation.offsets), shape=(size, size)
+        )
         links = (links + links.T).tocsr()
         chosen, pool, left = self.eligible[:0], self.eligible, 1 - self.already
         for end in np.linspace(0, self.count, min(self.count, 200) + 1)[1:].round().astype(int):

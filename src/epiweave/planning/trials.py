@@ -12,7 +12,7 @@ from epiweave.actions.strategy import Strategy
 from epiweave.arrays import Floats, Ints
 from epiweave.planning.percolation import Aim
 from epiweave.planning.search import halve
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.simulation.engine import Batch, Engine
 from epiweave.simulation.execution.threads import batches_on_threads
 
@@ -25,34 +25,39 @@ class Trials:
     """Each question is put to runs that no earlier one has seen."""
 
     def __init__(
-        self, setup: Setup, action: Campaign, alongside: Sequence[Action], aim: Aim, workers: int
+        self,
+        resolved: ResolvedScenario,
+        action: Campaign,
+        alongside: Sequence[Action],
+        aim: Aim,
+        workers: int,
     ) -> None:
-        self.setup, self.action, self.alongside = setup, action, tuple(alongside)
+        self.resolved, self.action, self.alongside = resolved, action, tuple(alongside)
         self.aim, self.workers = aim, workers
-        self.pilot_runs = int(np.clip(_PILOT_PEOPLE // setup.contacts.size, _LEAST_RUNS, 2000))
+        self.pilot_runs = int(np.clip(_PILOT_PEOPLE // resolved.contacts.size, _LEAST_RUNS, 2000))
         self.next_run = self.pilot_runs
-        self.pilot = self._batches(setup, None, 0, self.pilot_runs)
+        self.pilot = self._batches(resolved, None, 0, self.pilot_runs)
         outcomes = np.concatenate([batch.outcomes for batch in self.pilot])
-        contacts = setup.contacts
+        contacts = resolved.contacts
         links = len(contacts.neighbours) / contacts.size
         changes = outcomes["infections"].mean() * (3 + links / 8) + outcomes["rows"].mean() / 2
-        stepwise = bool(setup.churn) or setup.model.has_rules
+        stepwise = bool(resolved.churn) or resolved.model.has_rules
         daily = outcomes["rows"].mean() * outcomes["cases"].mean() * stepwise / 4
-        self.run_cost = float(20 + changes + daily + bool(setup.churn) * len(contacts.neighbours))
+        self.run_cost = float(20 + changes + daily + bool(resolved.churn) * len(contacts.neighbours))
         """In the sampler's unit of effort."""
 
     def cut_short(self, people: Ints | None = None) -> bool:
         """Whether the last day ends over 1% of outbreaks, without the action or with it."""
-        batches = self.pilot if people is None else self._batches(self.setup, people, 0, self.pilot_runs)
+        batches = self.pilot if people is None else self._batches(self.resolved, people, 0, self.pilot_runs)
         return bool(sum(batch.outcomes["cut_short"].sum() for batch in batches) > self.pilot_runs / 100)
 
     def risks(self, day: float = np.inf) -> Floats:
         """Each person's chance of being infected by this day, without the action."""
         if day <= 0:
-            return np.zeros(self.setup.contacts.size)
+            return np.zeros(self.resolved.contacts.size)
         batches = self.pilot
-        if day < self.setup.days:
-            batches = self._batches(replace(self.setup, days=math.ceil(day)), None, 0, self.pilot_runs)
+        if day < self.resolved.days:
+            batches = self._batches(replace(self.resolved, days=math.ceil(day)), None, 0, self.pilot_runs)
         return np.asarray(sum(batch.infected_runs for batch in batches) / self.pilot_runs)
 
     def best(self, rivals: Sequence[Ints], effort: float, advance: Callable[[float], None]) -> Ints:
@@ -73,7 +78,7 @@ class Trials:
         self, people: Ints, rivals: Sequence[Ints], effort: float, advance: Callable[[float], None]
     ) -> Ints:
         """Try those whom other candidates chose in place of some of these people."""
-        generator = np.random.default_rng(self.setup.seed)
+        generator = np.random.default_rng(self.resolved.seed)
         for _ in range(_SWAP_ROUNDS):
             offered = np.concatenate(rivals)
             offered = offered[~np.isin(offered, people)]
@@ -92,15 +97,17 @@ class Trials:
         self.next_run += int(np.clip(effort / self.run_cost, _LEAST_RUNS, _MOST_RUNS))
 
         def harms(people: Ints) -> Ints:
-            batches = batches_on_threads(self._engine(self.setup, people), first, self.next_run, self.workers)
+            batches = batches_on_threads(
+                self._engine(self.resolved, people), first, self.next_run, self.workers
+            )
             return np.concatenate([batch.outcomes[self.aim] for batch in batches])
 
         return np.array([harms(people) for people in sets], dtype=float)
 
-    def _batches(self, setup: Setup, people: Ints | None, first: int, last: int) -> list[Batch]:
-        return list(batches_on_threads(self._engine(setup, people), first, last, self.workers))
+    def _batches(self, resolved: ResolvedScenario, people: Ints | None, first: int, last: int) -> list[Batch]:
+        return list(batches_on_threads(self._engine(resolved, people), first, last, self.workers))
 
-    def _engine(self, setup: Setup, people: Ints | None) -> Engine:
+    def _engine(self, resolved: ResolvedScenario, people: Ints | None) -> Engine:
         own = () if people is None else (replace(self.action, method="listed", people=people),)
         actions = (*self.alongside, *own)
-        return Engine.of(setup, Strategy("candidate", actions)) if actions else Engine.of(setup)
+        return Engine.of(resolved, Strategy("candidate", actions)) if actions else Engine.of(resolved)

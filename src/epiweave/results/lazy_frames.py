@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterator, Mapping
 
 import pandas as pd
 
-Table = pd.DataFrame | Callable[[], pd.DataFrame]
+LazyFrame = pd.DataFrame | Callable[[], pd.DataFrame]
 
 
-class Tables(Mapping[str, pd.DataFrame]):
+class LazyFrames(Mapping[str, pd.DataFrame]):
     """On a large network, a table with a row for each person costs as much as an outbreak."""
 
-    def __init__(self, tables: Mapping[str, Table]) -> None:
+    def __init__(self, tables: Mapping[str, LazyFrame]) -> None:
         self._tables = dict(tables)
 
     def __getitem__(self, name: str) -> pd.DataFrame:

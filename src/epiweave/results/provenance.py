@@ -1,4 +1,4 @@
-"""What a result says about where it came from, and rebuilding its setup from that."""
+"""What a result says about where it came from, and rebuilding its scenario from that."""
 
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,7 @@ from epiweave.paths import expanded
 from epiweave.reports.parts import words
 from epiweave.results.ledger import Ledger, checksum
 from epiweave.scenario.resolution import resolve, standalone
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.scenario.scenario import Origin, Scenario, make_scenario
 from epiweave.scenario.schema import FORMAT
 from epiweave.tables.binary.archives import split_part
@@ -25,26 +25,26 @@ from epiweave.version import __version__
 NETWORK_FILE = "network.npz"
 
 
-def summary_head(command: str, scenario: Scenario, setup: Setup) -> dict[str, Any]:
+def summary_head(command: str, scenario: Scenario, resolved: ResolvedScenario) -> dict[str, Any]:
     """The keys that every summary of a model on a network begins with."""
-    model, parameters = setup.model, setup.parameters
-    tables = standalone(scenario, setup)
-    _record_plans(tables, setup)
-    network_inputs = setup.contacts.checksums if scenario._network is None else {}
+    model, parameters = resolved.model, resolved.parameters
+    tables = standalone(scenario, resolved)
+    _record_plans(tables, resolved)
+    network_inputs = resolved.contacts.checksums if scenario._network is None else {}
     values = {name: Expression("name", name=name) for name in tables.get("parameters", {})}
     return {
         "format": FORMAT,
         "command": command,
-        "title": setup.title,
+        "title": resolved.title,
         "provenance": {
             "version": __version__,
-            "seed": setup.seed,
+            "seed": resolved.seed,
             "scenario": tables,
-            "inputs": {**network_inputs, **setup.inputs},
-            "network": setup.contacts.digest,
-            **_earlier_results(scenario, setup),
+            "inputs": {**network_inputs, **resolved.inputs},
+            "network": resolved.contacts.digest,
+            **_earlier_results(scenario, resolved),
         },
-        "network": network_summary(scenario, setup.contacts),
+        "network": network_summary(scenario, resolved.contacts),
         "model": {
             "clock": "daily" if model.daily else "continuous",
             "states": list(model.states),
@@ -53,12 +53,12 @@ def summary_head(command: str, scenario: Scenario, setup: Setup) -> dict[str, An
             "dead": model.names(model.dead),
             "moves": [
                 {
-                    "from": None if way.origin is None else model.name(way.origin),
+                    "from": None if transition.origin is None else model.name(transition.origin),
                     "to": None if target == model.gone else model.name(target),
-                    "by": model.names(way.by),
+                    "by": model.names(transition.by),
                 }
-                for way in model.transitions
-                for target in way.shares
+                for transition in model.transitions
+                for target in transition.shares
             ],
             "description": describe(model, parameters),
             "parameters": {
@@ -67,17 +67,17 @@ def summary_head(command: str, scenario: Scenario, setup: Setup) -> dict[str, An
                 else parameters.number(value)
                 for name, value in values.items()
             },
-            "sources": dict(setup.sources),
+            "sources": dict(resolved.sources),
         },
-        "start": _start_sentences(setup),
+        "start": _start_sentences(resolved),
     }
 
 
-def _earlier_results(scenario: Scenario, setup: Setup) -> dict[str, list[str]]:
+def _earlier_results(scenario: Scenario, resolved: ResolvedScenario) -> dict[str, list[str]]:
     """Files of a result folder that were read, but are no inputs of a replay: a scenario, or a `Network`'s."""
     origin = scenario._origin
     read = [origin.folder / expanded(origin.name).resolve().name] if origin.text else []
-    read += map(Path, () if scenario._network is None else setup.contacts.checksums)
+    read += map(Path, () if scenario._network is None else resolved.contacts.checksums)
     found = [str(path) for path in read if path.name in Ledger.of(path.parent).checksums]
     return {"earlier_results": found} if found else {}
 
@@ -89,12 +89,12 @@ def input_files(summary: dict[str, Any]) -> list[Path]:
     return [split_part(Path(name))[0] for name in names]
 
 
-def _record_plans(tables: dict[str, Any], setup: Setup) -> None:
+def _record_plans(tables: dict[str, Any], resolved: ResolvedScenario) -> None:
     """Write planned people into a scenario's tables, so that it replays without planning again."""
-    for table, strategy in zip(tables.get("strategies", ()), setup.strategies, strict=True):
+    for table, strategy in zip(tables.get("strategies", ()), resolved.strategies, strict=True):
         for keys, action in zip(table["actions"], strategy.actions, strict=True):
             if isinstance(action, Campaign) and action.method == "planned" and action.people is not None:
-                keys["who"] = setup.contacts.names(action.people).tolist()
+                keys["who"] = resolved.contacts.names(action.people).tolist()
                 keys.pop("among", None)
 
 
@@ -127,13 +127,13 @@ def network_summary(scenario: Scenario, contacts: Contacts) -> dict[str, Any]:
     return {**sizes, "description": description}
 
 
-def _start_sentences(setup: Setup) -> list[str]:
+def _start_sentences(resolved: ResolvedScenario) -> list[str]:
     sentences = []
-    for start, count in zip(setup.starts, setup.start_counts(), strict=True):
+    for start, count in zip(resolved.starts, resolved.start_counts(), strict=True):
         who = "named" if start.named is not None else "chosen at random"
         people = "1 person starts" if count == 1 else f"{words.number(count)} people start"
         partway = ", partway through their stay" if start.elapsed else ""
-        model = setup.model
+        model = resolved.model
         role = (
             "infectious, "
             if start.state in model.infectious
@@ -143,8 +143,8 @@ def _start_sentences(setup: Setup) -> list[str]:
     return sentences
 
 
-def rebuild(folder: Path, provenance: dict[str, Any], has_network: bool) -> Setup:
-    """The setup of a saved result, if its inputs are still as they were."""
+def rebuild(folder: Path, provenance: dict[str, Any], has_network: bool) -> ResolvedScenario:
+    """The scenario of a saved result, if its inputs are still as they were."""
     again = "so the runs cannot be replayed. Restore it, or run the scenario again."
     for name, expected in provenance["inputs"].items():
         path, _ = split_part(Path(name))
@@ -156,7 +156,7 @@ def rebuild(folder: Path, provenance: dict[str, Any], has_network: bool) -> Setu
         raise InputError(f"{folder / NETWORK_FILE}: is damaged or gone, {again}") from None
     scenario = make_scenario(provenance["scenario"], Origin(folder, str(folder)), network)
     with collect_warnings(forward=False), scenario._origin.locating():
-        setup = resolve(scenario)
-    if setup.contacts.digest != provenance["network"]:
+        resolved = resolve(scenario)
+    if resolved.contacts.digest != provenance["network"]:
         raise InputError(f"{folder}: its network now comes out differently, so the runs cannot be replayed.")
-    return setup
+    return resolved

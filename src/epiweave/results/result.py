@@ -14,10 +14,10 @@ from epiweave.networks.storing import store
 from epiweave.paths import expanded
 from epiweave.results import views
 from epiweave.results.folder import REPORT, SUMMARY, Writer, write_folder
-from epiweave.results.lazy_frames import Table, Tables
+from epiweave.results.lazy_frames import LazyFrame, LazyFrames
 from epiweave.results.provenance import NETWORK_FILE, input_files, rebuild
 from epiweave.results.replacing import require_whole
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.scenario.schema import FORMAT
 from epiweave.tables.writing import column_kinds, read_csv, write_csv
 
@@ -31,11 +31,11 @@ class Result:
     def __init__(
         self,
         summarise: Callable[[], dict[str, Any]],
-        tables: Mapping[str, Table],
-        setup: Callable[[], Setup] | None = None,
+        tables: Mapping[str, LazyFrame],
+        resolved: Callable[[], ResolvedScenario] | None = None,
         files: Mapping[str, Writer] | None = None,
     ) -> None:
-        self._summarise, self._tables, self._find_setup = summarise, Tables(tables), setup
+        self._summarise, self._tables, self._find_resolved = summarise, LazyFrames(tables), resolved
         self._files = dict(files or {})
 
     @cached_property
@@ -50,7 +50,7 @@ class Result:
             raise InputError("This result has no runs, so it has no events. Use simulate().")
         from epiweave.simulation.replay import replay
 
-        return replay(self._setup, self._tables["runs"], run, strategy)
+        return replay(self._resolved, self._tables["runs"], run, strategy)
 
     def plot(self) -> "Figure":
         """The main figure of the report, for Plotly."""
@@ -73,9 +73,9 @@ class Result:
         write_folder(folder, writers, input_files(self.summary), self.summary["command"], source)
 
     @cached_property
-    def _setup(self) -> Setup:
-        assert self._find_setup is not None
-        return self._find_setup()
+    def _resolved(self) -> ResolvedScenario:
+        assert self._find_resolved is not None
+        return self._find_resolved()
 
     def __getattr__(self, name: str) -> pd.DataFrame:
         tables: Mapping[str, pd.DataFrame] = self.__dict__.get("_tables", {})
@@ -93,8 +93,8 @@ class Result:
         return f"<Result with the tables {', '.join(self._tables)}>"
 
 
-def network_files(scenario_has_object: bool, setup: Setup) -> dict[str, Writer]:
-    return {NETWORK_FILE: partial(store, setup.contacts)} if scenario_has_object else {}
+def network_files(scenario_has_object: bool, resolved: ResolvedScenario) -> dict[str, Writer]:
+    return {NETWORK_FILE: partial(store, resolved.contacts)} if scenario_has_object else {}
 
 
 def load_results(folder: str | os.PathLike[str]) -> Result:
@@ -123,5 +123,5 @@ def load_results(folder: str | os.PathLike[str]) -> Result:
         raise InputError(
             f"{path}: is not as epiweave wrote it. Restore it, or run the scenario again."
         ) from None
-    setup = partial(rebuild, place, summary["provenance"], NETWORK_FILE in files)
-    return Result(partial(dict, summary), tables, setup, files)
+    resolved = partial(rebuild, place, summary["provenance"], NETWORK_FILE in files)
+    return Result(partial(dict, summary), tables, resolved, files)

@@ -32,7 +32,7 @@ def page(result: "Result") -> "Page":
     from epiweave.reports.run.page import RunView
 
     try:
-        contacts, replay = result._setup.contacts, result.events
+        contacts, replay = result._resolved.contacts, result.events
     except InputError:
         contacts, replay = None, None
     return cast("Page", report.page(RunView(summary["title"], summary, result._tables, contacts, replay)))

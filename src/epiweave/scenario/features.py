@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from epiweave.errors import Key, KeyedError
 
 if TYPE_CHECKING:
-    from epiweave.scenario.resolved import Setup
+    from epiweave.scenario.resolved import ResolvedScenario
 
 
 class Feature(Enum):
@@ -32,36 +32,38 @@ class Feature(Enum):
     VALUES_BY_RUN = "each run has values of its own"
 
 
-def features_of(setup: "Setup") -> list[Feature]:
-    model, contacts, starts = setup.model, setup.contacts, setup.starts
+def features_of(resolved: "ResolvedScenario") -> list[Feature]:
+    model, contacts, starts = resolved.model, resolved.contacts, resolved.starts
     entered = model.reachable(
-        {to for way in model.transmissions for to in way.shares} | {s.state for s in starts}
+        {to for transition in model.transmissions for to in transition.shares} | {s.state for s in starts}
     )
-    traits = setup.susceptibility, setup.infectiousness, setup.resistance
+    traits = resolved.susceptibility, resolved.infectiousness, resolved.resistance
     present = {
         Feature.REINFECTION: model.receptive != {0} or 0 in entered,
         Feature.ACTIVE_FIRST_STATE: bool(model.exits(0)) or 0 in model.infectious,
         Feature.RULES: model.has_rules,
-        Feature.TIME_VARYING: setup.parameters.varies(*model.expressions()),
-        Feature.JUMPS: any(way.jump for way in model.transmissions),
+        Feature.TIME_VARYING: resolved.parameters.varies(*model.expressions()),
+        Feature.JUMPS: any(transition.jump for transition in model.transmissions),
         Feature.DAILY: model.daily,
         Feature.BIRTHS: bool(model.births),
-        Feature.PERSONAL_VALUES: setup.profiles is not None or any(len(trait) > 1 for trait in traits),
+        Feature.PERSONAL_VALUES: resolved.profiles is not None or any(len(trait) > 1 for trait in traits),
         Feature.WELL_MIXED: contacts.mixed_degree is not None,
-        Feature.CHURN: setup.churn > 0,
+        Feature.CHURN: resolved.churn > 0,
         Feature.TIMED_CONTACTS: contacts.timing is not None,
         Feature.STAYS_UNDER_WAY: any(start.elapsed for start in starts),
         Feature.DATED_STARTS: any(start.entered for start in starts),
-        Feature.VALUES_BY_RUN: setup.draw is not None,
+        Feature.VALUES_BY_RUN: resolved.draw is not None,
     }
     return [feature for feature in Feature if present[feature]]
 
 
-def beyond(setup: "Setup", handled: frozenset[Feature]) -> list[Feature]:
+def beyond(resolved: "ResolvedScenario", handled: frozenset[Feature]) -> list[Feature]:
     """The scenario's features that are not among these."""
-    return [feature for feature in features_of(setup) if feature not in handled]
+    return [feature for feature in features_of(resolved) if feature not in handled]
 
 
-def require(setup: "Setup", handled: frozenset[Feature], who: str, remedy: str, key: Key = ()) -> None:
-    for feature in beyond(setup, handled):
+def require(
+    resolved: "ResolvedScenario", handled: frozenset[Feature], who: str, remedy: str, key: Key = ()
+) -> None:
+    for feature in beyond(resolved, handled):
         raise KeyedError(key, f"{who} cannot follow a scenario in which {feature.value}. {remedy}")

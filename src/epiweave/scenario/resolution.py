@@ -1,4 +1,4 @@
-"""From a ``Scenario`` to a ``Setup``. All input is checked here, before any work starts."""
+"""From a ``Scenario`` to a ``ResolvedScenario``. All input is checked here, before any work starts."""
 
 from collections.abc import Collection, Mapping
 from typing import Any
@@ -18,7 +18,7 @@ from epiweave.models.values import Values
 from epiweave.networks.attributes import attribute, find_people
 from epiweave.networks.contacts import Contacts
 from epiweave.notices import warn
-from epiweave.scenario.resolved import Calibration, Demand, Setup, Start
+from epiweave.scenario.resolved import Calibration, Demand, ResolvedScenario, Start
 from epiweave.scenario.scenario import Origin, Scenario
 from epiweave.scenario.schema import DemandTable, FromAttribute, ScenarioFile, StartTable, TargetR0, Trait
 from epiweave.scenario.sections.from_attribute import values_by_person
@@ -30,7 +30,7 @@ from epiweave.scenario.validation import validate
 from epiweave.tables.datasets import PREFIX
 
 
-def resolve(scenario: Scenario, contacts: Contacts | None = None) -> Setup:
+def resolve(scenario: Scenario, contacts: Contacts | None = None) -> ResolvedScenario:
     """Look up every name. ``contacts`` spares building a network that is already at hand."""
     bundle = _bundle(scenario._file)
     file = validate(_unbundled(scenario)) if bundle else scenario._file
@@ -48,7 +48,7 @@ def resolve(scenario: Scenario, contacts: Contacts | None = None) -> Setup:
     own = scenario._file.parameters
     inputs: dict[str, str] = {}
     setting = Setting(model, contacts, file.network.churn if file.network else 0, file.run.days)
-    setup = Setup(
+    resolved = ResolvedScenario(
         title=file.title or bundle.get("title", "Outbreak"),
         contacts=contacts,
         churn=setting.churn,
@@ -73,10 +73,10 @@ def resolve(scenario: Scenario, contacts: Contacts | None = None) -> Setup:
         sources={name: source for name, source in bundle.get("sources", {}).items() if name not in own},
     )
     reader.check_use(own, bundle)
-    setup.start_counts()
-    if setup.calibration is None:
-        Values.over(model, parameters, setup.days).check()
-    return setup
+    resolved.start_counts()
+    if resolved.calibration is None:
+        Values.over(model, parameters, resolved.days).check()
+    return resolved
 
 
 def _unbundled(scenario: Scenario) -> dict[str, Any]:
@@ -110,13 +110,18 @@ def r0_setting(scenario: Scenario, r0: float, overridden: Collection[str]) -> di
     return {key: {"r0": r0, "of": "typical"}}
 
 
-def standalone(scenario: Scenario, setup: Setup) -> dict[str, Any]:
-    """Tables that give this setup from any folder: full paths, and solved parameters as numbers."""
+def standalone(scenario: Scenario, resolved: ResolvedScenario) -> dict[str, Any]:
+    """Tables that give this scenario from any folder: full paths, and solved parameters as numbers."""
     tables = _unbundled(scenario)
     for name, given in tables.get("parameters", {}).items():
         if isinstance(given, dict) and "r0" in given:
-            tables["parameters"][name] = setup.parameters.shared[name].number
-    tables["run"] = {**tables.get("run", {}), "days": setup.days, "runs": setup.runs, "seed": setup.seed}
+            tables["parameters"][name] = resolved.parameters.shared[name].number
+    tables["run"] = {
+        **tables.get("run", {}),
+        "days": resolved.days,
+        "runs": resolved.runs,
+        "seed": resolved.seed,
+    }
     return dict(with_full_paths(tables, scenario._origin))
 
 

@@ -83,7 +83,7 @@ class Calibration:
 
 
 @dataclass(frozen=True, eq=False)
-class Setup:
+class ResolvedScenario:
     title: str
     contacts: Contacts
     churn: float
@@ -121,7 +121,7 @@ class Setup:
     def setting(self) -> Setting:
         return Setting(self.model, self.contacts, self.churn, self.days)
 
-    def with_parameters(self, values: Mapping[str, float]) -> "Setup":
+    def with_parameters(self, values: Mapping[str, float]) -> "ResolvedScenario":
         """With these values, in the traits too. A demand's ``per_day`` stays as it was."""
         parameters = self.parameters.with_values(values)
         traits: dict[str, Any] = {
@@ -131,7 +131,7 @@ class Setup:
         }
         return replace(self, parameters=parameters, **traits)
 
-    def for_run(self, run: int) -> "Setup":
+    def for_run(self, run: int) -> "ResolvedScenario":
         if self.draw is None:
             return self
         drawn = self.draw(run)
@@ -140,7 +140,7 @@ class Setup:
 
     def start_people(self) -> Floats:
         """How many begin in each state."""
-        people = np.zeros(self.model.gone)
+        people = np.zeros(self.model.state_count)
         people[[start.state for start in self.starts]] = self.start_counts()
         people[0] = max(self.contacts.size - people.sum(), 0)
         return people

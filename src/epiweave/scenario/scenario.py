@@ -17,7 +17,7 @@ from epiweave.scenario.text import parse_scenario
 from epiweave.scenario.validation import validate
 from epiweave.tables.datasets import locate
 from epiweave.tables.files import read_table
-from epiweave.tables.table import Table
+from epiweave.tables.table import TextTable
 
 EXAMPLES = Path(__file__).with_name("examples")
 
@@ -39,7 +39,7 @@ class Origin:
     def table_reader(self, checksums: dict[str, str]) -> ReadTable:
         """Reads the tables that the scenario names, and notes each in ``checksums``."""
 
-        def read(name: str) -> Table:
+        def read(name: str) -> TextTable:
             path = self.locate(name)
             table = read_table(path)
             checksums[str(path.resolve())] = table.checksum

@@ -15,8 +15,8 @@ from epiweave.fields import (
     Id,
     NonNegative,
     OneOrMore,
+    Section,
     Share,
-    Table,
     Whole,
     by_shape,
 )
@@ -29,7 +29,7 @@ FORMAT = 1
 Seed = Annotated[Whole, Field(ge=0, lt=2**63)]
 
 
-class Columns(Table):
+class Columns(Section):
     source: OneOrMore[Column] | None = None
     target: OneOrMore[Column] | None = None
     weight: Column | None = None
@@ -37,12 +37,12 @@ class Columns(Table):
     layer: Column | None = None
 
 
-class Timed(Table):
+class Timed(Section):
     unit: Literal["seconds", "minutes", "hours", "days"] = "seconds"
     repeat: bool = True
 
 
-class NetworkTable(Table):
+class NetworkTable(Section):
     kind: (
         Literal["ring", "small-world", "newman-watts", "random", "scale-free", "households", "well-mixed"]
         | None
@@ -60,18 +60,18 @@ class NetworkTable(Table):
     day_first: bool | None = None
 
 
-class After(Table):
+class After(Section):
     dist: Literal["fixed", "exponential", "gamma", "lognormal", "weibull", "normal"]
     mean: Formula
     sd: Formula | None = None
 
 
-class Normal(Table):
+class Normal(Section):
     mean: Formula
     sd: Formula
 
 
-class TransitionTable(Table):
+class TransitionTable(Section):
     origin: str | None = Field(None, alias="from")
     to: (
         Annotated[
@@ -95,7 +95,7 @@ class TransitionTable(Table):
     full_weight: Formula | None = None
 
 
-class ModelTable(Table):
+class ModelTable(Section):
     use: str | None = None
     clock: Literal["continuous", "daily"] = "continuous"
     states: Annotated[list[str], Field(min_length=1, max_length=limits.STATES)] | None = None
@@ -104,7 +104,7 @@ class ModelTable(Table):
     dead: OneOrMore[str] | None = None
 
 
-class FromAttribute(Table):
+class FromAttribute(Section):
     attribute: str = Field(alias="from")
     values: (
         Annotated[
@@ -120,7 +120,7 @@ class FromAttribute(Table):
 R0Kind = Literal["network", "typical"]
 
 
-class TargetR0(Table):
+class TargetR0(Section):
     r0: NonNegative
     of: R0Kind = "network"
 
@@ -143,13 +143,13 @@ Trait = Annotated[
 ]
 
 
-class Traits(Table):
+class Traits(Section):
     susceptibility: Trait = 1.0
     infectiousness: Trait = 1.0
     resistance: Trait | None = None
 
 
-class StartTable(Table):
+class StartTable(Section):
     count: Formula
     elapsed: Literal["uniform"] | None = None
 
@@ -160,7 +160,7 @@ Start = Annotated[
 ]
 
 
-class DemandTable(Table):
+class DemandTable(Section):
     states: OneOrMore[str]
     per_day: Formula | None = None
     course: Annotated[list[NonNegative], Field(min_length=1, max_length=limits.DAYS)] | None = None
@@ -169,11 +169,11 @@ class DemandTable(Table):
 Method = Literal["mean-field", "euler", "pairs"]
 
 
-class SolveTable(Table):
+class SolveTable(Section):
     method: Method = "mean-field"
 
 
-class RunTable(Table):
+class RunTable(Section):
     days: Annotated[Whole, Field(ge=1, le=limits.DAYS)] = 365
     runs: Annotated[Whole, Field(ge=1, le=limits.RUNS)] = 1000
     seed: Seed = 1
@@ -181,7 +181,7 @@ class RunTable(Table):
     group_by: str | None = None
 
 
-class ScenarioFile(Table):
+class ScenarioFile(Section):
     format: Literal[1] = 1
     title: str | None = None
     network: NetworkTable | None = None

@@ -9,7 +9,7 @@ from epiweave.arrays import Array
 from epiweave.networks.contacts import Contacts
 from epiweave.simulation.kernels import records
 from epiweave.simulation.kernels.churn import SPARE
-from epiweave.simulation.kernels.records import Churn, Control, Links, Queue, Work, World
+from epiweave.simulation.kernels.records import ActionState, Churn, Links, Queue, RunInputs, Workspace
 from epiweave.simulation.run_inputs import writable
 
 
@@ -17,80 +17,80 @@ class Buffers:
     """Pages that no run touches cost nothing."""
 
     def __init__(
-        self, world: World, contacts: Contacts, actions: Array, chosen: Array, *, logging: bool
+        self, inputs: RunInputs, contacts: Contacts, actions: Array, chosen: Array, *, logging: bool
     ) -> None:
-        self.world, self.contacts, self.actions, self.chosen = world, contacts, actions, chosen
+        self.inputs, self.contacts, self.actions, self.chosen = inputs, contacts, actions, chosen
         self.is_abandoned = False
-        self.spells = world.size * len(self.actions) + 1
+        self.effects = inputs.size * len(self.actions) + 1
         follows_up = (actions["trigger"] == Trigger.FOLLOW_UP).any()
-        self.meetings = len(contacts.neighbours) + 1024 if world.churn and follows_up else 0
-        self.events = 2 * world.size + 1024
-        self.log = 4 * world.size + 1024 if logging else 0
-        self.arena = 2 * (len(contacts.neighbours) + SPARE * world.size)
+        self.meetings = len(contacts.neighbours) + 1024 if inputs.churn and follows_up else 0
+        self.events = 2 * inputs.size + 1024
+        self.log = 4 * inputs.size + 1024 if logging else 0
+        self.link_store = 2 * (len(contacts.neighbours) + SPARE * inputs.size)
         self.allocate()
 
     @property
     def is_paused(self) -> bool:
-        return bool(self.work.queue.now["stopped"][0] == records.PAUSED)
+        return bool(self.work.queue.counters["stopped"][0] == records.PAUSED)
 
     def abandon(self) -> None:
         """From another thread: make the kernel return after its present event."""
         self.is_abandoned = True
-        self.work.queue.now["stopped"] |= records.ABANDONED
+        self.work.queue.counters["stopped"] |= records.ABANDONED
 
     def grow_if_full(self) -> None:
         if self.is_abandoned:
             raise CancelledError
-        if not (full := int(self.work.queue.now["stopped"][0]) & ~records.PAUSED):
+        if not (full := int(self.work.queue.counters["stopped"][0]) & ~records.PAUSED):
             return
         self.events *= 4 if full & records.EVENTS_FULL else 1
         self.log *= 4 if full & records.LOG_FULL else 1
-        self.spells *= 4 if full & records.SPELLS_FULL else 1
+        self.effects *= 4 if full & records.EFFECTS_FULL else 1
         self.meetings *= 4 if full & records.MEETINGS_FULL else 1
-        self.arena *= 2 if full & records.ARENA_FULL else 1
+        self.link_store *= 2 if full & records.LINKS_FULL else 1
         self.allocate()
 
     def allocate(self) -> None:
-        world, size = self.world, self.world.size
+        inputs, size = self.inputs, self.inputs.size
         links, self.churn = self.network()
         widest = size * max(len(self.contacts.layer_names), 1) + 1
-        self.work = Work(
+        self.work = Workspace(
             queue=self.queue(),
             links=links,
             control=self.control(),
             people=np.zeros(size, records.PERSON),
             due=np.full(size, np.inf, np.float32),
             touched=np.zeros(size, np.uint32),
-            leaves=np.zeros(size if world.churn else 0),
+            leaves=np.zeros(size if inputs.churn else 0),
             picks=np.zeros(widest, np.uint64),
             candidates=np.zeros(widest, records.CANDIDATE),
-            pressure=np.zeros(size if world.has_rules else 0, records.PRESSURE),
-            flows=np.zeros((int(world.days) + 1, len(world.moves)), np.int32),
-            move_times=np.zeros(len(world.moves)),
+            pressure=np.zeros(size if inputs.has_rules else 0, records.PRESSURE),
+            flows=np.zeros((int(inputs.days) + 1, len(inputs.moves)), np.int32),
+            move_times=np.zeros(len(inputs.moves)),
             outcome=np.zeros(1, records.OUTCOME),
             log=np.zeros(self.log, records.LOGGED),
         )
 
-    def control(self) -> Control:
+    def control(self) -> ActionState:
         triggers = self.actions["trigger"]
-        return Control(
+        return ActionState(
             actions=self.actions,
             people=self.chosen,
             distancing=np.flatnonzero(triggers == Trigger.PERIOD),
             finding=np.flatnonzero(triggers == Trigger.ENTRY),
             campaigns=np.zeros(len(triggers), records.CAMPAIGN),
-            wards=np.zeros(self.world.size if len(triggers) else 0, records.WARD),
-            spells=np.empty(self.spells, records.SPELL),
+            statuses=np.zeros(self.inputs.size if len(triggers) else 0, records.PERSON_STATUS),
+            effects=np.empty(self.effects, records.EFFECT),
             meetings=np.empty(self.meetings, records.MEETING),
         )
 
     def queue(self) -> Queue:
-        days, events = int(self.world.days) + 2, self.events
+        days, events = int(self.inputs.days) + 2, self.events
         # A large outbreak then has some dozens of events in a bucket. A power of two keeps the products exact.
-        per_day = 2 ** int(np.log2(np.clip(self.world.size / 4096, 4, 2**22 / days)))
+        per_day = 2 ** int(np.log2(np.clip(self.inputs.size / 4096, 4, 2**22 / days)))
         chunks = events // (records.CHUNK - 1) + min(per_day * days, events) + 1
         return Queue(
-            now=np.zeros(1, records.NOW),
+            counters=np.zeros(1, records.COUNTERS),
             per_day=float(per_day),
             buckets=np.zeros(per_day * days, np.uint32),
             events=np.empty(events, records.EVENT),
@@ -111,7 +111,7 @@ class Buffers:
             writable(contacts.weights, "f8"),
             writable(contacts.layers, "u1"),
         )
-        if not self.world.churn:
+        if not self.inputs.churn:
             no_links, none = np.zeros(0, records.LINK), np.zeros(0, np.int64)
             return Links(offsets[:-1], offsets[1:], *entries), Churn(no_links, no_links, none, none)
         owners = contacts.owners()
@@ -121,6 +121,6 @@ class Buffers:
         original["weight"] = 1 if contacts.weights is None else contacts.weights[once]
         original["layer"] = 0 if contacts.layers is None else contacts.layers[once]
         first, last, room = (np.zeros(contacts.size, np.int64) for _ in range(3))
-        arena = (np.zeros(self.arena if len(column) else 0, column.dtype) for column in entries)
+        link_store = (np.zeros(self.link_store if len(column) else 0, column.dtype) for column in entries)
         moving = np.zeros(len(original), np.int64)
-        return Links(first, last, *arena), Churn(original, original.copy(), room, moving)
+        return Links(first, last, *link_store), Churn(original, original.copy(), room, moving)

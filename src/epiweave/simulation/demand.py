@@ -9,7 +9,7 @@ import numpy as np
 
 from epiweave.arrays import Array, Flags, Floats, Ints
 from epiweave.equations.demand import TIE
-from epiweave.scenario.resolved import Demand, Setup
+from epiweave.scenario.resolved import Demand, ResolvedScenario
 from epiweave.simulation.engine import Batch
 from epiweave.simulation.tally import STATISTICS, Tally, spread
 
@@ -18,18 +18,18 @@ SHARES = (50, 90, 95)
 _MOST_STEPS = 2**22
 
 
-class Use:
+class DemandTally:
     """One demand over the runs. ``column`` is where a batch's curves count entries to a course's states."""
 
-    def __init__(self, demand: Demand, setup: Setup, column: int) -> None:
-        self.demand, self.days, self.column = demand, setup.days, column
-        self.totals, self.peaks = np.zeros(setup.runs), np.zeros(setup.runs)
-        self.peak_days = np.zeros(setup.runs, np.int64)
-        self.entries = np.zeros(setup.days + 1, np.int64)
-        size, most = setup.contacts.size, max(demand.course, default=demand.per_day)
+    def __init__(self, demand: Demand, resolved: ResolvedScenario, column: int) -> None:
+        self.demand, self.days, self.column = demand, resolved.days, column
+        self.totals, self.peaks = np.zeros(resolved.runs), np.zeros(resolved.runs)
+        self.peak_days = np.zeros(resolved.runs, np.int64)
+        self.entries = np.zeros(resolved.days + 1, np.int64)
+        size, most = resolved.contacts.size, max(demand.course, default=demand.per_day)
         # A tally takes whole numbers, so it counts use in units.
         self.unit, self.is_rounded = _unit(demand.course, size) if demand.course else (most, False)
-        self.curve = Tally(1, setup.days, size * round(most / self.unit) if most else size, setup.runs)
+        self.curve = Tally(1, resolved.days, size * round(most / self.unit) if most else size, resolved.runs)
 
     def add(self, batch: Batch, runs: slice, large: Flags) -> None:
         states = sorted(self.demand.states)

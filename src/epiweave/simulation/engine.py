@@ -9,13 +9,13 @@ import numpy as np
 from epiweave.actions.strategy import NO_ACTION, Strategy
 from epiweave.arrays import Array, Ints
 from epiweave.notices import collect_warnings
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.simulation.buffers import Buffers
 from epiweave.simulation.kernels import records
 from epiweave.simulation.kernels.outbreak import run_outbreaks
 from epiweave.simulation.kernels.records import Batch as Batch
-from epiweave.simulation.kernels.records import World
-from epiweave.simulation.run_inputs import build_world
+from epiweave.simulation.kernels.records import RunInputs
+from epiweave.simulation.run_inputs import build_inputs
 from epiweave.simulation.strategy_tables import action_tables
 
 _CURVE_ROWS = 2**16
@@ -26,9 +26,9 @@ _BY_RUN = ("outcomes", "finals", "peaks", "peak_days", "person_days")
 class Engine:
     """Makes any run of one scenario under one strategy, on any thread."""
 
-    setup: Setup
+    resolved: ResolvedScenario
     strategy: Strategy
-    world: World
+    inputs: RunInputs
     """That of run 0."""
     actions: Array
     chosen: Array
@@ -36,17 +36,19 @@ class Engine:
     _in_use: WeakSet[Buffers] = field(default_factory=WeakSet, repr=False)
 
     @classmethod
-    def of(cls, setup: Setup, strategy: Strategy = NO_ACTION) -> "Engine":
-        return cls(setup, strategy, build_world(setup, strategy), *action_tables(strategy, setup.setting))
+    def of(cls, resolved: ResolvedScenario, strategy: Strategy = NO_ACTION) -> "Engine":
+        return cls(
+            resolved, strategy, build_inputs(resolved, strategy), *action_tables(strategy, resolved.setting)
+        )
 
     def run(self, first: int, count: int) -> Batch:
         """Make up to ``count`` runs, and at least one."""
         if not hasattr(self._threads, "buffers"):
-            self._threads.buffers = self._buffers(self.world)
+            self._threads.buffers = self._buffers(self.inputs)
             self._in_use.add(self._threads.buffers)
-        if self.setup.draw is None:
-            return _finish(self.world, self._threads.buffers, first, count)
-        return _finish(self._world_of(first), self._threads.buffers, first, 1)
+        if self.resolved.draw is None:
+            return _finish(self.inputs, self._threads.buffers, first, count)
+        return _finish(self._inputs_of(first), self._threads.buffers, first, 1)
 
     def abandon(self) -> None:
         """Stop the runs that threads are making, as nobody waits for them any more."""
@@ -60,59 +62,61 @@ class Engine:
 
     def begin(self, run: int, *, watched: bool = False, logging: bool = False) -> "Outbreak":
         """A run that can stop and go on. To see people's states at a stop, it must be ``watched``."""
-        world = self._world_of(run, watched=watched) if watched or self.setup.draw else self.world
-        return Outbreak(world, self._buffers(world, logging=logging), run)
+        inputs = self._inputs_of(run, watched=watched) if watched or self.resolved.draw else self.inputs
+        return Outbreak(inputs, self._buffers(inputs, logging=logging), run)
 
-    def _world_of(self, run: int, *, watched: bool = False) -> World:
+    def _inputs_of(self, run: int, *, watched: bool = False) -> RunInputs:
         # Building that of run 0 has given the warnings.
         with collect_warnings(forward=False):
-            return build_world(self.setup, self.strategy, run, watched=watched)
+            return build_inputs(self.resolved, self.strategy, run, watched=watched)
 
-    def _buffers(self, world: World, *, logging: bool = False) -> Buffers:
-        return Buffers(world, self.setup.contacts, self.actions, self.chosen, logging=logging)
+    def _buffers(self, inputs: RunInputs, *, logging: bool = False) -> Buffers:
+        return Buffers(inputs, self.resolved.contacts, self.actions, self.chosen, logging=logging)
 
 
 @dataclass(eq=False)
 class Outbreak:
     """One run under way. However often it stops, it ends exactly as if it never had."""
 
-    world: World
+    inputs: RunInputs
     buffers: Buffers
     run: int
     day: float = 0.0
 
     def advance(self, day: float) -> None:
         """Go on until this day's changes of state have happened, and its actions have not."""
-        assert self.day <= day <= self.world.days, "time runs forward, to the last day at most"
+        assert self.day <= day <= self.inputs.days, "time runs forward, to the last day at most"
         self.day = day
-        while _call(self.world, self.buffers, self.run, 1, day) is None and not self.buffers.is_paused:
+        while _call(self.inputs, self.buffers, self.run, 1, day) is None and not self.buffers.is_paused:
             pass
 
     def states(self) -> Ints:
         """Each person's state on the day that was reached."""
         assert self.buffers.is_paused, "advance to a day first"
-        assert not self.world.states["eager"].any(), "an unwatched run holds states that are still to come"
+        assert not self.inputs.states["settled_ahead"].any(), (
+            "an unwatched run holds states that are still to come"
+        )
         return np.array(self.buffers.work.people["state"])
 
     def finish(self) -> Batch:
         self.day = np.inf
-        return _finish(self.world, self.buffers, self.run, 1)
+        return _finish(self.inputs, self.buffers, self.run, 1)
 
     def events(self) -> Array:
         work = self.buffers.work
-        log = work.log[: work.queue.now["logged"][0]]
+        log = work.log[: work.queue.counters["logged"][0]]
         return np.asarray(log[np.argsort(log["time"], kind="stable")])
 
 
-def _finish(world: World, buffers: Buffers, first: int, count: int) -> Batch:
-    while (batch := _call(world, buffers, first, count, np.inf)) is None:
+def _finish(inputs: RunInputs, buffers: Buffers, first: int, count: int) -> Batch:
+    while (batch := _call(inputs, buffers, first, count, np.inf)) is None:
         pass
     return batch
 
 
-def _call(world: World, buffers: Buffers, first: int, count: int, pause: float) -> Batch | None:
+def _call(inputs: RunInputs, buffers: Buffers, first: int, count: int, pause: float) -> Batch | None:
     """The runs that were finished, if any. Where a buffer ran out, it grows, and that run will begin again."""
-    states, days = len(world.states), int(world.days) + 1
+    states, days = len(inputs.states), int(inputs.days) + 1
     batch = Batch(
         outcomes=np.zeros(count, records.OUTCOME),
         finals=np.zeros((count, states), np.int32),
@@ -120,12 +124,12 @@ def _call(world: World, buffers: Buffers, first: int, count: int, pause: float) 
         peak_days=np.zeros((count, states), np.int32),
         person_days=np.zeros((count, states)),
         curves=np.empty(
-            (min(count * days, _CURVE_ROWS + days), 2 * states + len(world.counted_sets)), np.int32
+            (min(count * days, _CURVE_ROWS + days), 2 * states + len(inputs.counted_sets)), np.int32
         ),
-        infected_runs=np.zeros(world.size, np.int32),
-        died_runs=np.zeros(world.size if world.states["dead"].any() else 0, np.int32),
+        infected_runs=np.zeros(inputs.size, np.int32),
+        died_runs=np.zeros(inputs.size if inputs.states["dead"].any() else 0, np.int32),
     )
-    done = run_outbreaks(world, buffers.work, buffers.churn, batch, first, float(pause))
+    done = run_outbreaks(inputs, buffers.work, buffers.churn, batch, first, float(pause))
     buffers.grow_if_full()
     if not done:
         return None

@@ -5,28 +5,31 @@ from collections.abc import Mapping
 import numpy as np
 
 from epiweave.arrays import Array, Flags
-from epiweave.scenario.resolved import Setup
-from epiweave.simulation.demand import Use
+from epiweave.scenario.resolved import ResolvedScenario
+from epiweave.simulation.demand import DemandTally
 from epiweave.simulation.engine import Batch
 from epiweave.simulation.kernels.records import OUTCOME
 from epiweave.simulation.tally import Tally
 
 
 class Ensemble:
-    def __init__(self, setup: Setup) -> None:
-        runs, states, size = setup.runs, setup.model.gone + 1, setup.contacts.size
-        self.threshold = setup.large
+    def __init__(self, resolved: ResolvedScenario) -> None:
+        runs, states, size = resolved.runs, resolved.model.state_count + 1, resolved.contacts.size
+        self.threshold = resolved.large
         self.done = 0
         self.outcomes = np.zeros(runs, OUTCOME)
         self.finals, self.peaks, self.peak_days = (np.zeros((runs, states), np.int32) for _ in range(3))
         self.infected_runs = np.zeros(size, np.int32)
-        self.died_runs = np.zeros(size if setup.model.dead else 0, np.int32)
+        self.died_runs = np.zeros(size if resolved.model.dead else 0, np.int32)
         # People in each state, entries to each, and new cases.
-        self.curves = Tally(2 * states + 1, setup.days, size, runs)
+        self.curves = Tally(2 * states + 1, resolved.days, size, runs)
         self.new_cases = np.zeros(runs, np.int64)
         """Entries to the infected states, which count a person again on each reinfection."""
-        columns = 2 * states + np.cumsum([bool(demand.course) for demand in setup.demands], dtype=int)
-        self.uses = [Use(demand, setup, int(at)) for demand, at in zip(setup.demands, columns, strict=True)]
+        columns = 2 * states + np.cumsum([bool(demand.course) for demand in resolved.demands], dtype=int)
+        self.uses = [
+            DemandTally(demand, resolved, int(at))
+            for demand, at in zip(resolved.demands, columns, strict=True)
+        ]
 
     @property
     def large(self) -> Flags:

@@ -12,7 +12,7 @@ from epiweave import memory
 from epiweave.actions.strategy import Strategy
 from epiweave.errors import InputError
 from epiweave.notices import collect_warnings
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.simulation.tally import Tally
 
 _REMEDIES = {
@@ -28,20 +28,22 @@ _STRINGS = 0 if find_spec("pyarrow") else 50
 
 @dataclass(frozen=True)
 class Footprint:
-    setup: Setup
+    resolved: ResolvedScenario
     strategies: int
     """With the baseline."""
     actions: int
     """The most in one strategy."""
 
     @classmethod
-    def of(cls, setup: Setup, strategies: Sequence[Strategy] | None = None, more: int = 0) -> "Footprint":
-        """For these strategies, or else the setup's own and `more` of one action each."""
-        count = 1 + len(setup.strategies) + more if strategies is None else len(strategies)
+    def of(
+        cls, resolved: ResolvedScenario, strategies: Sequence[Strategy] | None = None, more: int = 0
+    ) -> "Footprint":
+        """For these strategies, or else the scenario's own and `more` of one action each."""
+        count = 1 + len(resolved.strategies) + more if strategies is None else len(strategies)
         lengths = [
-            len(strategy.actions) for strategy in (setup.strategies if strategies is None else strategies)
+            len(strategy.actions) for strategy in (resolved.strategies if strategies is None else strategies)
         ]
-        return cls(setup, count, max([*lengths, min(more, 1)]))
+        return cls(resolved, count, max([*lengths, min(more, 1)]))
 
     def require(self, *, tables: bool) -> None:
         """Refuse work that would not fit even on one thread. `tables` are those of a `Result`."""
@@ -49,12 +51,12 @@ class Footprint:
         sizes = {cause: gathered[cause] + final[cause] for cause in gathered}
         needed = max(sum(sizes.values()), sum(gathered.values()) + self.thread())
         sizes["people"] = max(sizes["people"], self.thread())
-        setup, several = self.setup, self.strategies > 1
-        fewer = ", or compare fewer strategies at once" * bool(setup.strategies)
+        resolved, several = self.resolved, self.strategies > 1
+        fewer = ", or compare fewer strategies at once" * bool(resolved.strategies)
         memory.require(
             needed,
-            f"Simulating {setup.runs:,} run{'s' * (setup.runs > 1)} of {setup.days:,} days among "
-            f"{setup.contacts.size:,} people{f', under each of {self.strategies} strategies,' * several}",
+            f"Simulating {resolved.runs:,} run{'s' * (resolved.runs > 1)} of {resolved.days:,} days among "
+            f"{resolved.contacts.size:,} people{f', under each of {self.strategies} strategies,' * several}",
             f"{_REMEDIES[max(sizes, key=sizes.__getitem__)]}{fewer}.",
             reserved=max(sum(gathered.values()) + self.thread() + self.reserved() - needed, 0),
         )
@@ -64,18 +66,18 @@ class Footprint:
 
     def gathered(self) -> dict[str, float]:
         """What the ensembles hold, but for daily curves: a `Tally` sees to those once it knows their length."""
-        setup, uses = self.setup, len(self.setup.demands)
+        resolved, uses = self.resolved, len(self.resolved.demands)
         each = {
-            "runs": setup.runs * (96 + 12 * self._states + 24 * uses),
-            "days": (setup.days + 1) * (48 * (2 * self._states + 1) + 56 * uses),
-            "people": setup.contacts.size * (8 if setup.model.dead else 4),
+            "runs": resolved.runs * (96 + 12 * self._states + 24 * uses),
+            "days": (resolved.days + 1) * (48 * (2 * self._states + 1) + 56 * uses),
+            "people": resolved.contacts.size * (8 if resolved.model.dead else 4),
         }
         return {cause: self.strategies * size for cause, size in each.items()}
 
     def final(self, *, tables: bool) -> dict[str, float]:
         """What is made of the ensembles, once the threads have ended."""
-        setup, count, uses = self.setup, self.strategies, len(self.setup.demands)
-        states, runs = self._states - 1, setup.runs * count
+        resolved, count, uses = self.resolved, self.strategies, len(self.resolved.demands)
+        states, runs = self._states - 1, resolved.runs * count
         columns = runs * (16 + 24 * states)
         if not tables:
             return {"runs": columns, "days": 0, "people": 0}
@@ -83,47 +85,47 @@ class Footprint:
         copies, rows = min(count, 2), 3 * states + 2 + 2 * uses
         return {
             "runs": columns + copies * runs * (56 + 24 * (states + uses)),
-            "days": (setup.days + 1) * rows * (72 * copies * count + 75),
-            "people": setup.contacts.size * (30 * count + 20 + _STRINGS),
+            "days": (resolved.days + 1) * rows * (72 * copies * count + 75),
+            "people": resolved.contacts.size * (30 * count + 20 + _STRINGS),
         }
 
     def thread(self) -> float:
         """What one thread touches in a large outbreak."""
-        setup, contacts = self.setup, self.setup.contacts
-        person = 70 + 56 * bool(self.actions) + 24 * setup.model.has_rules
-        churning = 40 * contacts.size + 44 * len(contacts.neighbours) if setup.churn else 0
+        resolved, contacts = self.resolved, self.resolved.contacts
+        person = 70 + 56 * bool(self.actions) + 24 * resolved.model.has_rules
+        churning = 40 * contacts.size + 44 * len(contacts.neighbours) if resolved.churn else 0
         return person * contacts.size + churning
 
     def reserved(self) -> float:
         """What one thread asks for besides, in case an outbreak needs it."""
-        setup, size = self.setup, self.setup.contacts.size
-        person = 235 + 48 * max(len(setup.contacts.layer_names), 1) + 40 * self.actions
-        buckets = min(max(size / 8192, 4) * setup.days, 2 * size, 2**22)
-        curves = 4 * (2**16 + setup.days) * (2 * self._states + 1)
+        resolved, size = self.resolved, self.resolved.contacts.size
+        person = 235 + 48 * max(len(resolved.contacts.layer_names), 1) + 40 * self.actions
+        buckets = min(max(size / 8192, 4) * resolved.days, 2 * size, 2**22)
+        curves = 4 * (2**16 + resolved.days) * (2 * self._states + 1)
         return person * size + 256 * buckets + 2 * curves + _STACK
 
     @property
     def _states(self) -> int:
-        return self.setup.model.gone + 1
+        return self.resolved.model.state_count + 1
 
 
-def require_room_if_endemic(setup: Setup, curves: Tally) -> None:
+def require_room_if_endemic(resolved: ResolvedScenario, curves: Tally) -> None:
     """Curves are short unless the disease stays. The equations tell that sooner than one long run would."""
     try:
         curves.require_room_for_every_day()
     except InputError:
-        if _stays(setup):
+        if _stays(resolved):
             raise
 
 
-def _stays(setup: Setup) -> bool:
+def _stays(resolved: ResolvedScenario) -> bool:
     from epiweave.equations.solvers.solving import integrate
 
     try:
         with collect_warnings(forward=False):
-            last = integrate(replace(setup, method="mean-field"), between_days=False).present[-1]
+            last = integrate(replace(resolved, method="mean-field"), between_days=False).present[-1]
     except InputError:
         return False
     # Those who stay in a state for good, such as carriers, make no curve longer.
-    changing = [state for state in setup.model.infected if setup.model.exits(state)]
+    changing = [state for state in resolved.model.infected if resolved.model.exits(state)]
     return bool(last[changing].sum() >= _TOO_MANY_TO_DIE_OUT)

@@ -9,25 +9,25 @@ import pandas as pd
 from epiweave.actions.strategy import NO_ACTION
 from epiweave.errors import InputError, suggest
 from epiweave.notices import collect_warnings
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.simulation.choosing import with_rankings
 from epiweave.simulation.engine import Engine
 from epiweave.simulation.ensemble import Ensemble
 from epiweave.simulation.tables import event_table, run_columns
 
 
-def replay(setup: Setup, runs: pd.DataFrame, run: int, strategy: str) -> pd.DataFrame:
+def replay(resolved: ResolvedScenario, runs: pd.DataFrame, run: int, strategy: str) -> pd.DataFrame:
     """The events of a run, provided that it comes out as ``runs`` has it."""
     under_strategy = runs["strategy"] == strategy
     if not under_strategy.any():
         raise InputError(f"There is no strategy '{strategy}'. {suggest(strategy, runs['strategy'].unique())}")
     saved = runs[under_strategy & (runs["run"] == run)]
     if not isinstance(run, Integral) or saved.empty:
-        raise InputError(f"There is no run {run!r}. Choose from 0 to {setup.runs - 1}.")
-    chosen = next((known for known in setup.strategies if known.name == strategy), NO_ACTION)
+        raise InputError(f"There is no run {run!r}. Choose from 0 to {resolved.runs - 1}.")
+    chosen = next((known for known in resolved.strategies if known.name == strategy), NO_ACTION)
     with collect_warnings(forward=False):
-        batch, log = Engine.of(setup, with_rankings(setup, chosen)).replay(int(run))
-    one = replace(setup, runs=1)
+        batch, log = Engine.of(resolved, with_rankings(resolved, chosen)).replay(int(run))
+    one = replace(resolved, runs=1)
     ensemble = Ensemble(one)
     ensemble.add(batch)
     for name, value in run_columns(one, ensemble).items():
@@ -36,4 +36,4 @@ def replay(setup: Setup, runs: pd.DataFrame, run: int, strategy: str) -> pd.Data
                 f"The replay of run {run} differs from what was saved ({name} is {value[0]}, not "
                 f"{saved[name].iloc[0]}). Use the version of epiweave that made it, or run the scenario again."
             )
-    return event_table(setup, log)
+    return event_table(resolved, log)

@@ -1,4 +1,4 @@
-"""From a ``Setup`` to the tables that the kernels read."""
+"""From a ``ResolvedScenario`` to the tables that the kernels read."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -14,9 +14,9 @@ from epiweave.models.values import Values
 from epiweave.networks.contacts import Timing
 from epiweave.notices import warn
 from epiweave.scenario.features import Feature, require
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.simulation.kernels import records
-from epiweave.simulation.kernels.records import Schedule, Timetable, World
+from epiweave.simulation.kernels.records import RunInputs, Schedule, Timetable
 
 _SIMULATED = frozenset(
     {
@@ -60,44 +60,52 @@ def writable(values: Any, dtype: str) -> Array:
     return np.require([] if values is None else values, dtype, ["C", "W", "A"])
 
 
-def build_world(setup: Setup, strategy: Strategy, run: int = 0, *, watched: bool = False) -> World:
+def build_inputs(
+    resolved: ResolvedScenario, strategy: Strategy, run: int = 0, *, watched: bool = False
+) -> RunInputs:
     """For this run, and for every other unless they draw values of their own. ``watched`` keeps states current."""
-    model, contacts = setup.model, setup.contacts
-    for way in model.births:
+    model, contacts = resolved.model, resolved.contacts
+    for transition in model.births:
         problem = "is births, but a simulated network has a fixed set of people. Remove it, or use solve."
-        raise KeyedError(way.key, problem)
-    require(setup, _SIMULATED, "The simulation", "Use solve.")
+        raise KeyedError(transition.key, problem)
+    require(resolved, _SIMULATED, "The simulation", "Use solve.")
     # Runs share one workspace, so it must have room for any start that one of them may draw.
-    first_states = range(1, model.gone) if setup.draw else [start.state for start in setup.starts]
-    setup = setup.for_run(run)
-    builder = _Builder(Values.over(model, setup.parameters, setup.days))
+    first_states = (
+        range(1, model.state_count) if resolved.draw else [start.state for start in resolved.starts]
+    )
+    resolved = resolved.for_run(run)
+    builder = _Builder(Values.over(model, resolved.parameters, resolved.days))
     watched = watched or any(action.needs_present_states for action in strategy.actions)
-    stepwise = watched or bool(setup.churn) or model.has_rules
-    states = table(records.STATE, [builder.state(state, stepwise) for state in range(model.gone + 1)])
-    transmissions = table(records.TRANSMISSION, [builder.transmission(way) for way in model.transmissions])
+    stepwise = watched or bool(resolved.churn) or model.has_rules
+    states = table(records.STATE, [builder.state(state, stepwise) for state in range(model.state_count + 1)])
+    transmissions = table(
+        records.TRANSMISSION, [builder.transmission(transition) for transition in model.transmissions]
+    )
     moves = sorted(
-        {(way.origin or 0, target) for way in model.transitions for target in way.shares}
+        {(transition.origin or 0, target) for transition in model.transitions for target in transition.shares}
         | {(0, state) for state in first_states}
     )
-    move_numbers = np.zeros((model.gone + 1, model.gone + 1), dtype=np.uint32)
+    move_numbers = np.zeros((model.state_count + 1, model.state_count + 1), dtype=np.uint32)
     for number, move in enumerate(moves):
         move_numbers[move] = number
-    single = _is_single(model) and not stepwise and all(action.is_final for action in strategy.actions)
-    _check_pace(setup, builder.values, single)
-    start_rows, drawn_starts = _starts(setup)
-    counted = [model.infected, *(demand.states for demand in setup.demands if demand.course)]
-    return World(
+    first_attempt_only = (
+        _infects_once(model) and not stepwise and all(action.is_final for action in strategy.actions)
+    )
+    _check_pace(resolved, builder.values, first_attempt_only)
+    start_rows, drawn_starts = _starts(resolved)
+    counted = [model.infected, *(demand.states for demand in resolved.demands if demand.course)]
+    return RunInputs(
         size=contacts.size,
-        days=float(setup.days),
-        seed=setup.seed,
+        days=float(resolved.days),
+        seed=resolved.seed,
         daily=model.daily,
-        single=single,
-        deferred=model.daily and not all(states["eager"][state] for state in model.infectious),
-        restless=bool(model.exits(0)) or 0 in model.infectious,
+        first_attempt_only=first_attempt_only,
+        deferred=model.daily and not all(states["settled_ahead"][state] for state in model.infectious),
+        first_state_is_active=bool(model.exits(0)) or 0 in model.infectious,
         has_rules=model.has_rules,
-        churn=float(setup.churn),
+        churn=float(resolved.churn),
         mixed_weight=-1.0 if contacts.mixed_degree is None else contacts.mixed_degree / contacts.size,
-        most_susceptible=float(setup.susceptibility.max()),
+        most_susceptible=float(resolved.susceptibility.max()),
         states=states,
         exits=table(records.EXIT, builder.exits),
         branches=table(records.BRANCH, builder.branches),
@@ -108,10 +116,10 @@ def build_world(setup: Setup, strategy: Strategy, run: int = 0, *, watched: bool
         move_numbers=move_numbers,
         start_rows=start_rows,
         drawn_starts=drawn_starts,
-        profiles=writable(setup.profiles, "i4"),
-        susceptibility=writable(setup.susceptibility, "f8"),
-        infectiousness=writable(setup.infectiousness, "f8"),
-        resistance=writable(setup.resistance, "f8"),
+        profiles=writable(resolved.profiles, "i4"),
+        susceptibility=writable(resolved.susceptibility, "f8"),
+        infectiousness=writable(resolved.infectiousness, "f8"),
+        resistance=writable(resolved.resistance, "f8"),
         schedule=builder.schedule(),
         timetable=_timetable(contacts.timing),
     )
@@ -124,40 +132,40 @@ def _timetable(timing: Timing | None) -> Timetable:
     return Timetable(float(timing.span), bool(timing.repeat), *arrays)
 
 
-def _is_single(model: Model) -> bool:
-    returns = any(0 in way.shares for way in model.transitions)
+def _infects_once(model: Model) -> bool:
+    returns = any(0 in transition.shares for transition in model.transitions)
     return model.receptive == {0} and not returns and 0 not in model.infectious
 
 
-def _check_pace(setup: Setup, values: Values, single: bool) -> None:
+def _check_pace(resolved: ResolvedScenario, values: Values, first_attempt_only: bool) -> None:
     """Refuse a rate at which a run, which draws every attempt, would never end."""
-    if setup.model.daily:
+    if resolved.model.daily:
         return
-    weights = setup.contacts.weights
-    traits = setup.susceptibility.max() * setup.infectiousness.max()
-    for way in setup.model.transmissions:
-        if way.jump or not (single or setup.contacts.timing):
-            heaviest = 1.0 if way.jump or weights is None else weights.max(initial=0)
-            if values.rate(way).max() * traits * heaviest > limits.ATTEMPTS_PER_DAY:
+    weights = resolved.contacts.weights
+    traits = resolved.susceptibility.max() * resolved.infectiousness.max()
+    for transition in resolved.model.transmissions:
+        if transition.jump or not (first_attempt_only or resolved.contacts.timing):
+            heaviest = 1.0 if transition.jump or weights is None else weights.max(initial=0)
+            if values.rate(transition).max() * traits * heaviest > limits.ATTEMPTS_PER_DAY:
                 problem = (
                     f"gives over {limits.ATTEMPTS_PER_DAY:,} attempts a day. Lower it: 1000 is near certain."
                 )
-                raise KeyedError((*way.key, "rate"), problem)
+                raise KeyedError((*transition.key, "rate"), problem)
 
 
-def _starts(setup: Setup) -> tuple[Array, Array]:
+def _starts(resolved: ResolvedScenario) -> tuple[Array, Array]:
     rows, drawn = [np.zeros(0, records.START_ROW)], []
-    for start, count in zip(setup.starts, setup.start_counts(), strict=True):
+    for start, count in zip(resolved.starts, resolved.start_counts(), strict=True):
         if start.named is not None:
             rows.append(named := np.zeros(len(start.named), records.START_ROW))
             ages = -np.array(start.entered or 0.0)
             named["person"], named["state"] = start.named, start.state
-            named["age"] = np.floor(ages) if setup.model.daily else ages
+            named["age"] = np.floor(ages) if resolved.model.daily else ages
             continue
         if abs(count - round(count)) <= 1e-9 * count:
             count = round(count)
         else:
-            name = setup.model.name(start.state)
+            name = resolved.model.name(start.state)
             warn(f"start.{name} is {count:.6g} people, so each run rounds it at random, to at least 1.")
         drawn.append({"state": start.state, "count": count, "age": records.ANY_AGE if start.elapsed else 0.0})
     return np.concatenate(rows, dtype=records.START_ROW), table(records.DRAWN_START, drawn)
@@ -184,20 +192,22 @@ class _Builder:
         model, first_exit, first_emit = self.model, len(self.exits), len(self.emits)
         if chance := self.values.chance_exit(state):
             self.exits.append({"law": records.HAZARD, "a": self.slot(chance[0]), **self.branching(chance[1])})
-        for way in model.exits(state):
-            if way.duration:
-                stay = self.values.duration(way)
+        for transition in model.exits(state):
+            if transition.duration:
+                stay = self.values.duration(transition)
                 law = {"law": stay.law, "a": self.slot(stay.a), "b": self.slot(stay.b)}
-                self.exits.append({**law, **self.branching(self.values.shares(way))})
+                self.exits.append({**law, **self.branching(self.values.shares(transition))})
         self.emits += [
-            number for number, way in enumerate(model.transmissions) if state in way.by and way.rate
+            number
+            for number, transition in enumerate(model.transmissions)
+            if state in transition.by and transition.rate
         ]
         return {
             "first_exit": first_exit,
             "last_exit": len(self.exits),
             "first_emit": first_emit,
             "last_emit": len(self.emits),
-            "eager": not stepwise and state not in model.receptive,
+            "settled_ahead": not stepwise and state not in model.receptive,
             "closed": not model.reachable([state]) & model.receptive,
             "receptive": state in model.receptive,
             "infected": state in model.infected,
@@ -206,17 +216,27 @@ class _Builder:
             "out": state in model.dead or state == model.gone,
         }
 
-    def transmission(self, way: Transition) -> dict[str, Any]:
-        row = {"origin": way.origin, "sources": as_bits(way.by), **self.branching(self.values.shares(way))}
-        if way.rule:
-            q, q_sd, full_weight = map(self.slot, self.values.rule(way))
-            return {**row, "rule": _RULES[way.rule.name], "rate": q, "q_sd": q_sd, "full_weight": full_weight}
-        hazard = self.values.hazard(way)
+    def transmission(self, transition: Transition) -> dict[str, Any]:
+        row = {
+            "origin": transition.origin,
+            "sources": as_bits(transition.by),
+            **self.branching(self.values.shares(transition)),
+        }
+        if transition.rule:
+            q, q_sd, full_weight = map(self.slot, self.values.rule(transition))
+            return {
+                **row,
+                "rule": _RULES[transition.rule.name],
+                "rate": q,
+                "q_sd": q_sd,
+                "full_weight": full_weight,
+            }
+        hazard = self.values.hazard(transition)
         envelope = self.slot(hazard.max(axis=0, keepdims=True))
         return {
             **row,
             "highest": hazard.max(),
-            "jump": way.jump,
+            "jump": transition.jump,
             "rate": self.slot(hazard),
             "envelope": envelope,
         }

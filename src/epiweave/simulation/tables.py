@@ -8,17 +8,17 @@ import pandas as pd
 
 from epiweave.arrays import Array, Floats
 from epiweave.networks.attributes import attribute
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.simulation.comparison import mean_interval
 from epiweave.simulation.demand import demand_summary
 from epiweave.simulation.ensemble import Ensemble
 from epiweave.simulation.tally import STATISTICS, spread
 
 
-def run_columns(setup: Setup, ensemble: Ensemble) -> dict[str, Array]:
-    model, outcomes = setup.model, ensemble.outcomes
+def run_columns(resolved: ResolvedScenario, ensemble: Ensemble) -> dict[str, Array]:
+    model, outcomes = resolved.model, ensemble.outcomes
     columns = {
-        "run": np.arange(setup.runs),
+        "run": np.arange(resolved.runs),
         **{name: outcomes[name] for name in ("cases", "infections", "duration", "doses", "isolation_days")},
     }
     columns |= {"large": ensemble.large, "cut_short": outcomes["cut_short"]}
@@ -37,8 +37,10 @@ def run_columns(setup: Setup, ensemble: Ensemble) -> dict[str, Array]:
     return columns
 
 
-def strategy_summary(setup: Setup, columns: dict[str, Array], baseline: dict[str, Array]) -> dict[str, Any]:
-    states, large = setup.model.states, columns["large"]
+def strategy_summary(
+    resolved: ResolvedScenario, columns: dict[str, Array], baseline: dict[str, Array]
+) -> dict[str, Any]:
+    states, large = resolved.model.states, columns["large"]
 
     def spreads(chosen: Any) -> dict[str, Any]:
         names = [name for name in ("cases", "infections", "duration", "deaths") if name in columns]
@@ -50,7 +52,9 @@ def strategy_summary(setup: Setup, columns: dict[str, Array], baseline: dict[str
             }
             for name in states
         }
-        found["demand"] = {demand.name: demand_summary(demand, columns, chosen) for demand in setup.demands}
+        found["demand"] = {
+            demand.name: demand_summary(demand, columns, chosen) for demand in resolved.demands
+        }
         return found
 
     summary = spreads(slice(None))
@@ -67,8 +71,8 @@ def strategy_summary(setup: Setup, columns: dict[str, Array], baseline: dict[str
     return summary
 
 
-def curve_tables(setup: Setup, ensemble: Ensemble) -> dict[str, pd.DataFrame]:
-    states, count = setup.model.states, setup.model.gone + 1
+def curve_tables(resolved: ResolvedScenario, ensemble: Ensemble) -> dict[str, pd.DataFrame]:
+    states, count = resolved.model.states, resolved.model.state_count + 1
     everything, large = (ensemble.curves.describe(only_large=only) for only in (False, True))
     assert everything is not None
     large = everything[:0] if large is None else large
@@ -110,37 +114,39 @@ def _repeated(names: Sequence[str], counts: Sequence[int]) -> "pd.Index[str]":
     return pd.Index(names, dtype=str).repeat(np.array(counts))
 
 
-def people_table(setup: Setup, infected_runs: Mapping[str, Array]) -> pd.DataFrame:
-    contacts, count = setup.contacts, len(infected_runs)
+def people_table(resolved: ResolvedScenario, infected_runs: Mapping[str, Array]) -> pd.DataFrame:
+    contacts, count = resolved.contacts, len(infected_runs)
     people = pd.Series(np.arange(contacts.size) if contacts.ids is None else contacts.ids).astype(str)
     return pd.DataFrame(
         {
             "person": pd.concat([people] * count, ignore_index=True),
-            "risk": np.concatenate(list(infected_runs.values())) / setup.runs,
+            "risk": np.concatenate(list(infected_runs.values())) / resolved.runs,
             "strategy": _repeated(list(infected_runs), [contacts.size] * count),
         },
         copy=False,
     )
 
 
-def group_table(setup: Setup, ensemble: Ensemble) -> pd.DataFrame:
-    assert setup.group_by is not None
-    labels = pd.Series(attribute(setup.contacts, setup.group_by, ("run", "group_by"))).fillna("(missing)")
-    deaths = ensemble.died_runs if setup.model.dead else 0
+def group_table(resolved: ResolvedScenario, ensemble: Ensemble) -> pd.DataFrame:
+    assert resolved.group_by is not None
+    labels = pd.Series(attribute(resolved.contacts, resolved.group_by, ("run", "group_by"))).fillna(
+        "(missing)"
+    )
+    deaths = ensemble.died_runs if resolved.model.dead else 0
     people = pd.DataFrame(
         {"group": labels.astype(str), "people": 1, "cases": ensemble.infected_runs, "deaths": deaths}
     )
     groups = people.astype({"cases": np.int64, "deaths": np.int64}).groupby("group", as_index=False).sum()
-    groups[["cases", "deaths"]] /= setup.runs
+    groups[["cases", "deaths"]] /= resolved.runs
     by_number = np.argsort(pd.to_numeric(groups["group"], errors="coerce").to_numpy(), kind="stable")
     return groups.iloc[by_number].reset_index(drop=True)
 
 
-def event_table(setup: Setup, log: Array) -> pd.DataFrame:
-    states = np.array([setup.model.name(state) for state in range(setup.model.gone + 1)])
-    sources = np.where(log["source"] >= 0, setup.contacts.names(np.maximum(log["source"], 0)), None)  # type: ignore[call-overload]
+def event_table(resolved: ResolvedScenario, log: Array) -> pd.DataFrame:
+    states = np.array([resolved.model.name(state) for state in range(resolved.model.state_count + 1)])
+    sources = np.where(log["source"] >= 0, resolved.contacts.names(np.maximum(log["source"], 0)), None)  # type: ignore[call-overload]
     columns = {
-        "person": setup.contacts.names(log["person"]),
+        "person": resolved.contacts.names(log["person"]),
         "from": states[log["origin"]],
         "to": states[log["target"]],
     }

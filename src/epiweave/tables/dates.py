@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from epiweave.arrays import Floats
 from epiweave.notices import warn
-from epiweave.tables.table import Column, Table
+from epiweave.tables.table import Column, TextTable
 
 _NAMES = (
     "january february march april may june july august september october november december",
@@ -60,7 +60,7 @@ def is_date(text: str) -> bool:
 
 
 def read_dates(
-    table: Table, position: int, *, day_first: bool | None = None, option: str
+    table: TextTable, position: int, *, day_first: bool | None = None, option: str
 ) -> NDArray[np.datetime64]:
     """A column of moments, to the microsecond. ``option`` is the key by which the user gives ``day_first``.
 
@@ -78,21 +78,21 @@ def read_dates(
     return np.array(moments, dtype="datetime64[us]")[column.codes]
 
 
-def written_days(table: Table, column: Column, day_first: bool | None, *, option: str) -> Floats:
+def written_days(table: TextTable, column: Column, day_first: bool | None, *, option: str) -> Floats:
     """The date that each cell gives, whatever its time and zone, in days from 1970. NaN where there is none."""
     cells = [{key: part for key, part in _parts(text).items() if key != "zone"} for text in column.texts]
     dates = np.array(_moments(table, column, cells, day_first, option)[0], dtype="datetime64[D]")
     return np.where(np.isnat(dates), np.nan, dates.astype(np.float64))[column.codes]
 
 
-def _refuse(table: Table, column: Column, faulty: list[bool], problem: str) -> None:
+def _refuse(table: TextTable, column: Column, faulty: list[bool], problem: str) -> None:
     if (rows := np.array(faulty, dtype=bool)[column.codes]).any():
         row = int(rows.argmax())
         raise table.fault(row, f"'{column.cell(row)}' {problem}")
 
 
 def _moments(
-    table: Table, column: Column, cells: list[_Parts], day_first: bool | None, option: str
+    table: TextTable, column: Column, cells: list[_Parts], day_first: bool | None, option: str
 ) -> tuple[list[datetime | None], str]:
     """Each distinct cell's moment, and words for the order of day and month where that mattered."""
     if day_first is None:

@@ -12,7 +12,7 @@ from epiweave.tables.binary.archives import R_DATA, WORKBOOK, Member, shortest_n
 from epiweave.tables.binary.parquet import read_parquet
 from epiweave.tables.binary.r_data import read_r_data
 from epiweave.tables.binary.workbooks import read_workbook
-from epiweave.tables.table import Column, Table, is_number
+from epiweave.tables.table import Column, TextTable, is_number
 from epiweave.tables.text.delimited import parse_delimited
 from epiweave.tables.text.encoding import decode
 from epiweave.tables.text.hashtags import drop_hashtags
@@ -29,14 +29,14 @@ _OTHER_FORMATS = {
 _REMEDY = "Save the table as CSV in UTF-8."
 
 
-def read_table(path: Path) -> Table:
+def read_table(path: Path) -> TextTable:
     """Read delimited text, a workbook, R data or Parquet, plain or packed. The content decides, not the extension."""
     with within_memory(path.name):
         members, checksum = unpack(path)
         return replace(table_of(path.name, members), checksum=checksum)
 
 
-def table_of(name: str, members: list[Member]) -> Table:
+def table_of(name: str, members: list[Member]) -> TextTable:
     """The one table in a file's members. Several that have the same header are read as one."""
     notes = [member.name for member in members if _README.match(PurePosixPath(member.name).name)]
     if 0 < len(notes) < len(members):
@@ -52,7 +52,7 @@ def table_of(name: str, members: list[Member]) -> Table:
     return tables[0] if len(tables) == 1 else _join(name, tables)
 
 
-def _parse(member: Member) -> list[Table]:
+def _parse(member: Member) -> list[TextTable]:
     if re.match(WORKBOOK, member.content):
         return read_workbook(member.name, member.content, member.part)
     if re.match(R_DATA, member.content):
@@ -71,7 +71,7 @@ def _refuse_other_formats(name: str, content: bytes) -> None:
             raise InputError(f"{name}: this is {what}, not a table. {_REMEDY}")
 
 
-def _join(name: str, tables: list[Table]) -> Table:
+def _join(name: str, tables: list[TextTable]) -> TextTable:
     head = tables[0]
     file = name.partition("#")[0]
     choices = " or ".join(typed(f"{file}#{table.part}") for table in tables[:6])

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from epiweave.errors import InputError
-from epiweave.tables.table import Column, Table
+from epiweave.tables.table import Column, TextTable
 
 
 def as_text(value: object) -> str:
@@ -26,13 +26,13 @@ def as_text(value: object) -> str:
     return str(value).strip()
 
 
-def from_frame(name: str, frame: pd.DataFrame) -> Table:
+def from_frame(name: str, frame: pd.DataFrame) -> TextTable:
     """The table whose first row is the frame's column labels. Rows count from 0, as in ``iloc``."""
     if not isinstance(frame, pd.DataFrame) or frame.shape[1] == 0:
         raise InputError(f"{name}: give a pandas DataFrame with at least one column.")
     columns = [_column(series) for _, series in frame.items()]
     labels = tuple(map(as_text, frame.columns))
-    return Table(name, labels, -1, tuple(columns), np.arange(len(frame)), line_word="row")
+    return TextTable(name, labels, -1, tuple(columns), np.arange(len(frame)), line_word="row")
 
 
 def _column(series: "pd.Series[Any]") -> Column:

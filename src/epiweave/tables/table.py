@@ -11,7 +11,7 @@ from epiweave.errors import InputError
 from epiweave.notices import warn
 from epiweave.tables.numerals import is_number, read_number, read_numbers
 
-__all__ = ["Column", "Table", "is_number", "is_plain_integer"]
+__all__ = ["Column", "TextTable", "is_number", "is_plain_integer"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +56,7 @@ class Column:
 
     @property
     def numeric(self) -> bool:
-        """Whether every cell is spelt as a number. `Table.numbers` refuses those that are ambiguous."""
+        """Whether every cell is spelt as a number. `TextTable.numbers` refuses those that are ambiguous."""
         return all(map(is_number, self.values[np.isnan(self.numbers)]))
 
     def cell(self, row: int) -> str:
@@ -82,7 +82,7 @@ class Column:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class TextTable:
     """Rows of cells. Only the caller knows whether the first is a header, so it is kept apart."""
 
     name: str
@@ -103,7 +103,7 @@ class Table:
         name = self.name if self.sources is None else self.sources.cell(row)
         return InputError(f"{name}, {self.line_word} {self.lines[row]}: {problem}")
 
-    def take(self, rows: Flags) -> "Table":
+    def take(self, rows: Flags) -> "TextTable":
         """The flagged rows, each still knowing where it came from."""
         return replace(
             self,
@@ -112,7 +112,7 @@ class Table:
             sources=None if self.sources is None else self.sources.take(rows),
         )
 
-    def without_header(self) -> "Table":
+    def without_header(self) -> "TextTable":
         """The same table with its first row among the others, and no names for its columns."""
         if self.sources is not None:
             raise InputError(

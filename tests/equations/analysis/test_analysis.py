@@ -163,9 +163,9 @@ def test_a_daily_stay_has_the_roots_of_its_chain_of_days():
 @pytest.mark.slow
 def test_verdicts_agree_with_long_integrations(clock, method, after, stable):
     ways = [*SIR, way("R", "S", after=after)]
-    setup = build("SIR", ways, clock=clock, method=method, days=1500, beta=0.5, gamma=0.2)
-    endemic = analyse(setup)["equilibria"]["endemic"]
-    path = integrate(setup)
+    resolved = build("SIR", ways, clock=clock, method=method, days=1500, beta=0.5, gamma=0.2)
+    endemic = analyse(resolved)["equilibria"]["endemic"]
+    path = integrate(resolved)
     gap = np.abs(path.present[path.times > 1300, 1] / endemic["state"]["I"] - 1).max()
     assert endemic["stable"] is stable
     assert gap < 0.01 if stable else gap > 0.5
@@ -173,13 +173,13 @@ def test_verdicts_agree_with_long_integrations(clock, method, after, stable):
 
 @pytest.mark.parametrize(("beta", "persists"), [(0.0001, False), (0.0002, True)])
 def test_the_equilibria_trade_stability_at_the_threshold(beta, persists):
-    setup = build("SEIR", TIRAGA, days=4000, beta=beta, **MARBURG)
-    found = analyse(setup)["equilibria"]
+    resolved = build("SEIR", TIRAGA, days=4000, beta=beta, **MARBURG)
+    found = analyse(resolved)["equilibria"]
     assert found["disease_free"]["stable"] is not persists
     assert (found["endemic"]["state"] is not None) is persists
     resting = found["endemic" if persists else "disease_free"]
     assert resting["stable"]
-    assert integrate(setup).present[-1] == pytest.approx(list(resting["state"].values()), abs=0.01)
+    assert integrate(resolved).present[-1] == pytest.approx(list(resting["state"].values()), abs=0.01)
 
 
 def test_euler_steps_have_their_own_multiplier_unless_too_coarse():
@@ -197,10 +197,10 @@ def test_euler_steps_have_their_own_multiplier_unless_too_coarse():
 @pytest.mark.parametrize(("clock", "method"), [("continuous", "euler"), ("daily", "mean-field")])
 def test_stepwise_growth_is_that_of_the_steps(clock, method, after):
     ways = [SIR[0], way("I", "R", after=after), way("I", None, 0.05)]
-    setup = build("SIR", ways, clock=clock, method=method, start={"I": 1e-15}, days=60, beta=0.6)
-    path = integrate(setup)
+    resolved = build("SIR", ways, clock=clock, method=method, start={"I": 1e-15}, days=60, beta=0.6)
+    path = integrate(resolved)
     before, last = path.present[path.whole_days[-2:], 1]
-    assert analyse(setup)["growth_factor"] == pytest.approx(last / before)
+    assert analyse(resolved)["growth_factor"] == pytest.approx(last / before)
 
 
 def test_reinfection_can_keep_a_disease_below_the_threshold():

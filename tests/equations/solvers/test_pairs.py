@@ -23,10 +23,10 @@ def scenario(transitions, network=RANDOM, states="SIR", start=None, days=40, **m
 
 
 def solve(*args, **options):
-    setup = resolve(scenario(*args, **options))
-    found = solve_pairs(setup)
+    resolved = resolve(scenario(*args, **options))
+    found = solve_pairs(resolved)
     assert found.present.min() >= 0
-    assert found.present.sum(axis=1) == pytest.approx(setup.contacts.size)
+    assert found.present.sum(axis=1) == pytest.approx(resolved.contacts.size)
     return found
 
 

@@ -182,8 +182,8 @@ def test_the_peak_lies_between_days():
 def test_people_are_conserved_and_never_negative(exits, clock):
     ways = [{"from": "S", "to": "I", "by": "I", "rate": 2}]
     ways += [{"from": states[0], "to": states[1], **pace} for states, pace in exits]
-    setup = resolve(scenario(ways, {"I": 5, "E": {"count": 50, "elapsed": "uniform"}}, clock=clock))
-    trajectory = System(setup).solve(np.arange(41.0))
+    resolved = resolve(scenario(ways, {"I": 5, "E": {"count": 50, "elapsed": "uniform"}}, clock=clock))
+    trajectory = System(resolved).solve(np.arange(41.0))
     assert trajectory.present.min() >= 0
     assert trajectory.present.sum(axis=1) == pytest.approx(1000, rel=1e-7)
     assert np.diff(trajectory.moved, axis=0).min() > -1e-9

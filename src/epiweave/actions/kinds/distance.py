@@ -5,7 +5,7 @@ from typing import Self
 
 from epiweave import wording
 from epiweave.actions.action import Action, ReadTable, Setting
-from epiweave.actions.engine_row import ANY_LAYER, Effect, EngineRow, Trigger
+from epiweave.actions.engine_row import ANY_LAYER, EffectKind, EngineRow, Trigger
 from epiweave.actions.meanings import ContactScaling
 from epiweave.errors import KeyedError, suggest
 from epiweave.fields import Id, Share
@@ -31,7 +31,7 @@ class Distance(Action):
         layer = self._layer_number(setting)
         return EngineRow(
             trigger=Trigger.PERIOD,
-            effect=Effect.DISTANCING,
+            effect=EffectKind.DISTANCING,
             factor=1 - self.reduction,
             layer=ANY_LAYER if layer is None else layer,
         )

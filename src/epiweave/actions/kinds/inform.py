@@ -6,7 +6,7 @@ from typing import Self
 from epiweave import wording
 from epiweave.actions.action import Count, ReadTable, Setting
 from epiweave.actions.campaign import Campaign, shortfalls
-from epiweave.actions.engine_row import Effect, EngineRow, Trigger
+from epiweave.actions.engine_row import EffectKind, EngineRow, Trigger
 from epiweave.actions.meanings import Blocking
 from epiweave.fields import Share
 from epiweave.notices import warn
@@ -32,7 +32,7 @@ class Inform(Campaign):
     def engine_row(self, setting: Setting) -> EngineRow:
         return EngineRow(
             trigger=Trigger.CAMPAIGN,
-            effect=Effect.PROTECTION,
+            effect=EffectKind.PROTECTION,
             factor=1 - self.reduction,
             count=self.count,
             depth=self.reach,

@@ -5,7 +5,7 @@ from typing import Self
 
 from epiweave import wording
 from epiweave.actions.action import Action, ReadTable, Setting
-from epiweave.actions.engine_row import Effect, EngineRow, Trigger
+from epiweave.actions.engine_row import EffectKind, EngineRow, Trigger
 from epiweave.errors import KeyedError
 from epiweave.fields import NonNegative, Share
 from epiweave.models.model import find_state
@@ -29,7 +29,7 @@ class IsolateCases(Action):
     def engine_row(self, setting: Setting) -> EngineRow:
         return EngineRow(
             trigger=Trigger.ENTRY,
-            effect=Effect.ISOLATION,
+            effect=EffectKind.ISOLATION,
             factor=1 - self.reduction,
             state=setting.model.states.index(self.state),
             share=self.share,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from epiweave import wording
 from epiweave.actions.action import Setting
-from epiweave.actions.engine_row import Effect, EngineRow, Trigger
+from epiweave.actions.engine_row import EffectKind, EngineRow, Trigger
 from epiweave.actions.follow_up import FollowUp, who_is_a_contact
 from epiweave.fields import NonNegative
 
@@ -19,7 +19,7 @@ class Trace(FollowUp):
     def engine_row(self, setting: Setting) -> EngineRow:
         return EngineRow(
             trigger=Trigger.FOLLOW_UP,
-            effect=Effect.ISOLATION,
+            effect=EffectKind.ISOLATION,
             factor=0.0,
             share=self.share,
             delay=self.delay,

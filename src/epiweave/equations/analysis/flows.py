@@ -26,7 +26,7 @@ class Exits:
 
     @classmethod
     def of(cls, field: MeanField, state: int, *, stepwise: bool) -> "Exits":
-        stay, width = Stay.of(field.values, state), field.model.gone + 1
+        stay, width = Stay.of(field.values, state), field.model.state_count + 1
 
         def spread(shares: Shares) -> Floats:
             return np.array([shares[k].item() if k in shares else 0.0 for k in range(width)])
@@ -88,16 +88,16 @@ class Flows:
 
     def __init__(self, field: MeanField) -> None:
         self.field, self.model = field, field.model
-        self.count = count = self.model.gone
-        self.stepwise = self.model.daily or field.setup.method == "euler"
+        self.count = count = self.model.state_count
+        self.stepwise = self.model.daily or field.resolved.method == "euler"
         self.exits = [Exits.of(field, state, stepwise=self.stepwise) for state in range(count)]
         self.rates = np.array([exits.rates for exits in self.exits])
         self.contagion = np.zeros((count, count + 1, count))
         """Entry ``[a, b, c]``: the force of infection from a into b, for each person in c."""
-        for way in self.model.transmissions:
-            force = field.values.rate(way).item() * field.mixing(way)
-            for target, share in field.values.shares(way).items():
-                self.contagion[way.origin, target, list(way.by)] += force * share.item()
+        for transition in self.model.transmissions:
+            force = field.values.rate(transition).item() * field.mixing(transition)
+            for target, share in field.values.shares(transition).items():
+                self.contagion[transition.origin, target, list(transition.by)] += force * share.item()
 
     def untimed(self, people: Floats) -> Floats:
         """Per person and day, by origin and target: the moves that do not depend on the time stayed."""

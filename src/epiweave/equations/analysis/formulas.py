@@ -32,7 +32,7 @@ def formulas(field: MeanField, endemic: Floats | None) -> dict[str, Any]:
     algebra = _Algebra(field)
 
     def shown(build: Callable[[], ByState], numbers: Floats | None) -> list[str] | None:
-        if numbers is None or not np.isfinite(numbers).all() or field.model.gone > _MOST_STATES:
+        if numbers is None or not np.isfinite(numbers).all() or field.model.state_count > _MOST_STATES:
             return None
         try:
             built = build()
@@ -58,8 +58,8 @@ class _Algebra:
     def __init__(self, field: MeanField) -> None:
         self.field, self.model, self.parameters = field, field.model, field.values.parameters
         self.values: dict[Formula, Formula] = {}
-        self.size = self.symbol("size", field.setup.contacts.size)
-        self.living = [state for state in range(self.model.gone) if state not in self.model.dead]
+        self.size = self.symbol("size", field.resolved.contacts.size)
+        self.living = [state for state in range(self.model.state_count) if state not in self.model.dead]
 
     def symbol(self, name: str, value: float) -> Formula:
         self.values[sympy.Symbol(name)] = sympy.Float(value)
@@ -97,34 +97,48 @@ class _Algebra:
             return self.symbol(f"({node.operation.join(sides)})", value)
         return self.symbol(f"{node.operation}({', '.join(map(_text, parts))})", value)
 
-    def shares(self, way: Transition) -> ByState:
-        return {k: self.read(share) if len(way.shares) > 1 else _ONE for k, share in way.shares.items()}
+    def shares(self, transition: Transition) -> ByState:
+        return {
+            k: self.read(share) if len(transition.shares) > 1 else _ONE
+            for k, share in transition.shares.items()
+        }
 
     def stay(self, state: int) -> tuple[Formula, ByState]:
         """The mean length of a stay, and the chance of each next state."""
         rates: dict[Transition, Formula] = {}
         timed = []
-        for way in self.model.exits(state):
-            if not way.duration:
-                rates[way] = self.read(way.rate)
-            elif way.duration.law == Law.EXPONENTIAL and not self.model.daily:
-                rates[way] = 1 / self.read(way.duration.mean)
+        for transition in self.model.exits(state):
+            if not transition.duration:
+                rates[transition] = self.read(transition.rate)
+            elif transition.duration.law == Law.EXPONENTIAL and not self.model.daily:
+                rates[transition] = 1 / self.read(transition.duration.mean)
             else:
-                timed.append(way)
-        if self.model.daily and (hazard := sum(r for way, r in rates.items() if not way.is_probability)):
+                timed.append(transition)
+        if self.model.daily and (
+            hazard := sum(r for transition, r in rates.items() if not transition.is_probability)
+        ):
             shrink = (1 - sympy.exp(-hazard)) / hazard
-            rates = {way: rate if way.is_probability else rate * shrink for way, rate in rates.items()}
+            rates = {
+                transition: rate if transition.is_probability else rate * shrink
+                for transition, rate in rates.items()
+            }
         total = sum(rates.values(), _ZERO)
         if len(timed) > 1 or (not timed and total == 0):
             raise _NoFormulaError
         time, lasts = self.race(timed[0], total) if timed else (1 / total, _ZERO)
-        chances = {way: rate * time for way, rate in rates.items()} | dict.fromkeys(timed, lasts)
-        return time, _mix([(chance, self.shares(way)) for way, chance in chances.items()])
+        chances = {transition: rate * time for transition, rate in rates.items()} | dict.fromkeys(
+            timed, lasts
+        )
+        return time, _mix([(chance, self.shares(transition)) for transition, chance in chances.items()])
 
-    def race(self, way: Transition, rate: Formula) -> tuple[Formula, Formula]:
+    def race(self, transition: Transition, rate: Formula) -> tuple[Formula, Formula]:
         """The mean stay, and the chance that the duration ends before an exit at this rate."""
-        assert way.duration
-        law, mean, sd = way.duration.law, self.read(way.duration.mean), self.read(way.duration.sd)
+        assert transition.duration
+        law, mean, sd = (
+            transition.duration.law,
+            self.read(transition.duration.mean),
+            self.read(transition.duration.sd),
+        )
         if law == Law.NORMAL or (self.model.daily and law != Law.FIXED):
             raise _NoFormulaError
         if rate == 0:
@@ -161,54 +175,69 @@ class _Algebra:
     @cached_property
     def disease_free(self) -> ByState:
         if self.field.births.any():
-            births = _mix([(self.read(way.rate), self.shares(way)) for way in self.model.births])
+            births = _mix(
+                [(self.read(transition.rate), self.shares(transition)) for transition in self.model.births]
+            )
             return self.time_spent(births, self.living)
         if not self.model.exits(0):
             return {0: self.size}
         home, onward = self.stay(0)
-        times = {0: home} | self.time_spent(onward, range(1, self.model.gone))
+        times = {0: home} | self.time_spent(onward, range(1, self.model.state_count))
         return _mix([(self.size / sum(times.values()), times)])
 
-    def force(self, way: Transition) -> Formula:
+    def force(self, transition: Transition) -> Formula:
         """The force of infection for each infectious person."""
-        setup = self.field.setup
-        traits = _number(float(setup.susceptibility.mean() * setup.infectiousness.mean()))
-        degree = _ONE if way.jump else self.symbol("degree", setup.contacts.mean_degree)
-        return traits * self.read(way.rate) * degree / self.size
+        resolved = self.field.resolved
+        traits = _number(float(resolved.susceptibility.mean() * resolved.infectiousness.mean()))
+        degree = _ONE if transition.jump else self.symbol("degree", resolved.contacts.mean_degree)
+        return traits * self.read(transition.rate) * degree / self.size
 
     def r0(self) -> Formula:
         """The trace of the next-generation matrix, which is its radius where it has rank one."""
-        ways = self.model.transmissions
-        if any(way.shares != ways[0].shares for way in ways) and len({frozenset(w.by) for w in ways}) > 1:
+        transitions = self.model.transmissions
+        if (
+            any(transition.shares != transitions[0].shares for transition in transitions)
+            and len({frozenset(w.by) for w in transitions}) > 1
+        ):
             raise _NoFormulaError
         people = {0: self.size} if self.field.disease_free is None else self.disease_free
         total = _ZERO
-        for way in ways:
-            assert way.origin is not None
-            times = self.time_spent(self.shares(way), sorted(self.model.carriers))
-            total += self.force(way) * people.get(way.origin, 0) * sum(times.get(k, 0) for k in way.by)
+        for transition in transitions:
+            assert transition.origin is not None
+            times = self.time_spent(self.shares(transition), sorted(self.model.carriers))
+            total += (
+                self.force(transition)
+                * people.get(transition.origin, 0)
+                * sum(times.get(k, 0) for k in transition.by)
+            )
         return total
 
     def endemic(self) -> ByState:
         """With one susceptible state, a share 1 / R0 of it is left, and that fixes the infections a day."""
-        model, ways = self.model, self.model.transmissions
-        if model.receptive != {0} or any(way.shares != ways[0].shares for way in ways):
+        model, transitions = self.model, self.model.transmissions
+        if model.receptive != {0} or any(
+            transition.shares != transitions[0].shares for transition in transitions
+        ):
             raise _NoFormulaError
-        if any(way.duration or model.daily for way in model.exits(0)) or not np.isfinite(self.field.r0):
+        if any(transition.duration or model.daily for transition in model.exits(0)) or not np.isfinite(
+            self.field.r0
+        ):
             raise _NoFormulaError
         r0 = self.symbol("r0.mean_field" if "R0" in self.parameters.shared else "R0", self.field.r0)
         free = self.disease_free
         if self.field.births.any():
-            infected, spared = (self.time_spent(e, self.living) for e in (self.shares(ways[0]), {0: _ONE}))
+            infected, spared = (
+                self.time_spent(e, self.living) for e in (self.shares(transitions[0]), {0: _ONE})
+            )
             shift = _mix([(_ONE, infected), (-_ONE, spared)])
         else:
-            away = self.time_spent(self.shares(ways[0]), range(1, model.gone))
+            away = self.time_spent(self.shares(transitions[0]), range(1, model.state_count))
             shift = _mix([(_ONE, away), (-sum(away.values()) / self.size, free)])
         infections = _tidy(free.get(0, _ZERO) * (r0 - 1) / r0 / _tidy(-shift.get(0, _ZERO)))
         people = _mix([(_ONE, free), (infections, shift)]) | {0: free[0] / r0}
         if len(model.infectious) == 1:
             (state,) = model.infectious
-            by_force = infections / people[0] / sum(map(self.force, ways))
+            by_force = infections / people[0] / sum(map(self.force, transitions))
             people[state] = min(_tidy(people[state]), _tidy(by_force), key=sympy.count_ops)
         return people
 

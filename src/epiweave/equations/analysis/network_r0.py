@@ -12,7 +12,7 @@ from epiweave.equations.mean_field import MeanField
 from epiweave.equations.stays import Course, pick, product
 from epiweave.models.values import Values
 from epiweave.notices import warn
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 
 MOST_EXACT_LINKS = 1_000_000
 _KNOTS = 600
@@ -21,30 +21,32 @@ _KNOTS = 600
 class NetworkR0:
     """Keeps what depends on the network alone, so that other parameter values cost little."""
 
-    def __init__(self, setup: Setup) -> None:
-        self.contacts = setup.contacts.flattened
+    def __init__(self, resolved: ResolvedScenario) -> None:
+        self.contacts = resolved.contacts.flattened
 
     @cached_property
     def chains(self) -> NonBacktracking:
         return NonBacktracking(self.contacts)
 
-    def radius(self, setup: Setup) -> float:
+    def radius(self, resolved: ResolvedScenario) -> float:
         """``r0.network``: by how much each generation multiplies in the end, where spread is fastest."""
         if self.contacts.link_count > MOST_EXACT_LINKS:
             warn("Above a million links, r0.network is not worked out, and r0.typical stands in for it.")
-            return self.typical(setup)
-        return self._with_jumps(setup, self._radius)
+            return self.typical(resolved)
+        return self._with_jumps(resolved, self._radius)
 
-    def typical(self, setup: Setup) -> float:
+    def typical(self, resolved: ResolvedScenario) -> float:
         """``r0.typical``: the mean number infected by someone whom a random first case infected."""
-        return self._with_jumps(setup, self._second_generation)
+        return self._with_jumps(resolved, self._second_generation)
 
-    def _with_jumps(self, setup: Setup, along_links: Callable[["Transmissibility"], float]) -> float:
+    def _with_jumps(
+        self, resolved: ResolvedScenario, along_links: Callable[["Transmissibility"], float]
+    ) -> float:
         if self.contacts.mixed_degree is not None:
-            return MeanField(setup).r0
-        links = Transmissibility(setup)
+            return MeanField(resolved).r0
+        links = Transmissibility(resolved)
         return (along_links(links) if links.entries and len(self.contacts.neighbours) else 0.0) + _jumps(
-            setup
+            resolved
         )
 
     def _radius(self, links: "Transmissibility") -> float:
@@ -85,19 +87,23 @@ class NetworkR0:
 class Transmissibility:
     """The chance that one person, once infected, ever infects a neighbour who has never met the disease."""
 
-    def __init__(self, setup: Setup) -> None:
-        self.setup, model = setup, setup.model
-        self.values = Values.on_day(model, setup.parameters)
+    def __init__(self, resolved: ResolvedScenario) -> None:
+        self.resolved, model = resolved, resolved.model
+        self.values = Values.on_day(model, resolved.parameters)
         self.course = Course(self.values, sorted(model.carriers))
-        self.occupancy, self.starting = _occupancy(setup)
-        self.ways = [
-            way for way in model.transmissions if not way.jump and self.occupancy[:, way.origin].any()
+        self.occupancy, self.starting = _occupancy(resolved)
+        self.transitions = [
+            transition
+            for transition in model.transmissions
+            if not transition.jump and self.occupancy[:, transition.origin].any()
         ]
-        self.entries = sorted({state for way in self.ways for state in way.shares} & model.carriers)
-        traits = len(setup.susceptibility) == len(setup.infectiousness) == 1
-        self.are_mutual = traits and setup.profiles is None and len(self.occupancy) == 1
+        self.entries = sorted(
+            {state for transition in self.transitions for state in transition.shares} & model.carriers
+        )
+        traits = len(resolved.susceptibility) == len(resolved.infectiousness) == 1
+        self.are_mutual = traits and resolved.profiles is None and len(self.occupancy) == 1
         """Whether each link transmits as readily one way as the other."""
-        self.are_alike = self.are_mutual and setup.contacts.flattened.weights is None
+        self.are_alike = self.are_mutual and resolved.contacts.flattened.weights is None
 
     def common_chance(self) -> float:
         """That of every link, where they are alike."""
@@ -107,21 +113,21 @@ class Transmissibility:
     def between(self, sources: Ints, targets: Ints, weights: Floats | None) -> Floats:
         """Entry ``[link, a, b]``, for a source who was infected into entry state a, and a target into b."""
         chances = np.zeros((len(sources), len(self.entries), len(self.entries)))
-        for origin in {way.origin or 0 for way in self.ways}:
+        for origin in {transition.origin or 0 for transition in self.transitions}:
             there = self.occupancy[pick(self.starting, targets), origin]
             chances += there[:, None, None] * self.from_state(origin, sources, targets, weights)
         return chances
 
     def from_state(self, origin: int, sources: Ints, targets: Ints, weights: Floats | None) -> Floats:
         """For targets who are all in one state."""
-        setup = self.setup
-        scales = pick(setup.infectiousness, sources) * pick(setup.susceptibility, targets)
+        resolved = self.resolved
+        scales = pick(resolved.infectiousness, sources) * pick(resolved.susceptibility, targets)
         scales = scales if weights is None else scales * weights
         kinds, which = np.unique(scales, return_inverse=True)
-        if setup.profiles is None:
+        if resolved.profiles is None:
             return self.by_scale(origin, kinds, 0, 0)[which]
-        count = setup.parameters.profiles
-        pairs = setup.profiles[sources].astype(np.int64) * count + setup.profiles[targets]
+        count = resolved.parameters.profiles
+        pairs = resolved.profiles[sources].astype(np.int64) * count + resolved.profiles[targets]
         if count > 30:
             return self.exactly(origin, scales, pairs // count, pairs % count)
         chances = np.empty((len(scales), len(self.entries), len(self.entries)))
@@ -149,37 +155,37 @@ class Transmissibility:
         states = self.course.states
         total = np.zeros((len(scales), len(states)))
         into = np.zeros((*total.shape, len(self.entries)))
-        for way in (way for way in self.ways if way.origin == origin):
-            hazard = (scales * pick(self.values.hazard(way), targets)[:, 0])[:, None] * np.isin(
-                states, way.by
+        for transition in (transition for transition in self.transitions if transition.origin == origin):
+            hazard = (scales * pick(self.values.hazard(transition), targets)[:, 0])[:, None] * np.isin(
+                states, transition.by
             )
             total += hazard
-            for state, share in self.values.shares(way).items():
+            for state, share in self.values.shares(transition).items():
                 if state in self.entries:
                     into[:, :, self.entries.index(state)] += hazard * pick(share, targets)
-        if self.setup.model.daily:
+        if self.resolved.model.daily:
             into *= (-np.expm1(-total) / np.where(total > 0, total, 1))[:, :, None]
         times = self.course.time_spent(total, sources)[:, [states.index(state) for state in self.entries]]
         return np.asarray(product(times[..., None], into[:, None]).sum(axis=2))
 
 
-def _occupancy(setup: Setup) -> tuple[Floats, Ints]:
+def _occupancy(resolved: ResolvedScenario) -> tuple[Floats, Ints]:
     """Rows of the chances of being in each state without the disease, and each person's row, or one for all."""
-    becomes, drawn = MeanField(setup).without_disease.becomes, setup.start_people()
-    named = [start for start in setup.starts if start.named]
+    becomes, drawn = MeanField(resolved).without_disease.becomes, resolved.start_people()
+    named = [start for start in resolved.starts if start.named]
     drawn[[start.state for start in named]] = 0
     common = drawn @ becomes / drawn.sum() if drawn.any() else becomes[0]
     apart = [start for start in named if not np.allclose(becomes[start.state], common, rtol=0, atol=1e-12)]
-    rows = np.zeros(setup.contacts.size if apart else 1, np.uint8)
+    rows = np.zeros(resolved.contacts.size if apart else 1, np.uint8)
     for row, start in enumerate(apart, 1):
         rows[list(start.named or ())] = row
     return np.array([common, *(becomes[start.state] for start in apart)]), rows
 
 
-def _jumps(setup: Setup) -> float:
+def _jumps(resolved: ResolvedScenario) -> float:
     """How many people a case infects at a distance."""
-    model = setup.model
-    if not any(way.jump for way in model.transmissions):
+    model = resolved.model
+    if not any(transition.jump for transition in model.transmissions):
         return 0.0
     # In the mean field, links that weigh nothing leave the jumps alone.
-    return MeanField(replace(setup, contacts=replace(setup.contacts, mixed_degree=0.0))).r0
+    return MeanField(replace(resolved, contacts=replace(resolved.contacts, mixed_degree=0.0))).r0

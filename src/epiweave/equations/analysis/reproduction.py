@@ -1,4 +1,4 @@
-"""A setup's reproduction numbers, and what they leave out."""
+"""A scenario's reproduction numbers, and what they leave out."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from epiweave.equations.analysis.network_r0 import NetworkR0
 from epiweave.equations.mean_field import MeanField
 from epiweave.notices import warn
 from epiweave.scenario.features import Feature, beyond
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 
 _NOTICEABLE = 0.05
 _ALLOWED_FOR = frozenset(
@@ -41,30 +41,30 @@ _OMISSIONS = {
 }
 
 
-def reproduction_numbers(setup: Setup, network_r0: NetworkR0 | None = None) -> dict[str, Any]:
+def reproduction_numbers(resolved: ResolvedScenario, network_r0: NetworkR0 | None = None) -> dict[str, Any]:
     """The summary's ``r0``. A number is None where it is infinite or not defined."""
-    if setup.model.has_rules:
+    if resolved.model.has_rules:
         return {"mean_field": None, "network": None, "typical": None, "leaves_out": []}
-    on_network = network_r0 or NetworkR0(setup)
+    on_network = network_r0 or NetworkR0(resolved)
     found = {
-        "mean_field": MeanField(setup).r0,
-        "network": on_network.radius(setup),
-        "typical": on_network.typical(setup),
+        "mean_field": MeanField(resolved).r0,
+        "network": on_network.radius(resolved),
+        "typical": on_network.typical(resolved),
     }
     numbers = {name: float(f"{value:.8g}") if np.isfinite(value) else None for name, value in found.items()}
-    return {**numbers, "leaves_out": left_out(setup)}
+    return {**numbers, "leaves_out": left_out(resolved)}
 
 
-def left_out(setup: Setup) -> list[str]:
+def left_out(resolved: ResolvedScenario) -> list[str]:
     """What the outbreak has and R0 has not, in words to go beside it. What can mislead is a warning too."""
-    field, omissions = MeanField(setup), []
-    for feature in beyond(setup, _ALLOWED_FOR):
+    field, omissions = MeanField(resolved), []
+    for feature in beyond(resolved, _ALLOWED_FOR):
         omission, warning = _OMISSIONS.get(
             feature, (f"that {feature.value}", f"R0 leaves out that {feature.value}.")
         )
         omissions.append(omission)
         warn(warning)
-    if setup.contacts.mixed_degree is not None and _people_differ(setup):
+    if resolved.contacts.mixed_degree is not None and _people_differ(resolved):
         omissions.append("how people differ")
     today = field.reproduction(field.without_disease.on_day_0)
     if abs(today - field.r0) > _NOTICEABLE * field.r0:
@@ -81,8 +81,8 @@ def left_out(setup: Setup) -> list[str]:
     return omissions
 
 
-def _people_differ(setup: Setup) -> bool:
+def _people_differ(resolved: ResolvedScenario) -> bool:
     """In a way that an average person does not stand for."""
-    personal = setup.parameters.reach(setup.model.expressions()) & setup.parameters.personal.keys()
-    both_traits = np.ptp(setup.susceptibility) and np.ptp(setup.infectiousness)
-    return bool(both_traits or (personal and setup.parameters.profiles > 1))
+    personal = resolved.parameters.reach(resolved.model.expressions()) & resolved.parameters.personal.keys()
+    both_traits = np.ptp(resolved.susceptibility) and np.ptp(resolved.infectiousness)
+    return bool(both_traits or (personal and resolved.parameters.profiles > 1))

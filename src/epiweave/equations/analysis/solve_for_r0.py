@@ -11,20 +11,22 @@ from epiweave.equations.mean_field import MeanField
 from epiweave.errors import KeyedError
 from epiweave.models.values import Values
 from epiweave.notices import warn
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 
 _MOST_ABOVE_TYPICAL = 1.25
 
 
-def calibrate(setup: Setup, network_r0: NetworkR0 | None = None) -> Setup:
-    """The setup with its ``{ r0 = X }`` parameter solved, if it has one."""
-    goal = setup.calibration
+def calibrate(resolved: ResolvedScenario, network_r0: NetworkR0 | None = None) -> ResolvedScenario:
+    """The scenario with its ``{ r0 = X }`` parameter solved, if it has one."""
+    goal = resolved.calibration
     if goal is None:
-        return setup
-    on_network = network_r0 or NetworkR0(setup)
+        return resolved
+    on_network = network_r0 or NetworkR0(resolved)
 
-    def at(value: float) -> Setup:
-        return replace(setup, parameters=setup.parameters.with_values({goal.name: value}), calibration=None)
+    def at(value: float) -> ResolvedScenario:
+        return replace(
+            resolved, parameters=resolved.parameters.with_values({goal.name: value}), calibration=None
+        )
 
     @cache
     def mean_field(value: float) -> float:
@@ -66,13 +68,13 @@ def calibrate(setup: Setup, network_r0: NetworkR0 | None = None) -> Setup:
     return solved
 
 
-def _valid_range(at: Callable[[float], Setup]) -> tuple[float, float]:
+def _valid_range(at: Callable[[float], ResolvedScenario]) -> tuple[float, float]:
     """The values that leave every rate, probability and share in its range."""
 
     def fault(value: float) -> KeyedError | None:
-        setup = at(value)
+        resolved = at(value)
         try:
-            Values.on_day(setup.model, setup.parameters).check()
+            Values.on_day(resolved.model, resolved.parameters).check()
         except KeyedError as error:
             return error
         return None

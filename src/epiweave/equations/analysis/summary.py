@@ -11,25 +11,25 @@ from epiweave.equations.analysis.stability import NEUTRAL, Linearisation
 from epiweave.equations.mean_field import MeanField
 from epiweave.equations.stays import Course, product
 from epiweave.notices import warn
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 
 
-def analyse(setup: Setup) -> dict[str, Any]:
-    """The analysis of a calibrated setup without threshold rules, ready for JSON."""
+def analyse(resolved: ResolvedScenario) -> dict[str, Any]:
+    """The analysis of a calibrated scenario without threshold rules, ready for JSON."""
     from epiweave.equations.analysis.formulas import formulas
 
-    field = MeanField(setup)
+    field = MeanField(resolved)
     flows = Flows(field)
-    varies = setup.parameters.varies(*setup.model.expressions())
+    varies = resolved.parameters.varies(*resolved.model.expressions())
     caveat = ""
     if varies:
         warn("The growth factor and the equilibria use the values of day 0 too.")
         caveat += " Values that change with time are held at those of day 0."
-    if setup.method == "euler" and any(exits.timed.laws for exits in flows.exits):
+    if resolved.method == "euler" and any(exits.timed.laws for exits in flows.exits):
         caveat += (
             " Euler steps round stays to whole days, so their threshold may differ a little from R0 = 1."
         )
-    if setup.method == "pairs":
+    if resolved.method == "pairs":
         caveat += " This is for the mean field, not the pair equations."
     endemic, note = _endemic(flows)
     growth = _growth_rate(flows)
@@ -63,7 +63,7 @@ def _final_size(flows: Flows) -> float | None:
     """The first cases, and z = S (1 - exp(-a - b z)) more, where one state only ever loses people to infection."""
     from scipy.optimize import brentq
 
-    model, setup = flows.model, flows.field.setup
+    model, resolved = flows.model, flows.field.resolved
     if flows.stepwise or flows.field.births.any() or len(model.receptive) != 1:
         return None
     (home,) = model.receptive
@@ -73,13 +73,15 @@ def _final_size(flows: Flows) -> float | None:
         return None
     if home in model.infectious or contagion[home].any() or np.linalg.matrix_rank(contagion) > 1:
         return None
-    for begun in (start.state for start in setup.starts if start.elapsed):
-        ways = model.exits(begun)
-        if any(way.duration for way in ways) and (begun in model.infectious or len(ways) > 1):
+    for begun in (start.state for start in resolved.starts if start.elapsed):
+        transitions = model.exits(begun)
+        if any(transition.duration for transition in transitions) and (
+            begun in model.infectious or len(transitions) > 1
+        ):
             return None
     times = Course(flows.field.values, range(flows.count)).time_spent()[0]
     exposure = product(times, contagion.sum(axis=0)).sum(axis=1)
-    people = setup.start_people()
+    people = resolved.start_people()
     first, seeded = people[sorted(model.infected | model.carriers)].sum(), product(people, exposure).sum()
     if seeded == 0 or people[home] == 0:
         return float(first)
@@ -98,7 +100,7 @@ def _population_bound(flows: Flows) -> float | None:
     # On the daily clock those infected in a step escape that step's deaths, so the argument fails.
     if model.daily or not births.any() or lowest == 0:
         return None
-    return float(max(births[living].sum() / lowest, flows.field.setup.start_people()[living].sum()))
+    return float(max(births[living].sum() / lowest, flows.field.resolved.start_people()[living].sum()))
 
 
 def _disease_free_note(field: MeanField) -> str:

@@ -15,27 +15,27 @@ from epiweave.models.timeline import jump_times
 from epiweave.models.values import Values
 from epiweave.networks.contacts import Contacts
 from epiweave.notices import warn
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 
 _TOLERANCE = 1e-9
 _MOST_FOR_A_JACOBIAN = 2000
 
 
-def solve_pairs(setup: Setup) -> Trajectory:
+def solve_pairs(resolved: ResolvedScenario) -> Trajectory:
     """The expected course of the outbreak on a large random network with the same degrees."""
     from scipy.integrate import LSODA, RK45
 
-    _check(setup)
-    system = _System(setup)
-    _warn_of_approximations(setup)
+    _check(resolved)
+    system = _System(resolved)
+    _warn_of_approximations(resolved)
     stages = system.stages
-    jumps = jump_times(setup.model.expressions(), stages.parameters, setup.days)
-    times = np.union1d(np.arange(16 * setup.days + 1) / 16, jumps)
+    jumps = jump_times(resolved.model.expressions(), stages.parameters, resolved.days)
+    times = np.union1d(np.arange(16 * resolved.days + 1) / 16, jumps)
     now, done = system.start, 1
     rows = [system.observe(now[:, None])]
     method = LSODA if len(now) <= _MOST_FOR_A_JACOBIAN else RK45
-    fewest = min([1.0, *(count for count in setup.start_counts() if count)])
-    for begin, end in pairwise(np.union1d([0, setup.days], jumps)):
+    fewest = min([1.0, *(count for count in resolved.start_counts() if count)])
+    for begin, end in pairwise(np.union1d([0, resolved.days], jumps)):
         if end - begin < 1e-9:
             continue
 
@@ -54,7 +54,7 @@ def solve_pairs(setup: Setup) -> Trajectory:
                 rows.append(system.observe(solver.dense_output()(times[done:reached])))
                 done = reached
         now = solver.y
-    found, gone = np.maximum(np.concatenate(rows), 0), setup.model.gone
+    found, gone = np.maximum(np.concatenate(rows), 0), resolved.model.state_count
     moved = np.maximum.accumulate(found[:, gone:])
     return Trajectory(times, found[:, :gone], stages.moves, moved, accuracy=1000 * _TOLERANCE)
 
@@ -62,11 +62,11 @@ def solve_pairs(setup: Setup) -> Trajectory:
 class _System:
     """The unknowns are people by degree and stage, ordered pairs by their two stages, and moves made."""
 
-    def __init__(self, setup: Setup) -> None:
-        self.stages = stages = Stages(setup)
-        model, contacts = setup.model, setup.contacts.flattened
+    def __init__(self, resolved: ResolvedScenario) -> None:
+        self.stages = stages = Stages(resolved)
+        model, contacts = resolved.model, resolved.contacts.flattened
         self.steady = None if stages.parameters.varies(*model.expressions()) else stages.rates(0)
-        self.degrees, by_state = _start_by_degree(setup)
+        self.degrees, by_state = _start_by_degree(resolved)
         people = by_state @ stages.entry[:-1]
         self.shape, self.cut = people.shape, people.size
         self.weight = 1.0 if contacts.weights is None else float(contacts.weights.mean())
@@ -104,41 +104,41 @@ class _System:
         return np.concatenate([present, y[self.first_move :]]).T
 
 
-def _start_by_degree(setup: Setup) -> tuple[Floats, Floats]:
+def _start_by_degree(resolved: ResolvedScenario) -> tuple[Floats, Floats]:
     """The degrees that occur, and how many people of each begin in each state."""
-    contacts = setup.contacts.flattened
+    contacts = resolved.contacts.flattened
     if contacts.mixed_degree is not None:
-        return np.zeros(1), setup.start_people()[None]
+        return np.zeros(1), resolved.start_people()[None]
     degrees, kinds, counts = np.unique(np.diff(contacts.offsets), return_inverse=True, return_counts=True)
-    named = np.zeros((len(degrees), setup.model.gone))
-    for start in setup.starts:
+    named = np.zeros((len(degrees), resolved.model.state_count))
+    for start in resolved.starts:
         np.add.at(named[:, start.state], kinds[list(start.named or ())], 1)
-    free, drawn = counts - named.sum(axis=1), np.maximum(setup.start_people() - named.sum(axis=0), 0)
+    free, drawn = counts - named.sum(axis=1), np.maximum(resolved.start_people() - named.sum(axis=0), 0)
     return degrees.astype(np.float64), named + np.outer(free / (free.sum() or 1), drawn)
 
 
-def _check(setup: Setup) -> None:
-    model = setup.model
+def _check(resolved: ResolvedScenario) -> None:
+    model = resolved.model
     if model.has_rules:
         raise refusal("threshold rules", "Simulate with `run`.")
     if model.births:
         raise refusal("births, since the newborn have no links", 'Use method = "mean-field".')
     if model.daily:
         raise refusal("the daily clock")
-    if setup.churn:
+    if resolved.churn:
         raise refusal("churn", "Remove it, or simulate with `run`.")
-    Values.over(model, setup.parameters, setup.days).check()
+    Values.over(model, resolved.parameters, resolved.days).check()
 
 
-def _warn_of_approximations(setup: Setup) -> None:
-    model, contacts = setup.model, setup.contacts.flattened
-    if setup.parameters.profiles > 1 or np.ptp(setup.susceptibility) or np.ptp(setup.infectiousness):
+def _warn_of_approximations(resolved: ResolvedScenario) -> None:
+    model, contacts = resolved.model, resolved.contacts.flattened
+    if resolved.parameters.profiles > 1 or np.ptp(resolved.susceptibility) or np.ptp(resolved.infectiousness):
         warn("pairs gives everyone the average traits and parameters, so it only approximates `run`.")
     if not len(contacts.neighbours):
         return
     if contacts.weights is not None and np.ptp(contacts.weights):
         warn("pairs gives every link the mean weight, which usually overstates spread. Compare with `run`.")
-    if any(model.receptive & way.shares.keys() for way in model.transitions):
+    if any(model.receptive & transition.shares.keys() for transition in model.transitions):
         warn("People can enter a susceptible state, so pairs is an approximation, worst near the threshold.")
     elif model.receptive & model.infectious:
         warn("Infectious people can be infected, so pairs is an approximation.")

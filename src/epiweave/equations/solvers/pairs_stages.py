@@ -10,7 +10,7 @@ from epiweave.models.durations import Law
 from epiweave.models.model import Transition
 from epiweave.models.values import Values
 from epiweave.notices import warn
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 
 MOST_STAGES = 100
 
@@ -54,12 +54,14 @@ class Rates:
 class Stages:
     """The stages of all states, the last being for those who have left, and the moves between states."""
 
-    def __init__(self, setup: Setup) -> None:
-        self.setup, self.model = setup, setup.model
-        self.parameters = setup.parameters.averaged()
-        self.ways = [(way, target) for way in self.model.transitions for target in way.shares]
-        self.moves = tuple((way.origin or 0, target) for way, target in self.ways)
-        states = range(self.model.gone + 1)
+    def __init__(self, resolved: ResolvedScenario) -> None:
+        self.resolved, self.model = resolved, resolved.model
+        self.parameters = resolved.parameters.averaged()
+        self.transitions = [
+            (transition, target) for transition in self.model.transitions for target in transition.shares
+        ]
+        self.moves = tuple((transition.origin or 0, target) for transition, target in self.transitions)
+        states = range(self.model.state_count + 1)
         self.chains = [self._chain(state) for state in states]
         self.state = np.repeat(states, [len(chain.begin) for chain in self.chains])
         self.member = np.equal.outer(states, self.state) * 1.0
@@ -69,16 +71,19 @@ class Stages:
         onward = np.concatenate([np.append(chain.onward, 0) for chain in self.chains])
         self.ageing = np.diag(onward[:-1], 1) - np.diag(onward)
         self.ends = np.concatenate([chain.end for chain in self.chains])
-        self.traits = float(setup.susceptibility.mean() * setup.infectiousness.mean())
+        self.traits = float(resolved.susceptibility.mean() * resolved.infectiousness.mean())
 
     def _chain(self, state: int) -> Chain:
-        timed = [way for way in self.model.exits(state) if way.duration]
+        timed = [transition for transition in self.model.exits(state) if transition.duration]
         name = self.model.name(state)
         if not timed:
             return Chain(np.ones(1), np.empty(0), np.zeros(1))
-        if any(start.elapsed and start.state == state for start in self.setup.starts):
+        if any(start.elapsed and start.state == state for start in self.resolved.starts):
             raise refusal(f"a start in {name} with the stay partly over")
-        if any(way.duration and self.parameters.varies(way.duration.mean, way.duration.sd) for way in timed):
+        if any(
+            transition.duration and self.parameters.varies(transition.duration.mean, transition.duration.sd)
+            for transition in timed
+        ):
             raise refusal(f"a duration in {name} that changes with time")
         if len(timed) > 1:
             raise refusal(f"two durations that race in {name}")
@@ -99,22 +104,24 @@ class Stages:
         return Chain.matching(mean, shape)
 
     def rates(self, time: float) -> Rates:
-        alone, link, anyone = np.zeros((3, len(self.ways), len(self.state)))
-        contacts = self.setup.contacts
-        for move, (way, target) in enumerate(self.ways):
-            flow = self._flow(way, target, time)
-            sources = self.member[list(way.by)].max(axis=0, initial=0) * self.traits
-            if not way.by:
-                alone[move] = flow * self.origins[move] * (self.ends if way.duration else 1)
-            elif way.jump or contacts.mixed_degree is not None:
-                anyone[move] = flow * sources * (1 if way.jump else contacts.mean_degree) / contacts.size
+        alone, link, anyone = np.zeros((3, len(self.transitions), len(self.state)))
+        contacts = self.resolved.contacts
+        for move, (transition, target) in enumerate(self.transitions):
+            flow = self._flow(transition, target, time)
+            sources = self.member[list(transition.by)].max(axis=0, initial=0) * self.traits
+            if not transition.by:
+                alone[move] = flow * self.origins[move] * (self.ends if transition.duration else 1)
+            elif transition.jump or contacts.mixed_degree is not None:
+                anyone[move] = (
+                    flow * sources * (1 if transition.jump else contacts.mean_degree) / contacts.size
+                )
             else:
                 link[move] = flow * sources
         return Rates(alone, link, anyone)
 
-    def _flow(self, way: Transition, target: int, time: float) -> float:
-        shares = {state: self.parameters.number(share, time) for state, share in way.shares.items()}
-        rate = self.parameters.number(way.rate, time) if way.rate else 1.0
+    def _flow(self, transition: Transition, target: int, time: float) -> float:
+        shares = {state: self.parameters.number(share, time) for state, share in transition.shares.items()}
+        rate = self.parameters.number(transition.rate, time) if transition.rate else 1.0
         return max(rate * shares[target] / sum(shares.values()), 0.0)
 
     def generator(self, hazards: Floats) -> Floats:

@@ -10,53 +10,58 @@ from epiweave.equations.solvers.system import System, require_equations
 from epiweave.equations.solvers.trajectory import Trajectory
 from epiweave.models.timeline import jump_times
 from epiweave.notices import warn
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 
 ORDINARY_TOLERANCE, ORDINARY_ACCURACY = 1e-9, 1e-7
 COHORT_TOLERANCE = 2e-5
 _MOST_STEPS, _MOST_WORK = 2**21, 2e9
 
 
-def integrate(setup: Setup, *, between_days: bool = True) -> Trajectory:
+def integrate(resolved: ResolvedScenario, *, between_days: bool = True) -> Trajectory:
     """The whole period. Without ``between_days`` an ordinary system is only asked for whole days."""
-    require_equations(setup)
-    if setup.contacts.timing is not None:
+    require_equations(resolved)
+    if resolved.contacts.timing is not None:
         warn("The equations use the summed network, not the times of contacts. Use run to keep their order.")
-    if setup.method == "pairs":
-        _check_room(setup, 16 * setup.days, copies=3)
+    if resolved.method == "pairs":
+        _check_room(resolved, 16 * resolved.days, copies=3)
         from epiweave.equations.solvers.pairs import solve_pairs
 
-        return solve_pairs(setup)
-    _say_what_is_averaged(setup)
-    system, days = System(setup), np.arange(setup.days + 1.0)
+        return solve_pairs(resolved)
+    _say_what_is_averaged(resolved)
+    system, days = System(resolved), np.arange(resolved.days + 1.0)
     if system.is_stepwise:
-        _check_room(setup, setup.days, copies=4)
+        _check_room(resolved, resolved.days, copies=4)
         trajectory = system.solve(days)
-        if not setup.model.daily:
-            _judge_euler(setup, trajectory)
+        if not resolved.model.daily:
+            _judge_euler(resolved, trajectory)
         return trajectory
     if system.has_durations:
-        return _refine(system, setup.days)
+        return _refine(system, resolved.days)
     if between_days:
         days = np.union1d(
-            _grid(setup.days, 32), jump_times(setup.model.expressions(), setup.parameters, setup.days)
+            _grid(resolved.days, 32),
+            jump_times(resolved.model.expressions(), resolved.parameters, resolved.days),
         )
-    _check_room(setup, len(days))
+    _check_room(resolved, len(days))
     # The error of each step adds up, and grows with the outbreak.
     return replace(system.solve(days, tolerance=ORDINARY_TOLERANCE), accuracy=ORDINARY_ACCURACY)
 
 
-def check_room_for_strategies(setup: Setup) -> None:
+def check_room_for_strategies(resolved: ResolvedScenario) -> None:
     """Every strategy's solution is kept, with points between the days."""
-    is_stepwise = setup.model.daily or setup.method == "euler"
-    _check_room(setup, setup.days if is_stepwise else len(_grid(setup.days, 32)), 1 + len(setup.strategies))
+    is_stepwise = resolved.model.daily or resolved.method == "euler"
+    _check_room(
+        resolved,
+        resolved.days if is_stepwise else len(_grid(resolved.days, 32)),
+        1 + len(resolved.strategies),
+    )
 
 
-def _check_room(setup: Setup, times: int, copies: int = 1) -> None:
-    model = setup.model
-    columns = model.gone + 1 + sum(len(way.shares) for way in model.transitions)
-    work = f"Solving for {model.gone} states over {setup.days:,} days"
-    remedy = f"Lower run.days (--set run.days=N){', or compare fewer strategies at once' * bool(setup.strategies)}."
+def _check_room(resolved: ResolvedScenario, times: int, copies: int = 1) -> None:
+    model = resolved.model
+    columns = model.state_count + 1 + sum(len(transition.shares) for transition in model.transitions)
+    work = f"Solving for {model.state_count} states over {resolved.days:,} days"
+    remedy = f"Lower run.days (--set run.days=N){', or compare fewer strategies at once' * bool(resolved.strategies)}."
     memory.require(8 * times * columns * copies, work, remedy)
 
 
@@ -76,12 +81,12 @@ def _gap(coarse: Trajectory, fine: Trajectory) -> float:
 def _refine(system: System, days: int) -> Trajectory:
     """Halve the step until the result settles. Of a second-order method's change, a third is left as error."""
     steps = 4 if days < 20_000 else 1
-    _check_room(system.setup, 2 * steps * days, copies=4)
+    _check_room(system.resolved, 2 * steps * days, copies=4)
     coarse = system.solve(_grid(days, steps), steps_a_day=steps)
     change = np.inf
     while True:
         steps *= 2
-        _check_room(system.setup, steps * days, copies=4)
+        _check_room(system.resolved, steps * days, copies=4)
         fine = system.solve(_grid(days, steps), steps_a_day=steps)
         earlier, change = change, _gap(coarse, fine)
         # Where the changes shrink more slowly than they should, as with very fast rates, more is left.
@@ -101,8 +106,8 @@ def _refine(system: System, days: int) -> Trajectory:
     return replace(fine, accuracy=float(f"{error:.2g}"))
 
 
-def _judge_euler(setup: Setup, stepped: Trajectory) -> None:
-    exact = System(replace(setup, method="mean-field")).solve(stepped.times, tolerance=1e-6)
+def _judge_euler(resolved: ResolvedScenario, stepped: Trajectory) -> None:
+    exact = System(replace(resolved, method="mean-field")).solve(stepped.times, tolerance=1e-6)
     if (gap := _gap(stepped, exact)) > 0.05:
         warn(
             f"Euler steps of one day are too coarse for these rates: a curve is off by up to {gap:.0%} of its "
@@ -110,9 +115,9 @@ def _judge_euler(setup: Setup, stepped: Trajectory) -> None:
         )
 
 
-def _say_what_is_averaged(setup: Setup) -> None:
-    traits = {"susceptibility": setup.susceptibility, "infectiousness": setup.infectiousness}
-    names = [*setup.parameters.personal, *(name for name, values in traits.items() if np.ptp(values))]
+def _say_what_is_averaged(resolved: ResolvedScenario) -> None:
+    traits = {"susceptibility": resolved.susceptibility, "infectiousness": resolved.infectiousness}
+    names = [*resolved.parameters.personal, *(name for name, values in traits.items() if np.ptp(values))]
     if names:
         warn(
             f"The equations use the mean over all people of {', '.join(names)}. Use run to keep the differences."

@@ -21,20 +21,20 @@ from epiweave.networks.edge_lists.log_times import is_clock, time_parts
 from epiweave.networks.edge_lists.other_tables import doubt_columns, refuse_lists, refuse_other_tables
 from epiweave.notices import warn
 from epiweave.tables.dates import looks_like_dates
-from epiweave.tables.table import Table
+from epiweave.tables.table import TextTable
 
 Columns = Mapping[str, str | int | Sequence[str | int]]
 """What the user says: names or 1-based positions, by role."""
 
 
 def find_layout(
-    table: Table,
+    table: TextTable,
     columns: Columns | None,
     *,
     header: bool | None = None,
     graph: bool = False,
     timed: bool = False,
-) -> tuple[Table, Layout]:
+) -> tuple[TextTable, Layout]:
     """Settle whether there is a header and what each column holds, and say what was guessed.
 
     The links of a `graph` file begin with their two ends, whatever their other attributes are called.
@@ -92,7 +92,7 @@ def _entries(columns: Columns) -> dict[str, list[str | int]]:
     return given
 
 
-def _locate(table: Table, role: str, entry: str | int) -> int:
+def _locate(table: TextTable, role: str, entry: str | int) -> int:
     place = f"{table.name}: columns.{role}"
     if not isinstance(entry, str):
         if type(entry) is not int or not 1 <= entry <= len(table.columns):
@@ -107,7 +107,7 @@ def _locate(table: Table, role: str, entry: str | int) -> int:
     return found[0]
 
 
-def _fill_from_names(table: Table, layout: Layout, timed: bool) -> None:
+def _fill_from_names(table: TextTable, layout: Layout, timed: bool) -> None:
     found = {role: matching(table.first, pattern) for role, pattern in OTHERS.items()}
     if "source" not in layout and (ends := find_ends(table)):
         found = {"source": ends[0], "target": ends[1]} | found
@@ -139,14 +139,14 @@ def _fill_from_names(table: Table, layout: Layout, timed: bool) -> None:
             layout["type"] = (place,)
 
 
-def _date_and_hour(table: Table, places: list[int]) -> tuple[int, ...]:
+def _date_and_hour(table: TextTable, places: list[int]) -> tuple[int, ...]:
     """A column of days and one of times of day, which together make the time."""
     hours = [place for place in places if is_clock(table, place)]
     days = [place for place in matching(table.first, "date") if place in places and place not in hours]
     return (days[0], hours[0]) if days and hours else ()
 
 
-def _fill_from_likely_names(table: Table, layout: Layout) -> None:
+def _fill_from_likely_names(table: TextTable, layout: Layout) -> None:
     taken = {place for places in layout.values() for place in places}
     likely: Layout = {}
     for role, pattern in LIKELY.items():
@@ -166,7 +166,7 @@ def _fill_from_likely_names(table: Table, layout: Layout) -> None:
         )
 
 
-def _fill_from_content(table: Table, layout: Layout, header: bool) -> None:
+def _fill_from_content(table: TextTable, layout: Layout, header: bool) -> None:
     taken = {place for places in layout.values() for place in places}
     free = [place for place in range(len(table.columns)) if place not in taken]
     while free and not table.first[free[-1]] and not any(table.columns[free[-1]].values != ""):
@@ -214,7 +214,7 @@ def _fill_from_content(table: Table, layout: Layout, header: bool) -> None:
         say_taken(table, layout, list(guessed))
 
 
-def _is_matrix(table: Table, header: bool) -> bool:
+def _is_matrix(table: TextTable, header: bool) -> bool:
     width, rows = len(table.columns), len(table.lines)
     if header:
         return rows > 1 and [table.columns[0].cell(row) for row in range(min(rows, width))] == [

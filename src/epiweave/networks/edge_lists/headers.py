@@ -8,7 +8,7 @@ import numpy as np
 from epiweave.networks.edge_lists.guessing import numbers_rows
 from epiweave.notices import warn
 from epiweave.tables.dates import looks_like_dates
-from epiweave.tables.table import Table, is_number
+from epiweave.tables.table import TextTable, is_number
 from epiweave.tables.text.rows import typed
 
 Layout = dict[str, tuple[int, ...]]
@@ -59,7 +59,7 @@ _EXPORTED = "source(person|case)(visual)?u?id"
 _INDEX = r"|unnamed\d+|x|index|row"
 
 
-def label(table: Table, place: int) -> str:
+def label(table: TextTable, place: int) -> str:
     return f"column '{table.first[place]}'" if table.first[place] else f"column {place + 1}"
 
 
@@ -78,7 +78,7 @@ def named_ends(names: Sequence[str]) -> tuple[list[int], list[int]] | None:
     return None
 
 
-def has_header(table: Table, places: Sequence[int]) -> bool:
+def has_header(table: TextTable, places: Sequence[int]) -> bool:
     """Whether the first row names the columns. The people are expected at `places`."""
     if not table.first[0] and len(table.first) > 2 and all(table.first[1:]) and has_index(table):
         return True
@@ -120,13 +120,13 @@ def has_header(table: Table, places: Sequence[int]) -> bool:
     return False
 
 
-def _heads_groups(table: Table) -> bool:
+def _heads_groups(table: TextTable) -> bool:
     """Whether a word such as ``class`` stands above values that repeat, and not beside another such word."""
     groups = matching(table.first, GROUP)
     return len(groups) == 1 and len(table.columns[groups[0]].values) < len(table.lines)
 
 
-def twins(table: Table, places: Sequence[int]) -> list[tuple[int, int]]:
+def twins(table: TextTable, places: Sequence[int]) -> list[tuple[int, int]]:
     """Columns that describe the two ends, as ``house1`` and ``house2`` do."""
     named = {table.first[place].lower(): place for place in places}
     return [
@@ -137,12 +137,12 @@ def twins(table: Table, places: Sequence[int]) -> list[tuple[int, int]]:
     ]
 
 
-def has_index(table: Table) -> bool:
+def has_index(table: TextTable) -> bool:
     """Whether the first column is the row numbers that pandas and R write."""
     return bool(matching(table.first[:1], _INDEX)) and numbers_rows(table.columns[0])
 
 
-def refuse_later_header(table: Table, source: int, target: int) -> None:
+def refuse_later_header(table: TextTable, source: int, target: int) -> None:
     """A header below a title, or repeated where files were joined, must not become two people."""
     sources, targets = table.columns[source], table.columns[target]
     rows = np.flatnonzero(sources.holds(table.first[source]) & targets.holds(table.first[target])).tolist()

@@ -10,27 +10,27 @@ from epiweave.networks.edge_lists.guessing import likeness, varies_within
 from epiweave.networks.edge_lists.headers import HOME, LIKELY, ROLES, TRAIT, Layout, label, matching, twins
 from epiweave.notices import warn
 from epiweave.tables.dates import looks_like_dates
-from epiweave.tables.table import Column, Table
+from epiweave.tables.table import Column, TextTable
 from epiweave.tables.text.rows import typed
 
 _MOST_COLUMNS = 40
 _TWIN_TRAIT = f"(source|from)?({TRAIT})([1ai]|source|from)?"
 
 
-def columns_flag(table: Table, layout: Layout) -> str:
+def columns_flag(table: TextTable, layout: Layout) -> str:
     """The option that gives this layout. A time in several columns is found by their names alone."""
     roles = [role for role in ROLES if role in layout and (role != "time" or len(layout[role]) == 1)]
     entries = (f"{role}={'+'.join(_spelt(table, place) for place in layout[role])}" for role in roles)
     return f"--columns {typed(','.join(entries))}"
 
 
-def _spelt(table: Table, place: int) -> str:
+def _spelt(table: TextTable, place: int) -> str:
     name = table.first[place]
     plain = re.fullmatch(r"[^\W\d][\w .-]*", name) and table.first.count(name) == 1
     return name if plain else str(place + 1)
 
 
-def say_taken(table: Table, layout: Layout, roles: Sequence[str]) -> None:
+def say_taken(table: TextTable, layout: Layout, roles: Sequence[str]) -> None:
     if roles:
         taken = ", ".join(
             f"{' with '.join(label(table, at) for at in layout[role])} as the {role}" for role in roles
@@ -40,7 +40,7 @@ def say_taken(table: Table, layout: Layout, roles: Sequence[str]) -> None:
         )
 
 
-def say_what_is_left(table: Table, layout: Layout, unused: list[int]) -> None:
+def say_what_is_left(table: TextTable, layout: Layout, unused: list[int]) -> None:
     advice = "Name any that is the weight, the time or the layer in --columns."
     amounts = [place for place in matching(table.first, f"weight|{LIKELY['weight']}") if place in unused]
     if not any(table.first):
@@ -59,7 +59,7 @@ def say_what_is_left(table: Table, layout: Layout, unused: list[int]) -> None:
         _doubt_whole_ids(table, layout, unused)
 
 
-def _doubt_whole_ids(table: Table, layout: Layout, unused: list[int]) -> None:
+def _doubt_whole_ids(table: TextTable, layout: Layout, unused: list[int]) -> None:
     """Warn where an id may be only a part of one, as a member's number is without the household."""
     ends = (layout["source"][0], layout["target"][0])
     homes = [at for at in matching(table.first, HOME) if at in unused and _counts_members(table, ends, at)]
@@ -77,7 +77,7 @@ def _doubt_whole_ids(table: Table, layout: Layout, unused: list[int]) -> None:
     )
 
 
-def _counts_members(table: Table, ends: Sequence[int], place: int) -> bool:
+def _counts_members(table: TextTable, ends: Sequence[int], place: int) -> bool:
     """Whether each end has an id that most households have, as there is a member 1 and a member 2 in each."""
     homes = table.columns[place]
     width = len(homes.values)
@@ -85,7 +85,7 @@ def _counts_members(table: Table, ends: Sequence[int], place: int) -> bool:
     return all(np.bincount(each // width).max() > max(width / 2, 1) for each in seen)
 
 
-def how_to_name(table: Table, layout: Layout, free: Sequence[int]) -> str:
+def how_to_name(table: TextTable, layout: Layout, free: Sequence[int]) -> str:
     """What to do where the people's columns are not plain. A wrong example would be followed, so none is made up."""
     ends = _ids_in_parts(table, twins(table, free)) or _likeliest_pair(table, free)
     if not ends:
@@ -99,7 +99,7 @@ def how_to_name(table: Table, layout: Layout, free: Sequence[int]) -> str:
     return f"If they are {one} and {other}, give {columns_flag(table, amount | layout | ends)}."
 
 
-def _ids_in_parts(table: Table, pairs: Sequence[tuple[int, int]]) -> Layout:
+def _ids_in_parts(table: TextTable, pairs: Sequence[tuple[int, int]]) -> Layout:
     """The fewest of some twin columns that settle the others, as a household and a member settle the age."""
     parts = [pair for pair in pairs if not matching([table.first[pair[0]]], _TWIN_TRAIT)]
     ids = np.zeros(len(table.lines), dtype=np.int64)
@@ -113,7 +113,7 @@ def _ids_in_parts(table: Table, pairs: Sequence[tuple[int, int]]) -> Layout:
     return {}
 
 
-def _likeliest_pair(table: Table, free: Sequence[int]) -> Layout:
+def _likeliest_pair(table: TextTable, free: Sequence[int]) -> Layout:
     """The two columns that share the most values, though seldom in one row."""
     traits = matching(table.first, TRAIT)
     places = [at for at in free[:_MOST_COLUMNS] if at not in traits and _could_hold_ids(table.columns[at])]

@@ -10,7 +10,7 @@ from epiweave.errors import InputError
 from epiweave.networks.edge_lists.headers import CASE, INFECTOR, Layout, label, matching, named_ends, plain
 from epiweave.networks.edge_lists.ids import MISSING, without_point
 from epiweave.notices import warn
-from epiweave.tables.table import Column, Table
+from epiweave.tables.table import Column, TextTable
 
 _TRACED = r"(person|case|contact|patient)*(visual)?u{0,2}id"
 _NOBODY = re.compile(
@@ -21,7 +21,7 @@ _FIRST = re.compile(r"(?i)(index|primary|first|seed)([ _]case)?")
 _CLINICAL = r"age.*|sex|gender|.*onset.*|outcome|height"
 
 
-def find_ends(table: Table) -> tuple[list[int], list[int]] | None:
+def find_ends(table: TextTable) -> tuple[list[int], list[int]] | None:
     """The columns whose names say that they hold the two people. Their cells choose between rivals."""
     if pairs := _traced_pairs(table):
         # Go.Data gives both the ids that people use, which some lack, and ids of its own.
@@ -42,7 +42,7 @@ def find_ends(table: Table) -> tuple[list[int], list[int]] | None:
     return [source], [target]
 
 
-def _traced_pairs(table: Table) -> list[tuple[int, int]]:
+def _traced_pairs(table: TextTable) -> list[tuple[int, int]]:
     names = list(map(plain, table.first))
     if "source" in names and "target" in names:
         return []
@@ -54,18 +54,18 @@ def _traced_pairs(table: Table) -> list[tuple[int, int]]:
     return sorted(pairs, key=lambda pair: "visual" not in names[pair[0]])
 
 
-def _names_infectors(table: Table, source: int, target: int) -> bool:
+def _names_infectors(table: TextTable, source: int, target: int) -> bool:
     return bool(matching([table.first[source]], INFECTOR) and matching([table.first[target]], CASE))
 
 
-def describes_cases(table: Table, layout: Layout) -> bool:
+def describes_cases(table: TextTable, layout: Layout) -> bool:
     """Whether the other columns are about each case, so that a 'weight' or 'duration' is not the link's."""
     if "source" not in layout or not _names_infectors(table, layout["source"][0], layout["target"][0]):
         return False
     return bool(matching(table.first, _CLINICAL))
 
 
-def set_apart_unlinked(table: Table, layout: Layout) -> tuple[Table, list[Table]]:
+def set_apart_unlinked(table: TextTable, layout: Layout) -> tuple[TextTable, list[TextTable]]:
     """The rows that name two people; and for each end, the rows that name that person alone."""
     table = _blank_unknown_infectors(table, layout)
     _warn_of_events(table)
@@ -95,7 +95,7 @@ def _has_blank(column: Column) -> bool:
     return column.values.dtype == object and bool((column.values == "").any())
 
 
-def _blank_unknown_infectors(table: Table, layout: Layout) -> Table:
+def _blank_unknown_infectors(table: TextTable, layout: Layout) -> TextTable:
     """In a line list, an infector such as ``unknown`` or ``-1`` who is no case is nobody."""
     if len(layout["source"]) > 1:
         return table
@@ -119,7 +119,7 @@ def _blank_unknown_infectors(table: Table, layout: Layout) -> Table:
     return table
 
 
-def _doubt_infectors(table: Table, place: int, infectors: set[str], cases: set[str]) -> None:
+def _doubt_infectors(table: TextTable, place: int, infectors: set[str], cases: set[str]) -> None:
     """An infector without a row may be a person, but hardly one who is a word among numbered cases."""
     strangers = infectors - cases
     numbered = all(re.search(r"\d", case) for case in cases) and strangers != infectors
@@ -131,7 +131,7 @@ def _doubt_infectors(table: Table, place: int, infectors: set[str], cases: set[s
         )
 
 
-def _warn_of_events(table: Table) -> None:
+def _warn_of_events(table: TextTable) -> None:
     for place in matching(table.first, "(source|target)(person)?type"):
         if any(re.search(r"(?i)(^|_)event$", text) for text in table.columns[place].texts):
             warn(

@@ -15,7 +15,7 @@ from epiweave.networks.edge_lists.ids import without_point
 from epiweave.networks.edge_lists.timing import PER_DAY, Clock, Moments
 from epiweave.notices import warn
 from epiweave.tables.dates import looks_like_dates, read_dates
-from epiweave.tables.table import Column, Table
+from epiweave.tables.table import Column, TextTable
 
 _PARTS = ("year", "month", "day", "date", "hour", "minute", "second")
 _PACKED_DATE = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-2]\d|3[01])(?:([0-2]\d)([0-5]\d)([0-5]\d)?)?")
@@ -24,12 +24,17 @@ _FINER = {"milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
 _UNIX_SECONDS = (6e8, 4e9)
 
 
-def time_parts(table: Table, free: Sequence[int]) -> tuple[int, ...]:
+def time_parts(table: TextTable, free: Sequence[int]) -> tuple[int, ...]:
     """Columns such as year, month, day and hour, which together give the time. The day's come first."""
     found = {part: at for part in _PARTS for at in matching(table.first, part) if at in free}
     clocks = [at for at in matching(table.first, "time|hour|timeofday") if at in free and is_clock(table, at)]
     days = next(
-        (way for way in (("date",), ("year", "month", "day"), ("day",)) if found.keys() >= {*way}), ()
+        (
+            transition
+            for transition in (("date",), ("year", "month", "day"), ("day",))
+            if found.keys() >= {*transition}
+        ),
+        (),
     )
     if not days or (days == ("day",) and "month" in found):
         return ()
@@ -37,11 +42,11 @@ def time_parts(table: Table, free: Sequence[int]) -> tuple[int, ...]:
     return (*(found[part] for part in days), *(clocks[:1] or hours))
 
 
-def is_clock(table: Table, place: int) -> bool:
+def is_clock(table: TextTable, place: int) -> bool:
     return all(re.match(r"\d\d?:\d\d", text) for text in table.columns[place].texts[:9])
 
 
-def joined_times(table: Table, places: Sequence[int], gap: str = " ") -> Column:
+def joined_times(table: TextTable, places: Sequence[int], gap: str = " ") -> Column:
     """The cells of some columns as one text for each row."""
     first, *rest = (table.columns[place] for place in places)
     for column in rest:
@@ -49,7 +54,7 @@ def joined_times(table: Table, places: Sequence[int], gap: str = " ") -> Column:
     return first
 
 
-def read_moments(logs: Sequence[tuple[Table, Layout]], clock: Clock) -> Moments:
+def read_moments(logs: Sequence[tuple[TextTable, Layout]], clock: Clock) -> Moments:
     """The time of each row of some logs."""
     read = [_read(table, layout, clock) for table, layout in logs]
     if len({dated for _, dated in read}) > 1:
@@ -61,7 +66,7 @@ def read_moments(logs: Sequence[tuple[Table, Layout]], clock: Clock) -> Moments:
     )
 
 
-def _read(table: Table, layout: Layout, clock: Clock) -> tuple[Floats, bool]:
+def _read(table: TextTable, layout: Layout, clock: Clock) -> tuple[Floats, bool]:
     """The times, and whether they are known to be in seconds."""
     if "time" not in layout:
         dated = [at for at, column in enumerate(table.columns) if looks_like_dates(column)]
@@ -80,7 +85,7 @@ def _read(table: Table, layout: Layout, clock: Clock) -> tuple[Floats, bool]:
     return _from_numbers(table, places[0], clock.unit)
 
 
-def _from_dates(table: Table, column: Column, clock: Clock) -> Floats:
+def _from_dates(table: TextTable, column: Column, clock: Clock) -> Floats:
     dates = read_dates(
         replace(table, columns=(column,)), 0, day_first=clock.day_first, option="network.day_first"
     )
@@ -88,7 +93,7 @@ def _from_dates(table: Table, column: Column, clock: Clock) -> Floats:
     return seconds
 
 
-def _from_parts(table: Table, places: Sequence[int], clock: Clock) -> Floats:
+def _from_parts(table: TextTable, places: Sequence[int], clock: Clock) -> Floats:
     split = plain(table.first[places[0]]) == "year"
     days, hours = (places[:3], places[3:]) if split else (places[:1], places[1:])
     day = _unpacked(table, days[0])
@@ -113,7 +118,7 @@ def _from_parts(table: Table, places: Sequence[int], clock: Clock) -> Floats:
     return seconds if dated else seconds + 86400 * table.numbers(days[0], "day")
 
 
-def _unpacked(table: Table, place: int) -> Column:
+def _unpacked(table: TextTable, place: int) -> Column:
     """A column in which dates such as 20240301 or 202403011430 have their marks again."""
     column = table.columns[place]
     if not len(column.values) or not all(_PACKED_DATE.fullmatch(str(value)) for value in column.values):
@@ -123,7 +128,7 @@ def _unpacked(table: Table, place: int) -> Column:
     return column.respelt(["{}-{}-{} {}:{}:{}".format(*each) for each in parts])
 
 
-def _from_numbers(table: Table, place: int, unit: str) -> tuple[Floats, bool]:
+def _from_numbers(table: TextTable, place: int, unit: str) -> tuple[Floats, bool]:
     values, heading = table.numbers(place, "time"), plain(table.first[place])
     if not len(values):
         return values, False
@@ -149,7 +154,7 @@ def _from_numbers(table: Table, place: int, unit: str) -> tuple[Floats, bool]:
     return values, False
 
 
-def _doubt_part(table: Table, layout: Layout, unit: str) -> None:
+def _doubt_part(table: TextTable, layout: Layout, unit: str) -> None:
     """Warn where the time is only a part of it, as the hour is beside a column of days."""
     (place,) = layout["time"]
     used = {at for role, places in layout.items() for at in places if role != "time"}

@@ -7,7 +7,7 @@ import numpy as np
 from epiweave.arrays import Array, Flags, Ints
 from epiweave.compiled.decorators import kernel
 from epiweave.tables.binary.archives import check_memory
-from epiweave.tables.table import Column, Table
+from epiweave.tables.table import Column, TextTable
 
 _CELL = rb"(?:[A-Za-z]\w{0,40}|(?:0|[1-9]\d{0,16})(?:\.\d{1,15})?)"
 _FIRST_ROW = re.compile(rb"(%s([,;\t ])%s(?:\2%s){0,6})\r?\n" % (_CELL, _CELL, _CELL))
@@ -16,7 +16,7 @@ _ROW_BYTES = 32  # the least that making links of a row takes
 _DIGITS = 17  # with the count of decimals in four more bits, that many fit in 64
 
 
-def read_numbered(name: str, content: bytes) -> Table | None:
+def read_numbered(name: str, content: bytes) -> TextTable | None:
     """The table that the general reader would give, or None if anything in the text is irregular."""
     top = _FIRST_ROW.match(content)
     if top is None or not content[top.end() : top.end() + 1].isdigit():
@@ -32,7 +32,7 @@ def read_numbered(name: str, content: bytes) -> Table | None:
     # Beside a semicolon, a point may mark thousands.
     if not _parse(text, top[2][0], cells, pointed) or (top[2] == b";" and b"." in content):
         return None
-    return Table(name, first, 1, tuple(map(_column, cells, pointed.tolist())), np.arange(2, rows + 2))
+    return TextTable(name, first, 1, tuple(map(_column, cells, pointed.tolist())), np.arange(2, rows + 2))
 
 
 def _column(cells: Ints, pointed: bool) -> Column:

@@ -12,7 +12,7 @@ from epiweave.networks.edge_lists.guessing import likeness, rises
 from epiweave.networks.edge_lists.headers import CASE, GROUP, TRAIT, Layout, label, matching, plain
 from epiweave.networks.edge_lists.links import Records
 from epiweave.notices import warn
-from epiweave.tables.table import Column, Table
+from epiweave.tables.table import Column, TextTable
 
 _PARTICIPANT = r"(part|participant|respondent|ego)(id|no|number)?"
 _DIARY = r"(cnt|contact|alter)(age|sex|gender).*|cnt(home|work|school)|physcontact|(duration|frequency)multi"
@@ -34,7 +34,7 @@ _GENERATE = (
 )
 
 
-def refuse_other_tables(table: Table, *, undecided: bool = False) -> None:
+def refuse_other_tables(table: TextTable, *, undecided: bool = False) -> None:
     """Go by the header of a table in which no two columns are named as people."""
     if matching(table.first, _PARTICIPANT) and (about := matching(table.first, _DIARY)):
         raise InputError(
@@ -57,7 +57,7 @@ def refuse_other_tables(table: Table, *, undecided: bool = False) -> None:
         )
 
 
-def refuse_lists(table: Table, ends: Sequence[int]) -> None:
+def refuse_lists(table: TextTable, ends: Sequence[int]) -> None:
     """Refuse ``member1``, ``member2``, ``member3``, if one is among the `ends`: no two of them hold every link."""
     listed = matching(table.first, _LISTED)
     stems = [re.sub(r"\d", "", plain(table.first[place])) for place in listed]
@@ -68,7 +68,7 @@ def refuse_lists(table: Table, ends: Sequence[int]) -> None:
         )
 
 
-def _could_be_mixing(table: Table) -> bool:
+def _could_be_mixing(table: TextTable) -> bool:
     """Whether two of three columns are ages; or a square of numbers has fractions where the ids would be."""
     if len(table.columns) == 3 and len(matching(table.first, _AGE)) == 2:
         return True
@@ -76,12 +76,12 @@ def _could_be_mixing(table: Table) -> bool:
     return square and any((column.numbers % 1 > 0).any() for column in table.columns[:2])
 
 
-def _lists_people(table: Table) -> bool:
+def _lists_people(table: TextTable) -> bool:
     ids = matching(table.first, CASE)
     return len(ids) > 0 and len(table.columns[ids[0]].values) == len(table.lines)
 
 
-def doubt_columns(table: Table, layout: Layout, *, guessed: bool) -> None:
+def doubt_columns(table: TextTable, layout: Layout, *, guessed: bool) -> None:
     """Warn where one of the two columns seems to hold something other than people."""
     if len(layout["source"]) > 1 or len(table.lines) < 3:
         return
@@ -117,7 +117,7 @@ def doubt_columns(table: Table, layout: Layout, *, guessed: bool) -> None:
                 return
 
 
-def _warn_of_roster(table: Table, place: int, what: str) -> None:
+def _warn_of_roster(table: TextTable, place: int, what: str) -> None:
     warn(
         f"{table.name}: values of {label(table, place)} such as '{table.columns[place].cell(0)}' count as "
         f"people, but this may be {what}. {_ROSTER}"

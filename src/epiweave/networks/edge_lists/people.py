@@ -13,7 +13,7 @@ from epiweave.errors import InputError
 from epiweave.networks.edge_lists.headers import CASE, has_index, matching
 from epiweave.networks.edge_lists.ids import warn_of_lookalikes, without_point
 from epiweave.notices import warn
-from epiweave.tables.table import Column, Table, is_number, is_plain_integer
+from epiweave.tables.table import Column, TextTable, is_number, is_plain_integer
 
 _MOST_CATEGORIES = 200
 _DIGITS = re.compile(r"[0-9]+")
@@ -63,7 +63,7 @@ def _numbers_after_one_word(texts: Array) -> Ints | None:
     return numbers if len(np.unique(numbers)) == len(texts) else None
 
 
-def filled(table: Table, place: int, meaning: str) -> Column:
+def filled(table: TextTable, place: int, meaning: str) -> Column:
     """A column of names, none of which may be blank or run over several lines."""
     column = table.columns[place]
     if column.values.dtype == object:
@@ -76,7 +76,7 @@ def filled(table: Table, place: int, meaning: str) -> Column:
     return column
 
 
-def id_columns(ends: Sequence[tuple[Table, Sequence[int]]]) -> list[Column]:
+def id_columns(ends: Sequence[tuple[TextTable, Sequence[int]]]) -> list[Column]:
     """The ids in some columns of each table. The parts of an id are joined with hyphens."""
     spelt: dict[str, tuple[str, ...]] = {}
     joined = []
@@ -94,7 +94,7 @@ def id_columns(ends: Sequence[tuple[Table, Sequence[int]]]) -> list[Column]:
     return joined
 
 
-def settle_header(table: Table, linked: Sequence[Column]) -> Table:
+def settle_header(table: TextTable, linked: Sequence[Column]) -> TextTable:
     """Decide whether a table of people begins with a header, given the ids that have contacts."""
     first = table.first[0]
     cells = list(zip(table.first, table.columns, strict=True))
@@ -115,7 +115,7 @@ def settle_header(table: Table, linked: Sequence[Column]) -> Table:
     return table.without_header()
 
 
-def ids_first(table: Table, linked: Sequence[Column], parts: int) -> Table:
+def ids_first(table: TextTable, linked: Sequence[Column], parts: int) -> TextTable:
     """A table of people that begins with its ids, which have so many `parts` in the contacts.
 
     Row numbers before the ids could pass for ids themselves.
@@ -155,7 +155,7 @@ def ids_first(table: Table, linked: Sequence[Column], parts: int) -> Table:
     )
 
 
-def read_attributes(table: Table, listed: Ints, ids: Array) -> dict[str, Array]:
+def read_attributes(table: TextTable, listed: Ints, ids: Array) -> dict[str, Array]:
     """Each attribute for everyone in `ids`, of whom the table's rows describe those at `listed`."""
     if (repeated := pd.Index(listed).duplicated()).any():
         row = int(repeated.argmax())
@@ -176,7 +176,7 @@ def read_attributes(table: Table, listed: Ints, ids: Array) -> dict[str, Array]:
     return attributes
 
 
-def compare_people(table: Table, listed: Ints, linked: Sequence[Ints], ids: Array) -> None:
+def compare_people(table: TextTable, listed: Ints, linked: Sequence[Ints], ids: Array) -> None:
     """Check a table of people against the ids that have contacts, and say who is in only one."""
     missing, alone = np.ones(len(ids), dtype=bool), np.ones(len(ids), dtype=bool)
     missing[listed] = False

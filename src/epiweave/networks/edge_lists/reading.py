@@ -34,14 +34,14 @@ from epiweave.networks.formats import from_adjacency, read_graph
 from epiweave.notices import collect_warnings, warn
 from epiweave.tables.binary.archives import shortest_names, unpack, within_memory
 from epiweave.tables.files import read_table, table_of
-from epiweave.tables.table import Table
+from epiweave.tables.table import TextTable
 from epiweave.tables.text.rows import typed
 
 _ENDS = ("source", "target")
 
 
 class EdgeList(NamedTuple):
-    table: Table
+    table: TextTable
     layout: Layout
     directed: bool = True
     """Whether the order of a link's ends may mean something, such as who reported it."""
@@ -76,7 +76,7 @@ def read_contacts(
     return replace(contacts, warnings=tuple(warnings), checksums=checksums)
 
 
-def _open(path: Path, columns: Columns | None, *, timed: bool) -> tuple[EdgeList, Table | None, str]:
+def _open(path: Path, columns: Columns | None, *, timed: bool) -> tuple[EdgeList, TextTable | None, str]:
     """A file's links, the people it lists if it is a graph, and its checksum."""
     members, checksum = unpack(path)
     name = path.name
@@ -100,19 +100,19 @@ def _open(path: Path, columns: Columns | None, *, timed: bool) -> tuple[EdgeList
     return EdgeList(links, layout, graph.directed), graph.people, checksum
 
 
-def _is_indexed_pairs(table: Table) -> bool:
+def _is_indexed_pairs(table: TextTable) -> bool:
     """What pandas writes for pairs of names has the top of a matrix of two people."""
     return table.first == ("", "0", "1") and np.isnan(table.columns[1].numbers).all().item()
 
 
 def from_tables(
     lists: Sequence[EdgeList],
-    people: Table | None,
+    people: TextTable | None,
     reciprocal: str | None,
     clock: Clock | None,
     *,
     people_header: bool | None,
-    nodes: Sequence[Table] = (),
+    nodes: Sequence[TextTable] = (),
 ) -> Contacts:
     """The network of some edge lists, with its people in the natural order of their ids.
 
@@ -156,9 +156,9 @@ def from_tables(
 
 def _people(
     name: str,
-    named: Sequence[tuple[Table, Sequence[int]]],
-    nodes: Sequence[Table],
-    people: Table | None,
+    named: Sequence[tuple[TextTable, Sequence[int]]],
+    nodes: Sequence[TextTable],
+    people: TextTable | None,
     has_header: bool | None,
 ) -> tuple[Array, list[Ints], dict[str, Array]]:
     """Everyone's id, the position of each person who is `named` in some columns, and the attributes."""
@@ -191,7 +191,7 @@ def _order_undirected(edges: EdgeList, sources: Ints, targets: Ints) -> None:
     sources[turned], targets[turned] = targets[turned], sources[turned]
 
 
-def _doubt_time(table: Table, layout: Layout) -> None:
+def _doubt_time(table: TextTable, layout: Layout) -> None:
     """In a list where no pair comes twice, a 'time' may well be the time spent together."""
     place = layout["time"][0]
     if table.first[place].lower().endswith("time") and table.columns[place].numeric:
@@ -202,7 +202,7 @@ def _doubt_time(table: Table, layout: Layout) -> None:
         )
 
 
-def _attributes(rosters: Sequence[Table], places: Sequence[Ints], ids: Array) -> dict[str, Array]:
+def _attributes(rosters: Sequence[TextTable], places: Sequence[Ints], ids: Array) -> dict[str, Array]:
     attributes: dict[str, Array] = {}
     for table, listed in zip(rosters, places, strict=True):
         for name, cells in read_attributes(table, listed, ids).items():
@@ -222,7 +222,7 @@ def _all_have(role: str, lists: Sequence[EdgeList]) -> bool:
     return not lacking
 
 
-def _weights(table: Table, layout: Layout) -> Floats:
+def _weights(table: TextTable, layout: Layout) -> Floats:
     weights = table.numbers(layout["weight"][0], "weight")
     if (weights < 0).any():
         row = int((weights < 0).argmax())

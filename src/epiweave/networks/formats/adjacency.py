@@ -13,7 +13,7 @@ from epiweave.networks.formats import numeric
 from epiweave.networks.formats.building import text_column
 from epiweave.networks.formats.graph import GraphFile
 from epiweave.notices import warn
-from epiweave.tables.table import Column, Table, is_number, is_plain_integer
+from epiweave.tables.table import Column, TextTable, is_number, is_plain_integer
 
 _WIDEST_LIST = 5
 """A wider table of nothing but numbers is hardly an edge list."""
@@ -22,7 +22,7 @@ _LIST_HEADER = re.compile(r"(?i)source|target|from|to|src|dst|weight|time|ego|al
 _AS_LIST = "If it is a list of links, name the people's columns with --columns source=COLUMN,target=COLUMN."
 
 
-def from_adjacency(table: Table) -> GraphFile | None:
+def from_adjacency(table: TextTable) -> GraphFile | None:
     """The graph of an adjacency matrix, or None if the table is not one."""
     if len(table.lines) > len(table.columns) + 1 or not len(table.lines) or table.sources is not None:
         return None
@@ -48,11 +48,11 @@ def _count(start: int, size: int) -> list[str]:
     return [str(number) for number in range(start, start + size)]
 
 
-def _columns(table: Table, part: slice) -> Table:
+def _columns(table: TextTable, part: slice) -> TextTable:
     return replace(table, first=table.first[part], columns=table.columns[part])
 
 
-def _named_on_both_sides(table: Table, side: list[str]) -> GraphFile | None:
+def _named_on_both_sides(table: TextTable, side: list[str]) -> GraphFile | None:
     corner, *top = table.first
     if [*map(_as_in_r, side)] == top or (
         {*top} != {*side} and [*map(str.lower, side)] == [*map(str.lower, top)]
@@ -90,7 +90,7 @@ def _as_in_r(name: str) -> str:
     return "X" * (not name[:1].isalpha()) + re.sub(r"[^\w.]", ".", name)
 
 
-def _guess(body: Table, names: Sequence[str], how: str) -> GraphFile | None:
+def _guess(body: TextTable, names: Sequence[str], how: str) -> GraphFile | None:
     """A square block that only its numbers can show to be a matrix."""
     small = len(names) <= _WIDEST_LIST
     if len(names) < 2 or not all(names) or (small and any(map(_LIST_HEADER.fullmatch, names))):
@@ -112,7 +112,7 @@ def _guess(body: Table, names: Sequence[str], how: str) -> GraphFile | None:
     return _graph(body, matrix, names)
 
 
-def _matrix(body: Table) -> Floats:
+def _matrix(body: TextTable) -> Floats:
     """The cells as numbers, with NaN for any that is not understood."""
     return np.column_stack([_numbers(column)[column.codes] for column in body.columns])
 
@@ -124,11 +124,11 @@ def _numbers(column: Column) -> Floats:
     return np.where(np.isnan(column.numbers), words, column.numbers)
 
 
-def _header_fault(table: Table, problem: str) -> InputError:
+def _header_fault(table: TextTable, problem: str) -> InputError:
     return InputError(f"{table.name}, {table.line_word} {table.first_line}: {problem}")
 
 
-def _graph(body: Table, matrix: Floats, names: Sequence[str]) -> GraphFile:
+def _graph(body: TextTable, matrix: Floats, names: Sequence[str]) -> GraphFile:
     if twice := [name for name, count in Counter(names).items() if count > 1]:
         raise _header_fault(body, f"two people in the matrix are called '{twice[0]}'. Rename one.")
     np.fill_diagonal(matrix, np.nan_to_num(matrix.diagonal()))  # people cross it out in many ways

@@ -10,7 +10,7 @@ from epiweave import limits
 from epiweave.errors import InputError
 from epiweave.networks.formats.graph import GraphFile
 from epiweave.notices import warn
-from epiweave.tables.table import Column, Table
+from epiweave.tables.table import Column, TextTable
 
 Values = dict[str, str]
 _ROLES = ("weight", "time", "layer")
@@ -168,6 +168,6 @@ class Builder:
             for key in keys
         ]
 
-    def _table(self, columns: list[tuple[str, Column]], rows: Rows) -> Table:
+    def _table(self, columns: list[tuple[str, Column]], rows: Rows) -> TextTable:
         names, cells = zip(*columns, strict=True)
-        return Table(self.name, names, 1, cells, np.array(rows.lines, np.int64), line_word=self.line_word)
+        return TextTable(self.name, names, 1, cells, np.array(rows.lines, np.int64), line_word=self.line_word)

@@ -11,7 +11,7 @@ import pandas as pd
 from epiweave import limits
 from epiweave.arrays import Floats, Ints
 from epiweave.networks.formats.building import fault, too_many
-from epiweave.tables.table import Column, Table
+from epiweave.tables.table import Column, TextTable
 
 _ROW = re.compile(rb"(?m)^[ \t]*[^%\s].*")
 
@@ -105,11 +105,11 @@ def number_column(numbers: Floats) -> Column:
     return Column(codes, np.array(list(map(repr, values.tolist())), dtype=object))
 
 
-def table(name: str, lines: Ints, **columns: Column) -> Table:
-    return Table(name, tuple(columns), 1, tuple(columns.values()), lines)
+def table(name: str, lines: Ints, **columns: Column) -> TextTable:
+    return TextTable(name, tuple(columns), 1, tuple(columns.values()), lines)
 
 
-def numbered_people(name: str, line: int, size: int) -> Table:
+def numbered_people(name: str, line: int, size: int) -> TextTable:
     return table(name, np.full(size, line), id=Column(np.arange(size), np.arange(1, size + 1)))
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import epiweave as ew
 from epiweave.papers.claims import holds
 from epiweave.papers.hajizadeh.rules import Findings
-from epiweave.reports.parts.page import Table
+from epiweave.reports.parts.page import ReportTable
 
 # Each claim's strategy, and the one that it should beat.
 CONTESTS = {
@@ -42,7 +42,7 @@ def measures(scenario: ew.Scenario, workers: int | None, network: str = "the sta
     ]
 
 
-def outcomes(title: str, heading: str, runs: dict[str, pd.DataFrame]) -> Table:
+def outcomes(title: str, heading: str, runs: dict[str, pd.DataFrame]) -> ReportTable:
     rows = [
         [
             name,
@@ -52,6 +52,6 @@ def outcomes(title: str, heading: str, runs: dict[str, pd.DataFrame]) -> Table:
         ]
         for name, each in runs.items()
     ]
-    return Table(
+    return ReportTable(
         title, [heading, "Mean people infected", "In 90% of runs", "Mean peak of the infectious"], rows
     )

@@ -11,7 +11,7 @@ from epiweave.papers.claims import Claim, holds, not_run
 from epiweave.papers.hajizadeh.reading import read_columns
 from epiweave.papers.hajizadeh.rules import LOOKS, Findings, curve, stalled
 from epiweave.reports.parts import charts
-from epiweave.reports.parts.page import Chart, Table
+from epiweave.reports.parts.page import Chart, ReportTable
 
 FILE = "sars_2003/sars_hong_kong_2003_onsets.csv"
 SOURCE = (
@@ -47,7 +47,7 @@ def compare(results: Mapping[str, ew.Result]) -> Findings:
         )
         for claim, (nearer, further) in ORDERS.items()
     ]
-    table = Table(
+    table = ReportTable(
         "Median correlation with Hong Kong's daily onsets",
         ["Rule", "People infectious, as in the paper", "New onsets, like for like"],
         [[rule, f"{ill[rule]:.3f}", f"{new[rule]:.3f}"] for rule in results],

@@ -6,7 +6,7 @@ import epiweave as ew
 from epiweave.papers.claims import Claim, among, erratum, holds
 from epiweave.papers.hajizadeh.rules import RULES, Findings, curve, stalled, with_rule, without_chance
 from epiweave.reports.parts import charts
-from epiweave.reports.parts.page import Chart, Table
+from epiweave.reports.parts.page import Chart, ReportTable
 
 # The people infected, the most who are infectious at once, and the day of that peak.
 PUBLISHED = {
@@ -28,7 +28,7 @@ def fixed_resistance(scenario: ew.Scenario, workers: int | None) -> Findings:
         rule: ew.sweep(scenarios[rule], vary={"parameters.q_sd": SPREADS}, runs=200, workers=workers).sweep
         for rule in ("AK", "CW")
     }
-    table = Table(
+    table = ReportTable(
         "What the unpublished sd of q does to Figure 2: mean people infected",
         ["Rule", *(f"sd {sd:g}" for sd in SPREADS)],
         [[rule, *(f"{cases:.1f}" for cases in sweep["cases"])] for rule, sweep in spreads.items()],
@@ -89,7 +89,7 @@ def _generations(results: Mapping[str, ew.Result]) -> Claim:
 
 def _figure(number: int, results: Mapping[str, ew.Result], setting: str) -> Findings:
     claims: list[Claim] = []
-    figures: list[Chart | Table] = []
+    figures: list[Chart | ReportTable] = []
     rows = []
     for panel, (rule, result) in zip("abc", results.items(), strict=True):
         name, runs, published = f"Figure {number}{panel}", result.runs, PUBLISHED[number][rule]
@@ -104,7 +104,10 @@ def _figure(number: int, results: Mapping[str, ew.Result], setting: str) -> Find
         ours = (runs["cases"].median(), runs["peak_I"].median(), runs["peak_day_I"].median() + 1)
         rows.append([rule, *(f"{mine:g} ({theirs})" for mine, theirs in zip(ours, published, strict=True))])
     columns = ["Rule", "People infected", "Most infectious at once", "Day of the peak, from 1"]
-    return claims, [*figures, Table(f"Figure {number}: our medians (and the paper's run)", columns, rows)]
+    return claims, [
+        *figures,
+        ReportTable(f"Figure {number}: our medians (and the paper's run)", columns, rows),
+    ]
 
 
 def _states(title: str, result: ew.Result, setting: str) -> Chart:

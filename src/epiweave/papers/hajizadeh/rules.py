@@ -7,9 +7,9 @@ import pandas as pd
 import epiweave as ew
 from epiweave.papers.claims import Claim
 from epiweave.reports.parts import charts
-from epiweave.reports.parts.page import Chart, Table
+from epiweave.reports.parts.page import Chart, ReportTable
 
-Findings = tuple[list[Claim], list[Chart | Table]]
+Findings = tuple[list[Claim], list[Chart | ReportTable]]
 
 RULES = {"AK": "neighbour-count", "R": "strongest-link", "CW": "cumulative-weight"}
 LOOKS = {"AK": (charts.BLUE, "dash"), "R": (charts.GREEN, "dot"), "CW": (charts.VERMILION, "solid")}

@@ -10,7 +10,7 @@ from epiweave.arrays import Floats
 from epiweave.papers import data
 from epiweave.papers.claims import Claim, erratum, holds, near, not_run
 from epiweave.reports.parts import charts
-from epiweave.reports.parts.page import Chart, Table
+from epiweave.reports.parts.page import Chart, ReportTable
 
 FILE = "cdc_fluview_national/WHO_NREVSS_Combined_prior_to_2015_16.csv"
 SOURCE = "the national WHO/NREVSS export of CDC's FluView Interactive, with the 2004-05 season"
@@ -21,7 +21,7 @@ CRITICAL = "A distance under 0.285 passes a test at the 5% level", 0.285
 DRAWS = 2000
 
 
-def season(workers: int | None) -> tuple[list[Claim], list[Chart | Table]]:
+def season(workers: int | None) -> tuple[list[Claim], list[Chart | ReportTable]]:
     if (path := data.find(FILE)) is None:
         how = data.how_to_get(FILE, SOURCE)
         return [not_run(*each, how=how) for each in (SPECIMENS, CORRELATION, DISTANCE, CRITICAL)], []

@@ -11,13 +11,13 @@ import epiweave as ew
 from epiweave.arrays import Floats
 from epiweave.papers.claims import Claim, erratum, holds
 from epiweave.reports.parts import charts
-from epiweave.reports.parts.page import Chart, Table
+from epiweave.reports.parts.page import Chart, ReportTable
 
 SIZE, DEGREE, SMALL_WORLD = 1000, 8, 0.1
 CHANCES = (0, 0.001, 0.01, SMALL_WORLD, 1)
 
 
-def rings() -> tuple[list[Claim], list[Chart | Table]]:
+def rings() -> tuple[list[Claim], list[Chart | ReportTable]]:
     def branch(claim: str, size: int, degree: int, note: str) -> Claim:
         printed, ours = _printed_ring(size, degree), _graph(size, degree, 0)
         return erratum(
@@ -50,7 +50,7 @@ def rings() -> tuple[list[Claim], list[Chart | Table]]:
     return claims, [_pictures()]
 
 
-def rewiring() -> tuple[list[Claim], list[Chart | Table]]:
+def rewiring() -> tuple[list[Claim], list[Chart | ReportTable]]:
     found = {chance: _describe(SIZE, DEGREE, chance) for chance in CHANCES}
     shapes = {chance: result.summary["network"] for chance, result in found.items()}
     ring, between, random = (shapes[chance]["small_world"] for chance in (0, SMALL_WORLD, 1))
@@ -91,7 +91,7 @@ def rewiring() -> tuple[list[Claim], list[Chart | Table]]:
         for (chance, shape), mean in zip(shapes.items(), means, strict=True)
     ]
     columns = ["P", "Mean degree", "Clustering", "Path length"]
-    table = Table(f"Algorithm 2 on a ring of {SIZE:,} people", columns, rows)
+    table = ReportTable(f"Algorithm 2 on a ring of {SIZE:,} people", columns, rows)
     return claims, [table, _degree_chart(shares, binomial, rewired)]
 
 

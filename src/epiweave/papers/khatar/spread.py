@@ -7,7 +7,7 @@ from epiweave.arrays import Floats
 from epiweave.papers.claims import Claim, erratum, holds, near
 from epiweave.papers.curves import by_day, curves_chart
 from epiweave.reports.parts import charts, words
-from epiweave.reports.parts.page import Chart, Table
+from epiweave.reports.parts.page import Chart, ReportTable
 
 # The values of the scenario khatar-sir, for the paper's own formulas.
 SIZE, DEGREE, BETA, GAMMA, FIRST_CASES = 10_000, 8, 0.05, 1 / 7, 10
@@ -15,7 +15,7 @@ PRINTED_R0 = 0.352
 CHURNS = (0, 0.01, 0.1)
 
 
-def euler_model() -> tuple[list[Claim], list[Chart | Table]]:
+def euler_model() -> tuple[list[Claim], list[Chart | ReportTable]]:
     result = ew.solve("khatar-sir")
     curves, r0 = by_day(result.daily), result.summary["r0"]["mean_field"]
     ours = curves["I"]
@@ -76,7 +76,7 @@ def euler_model() -> tuple[list[Claim], list[Chart | Table]]:
     ]
     classic = {"network.degree": 1, "parameters.beta": 1.4247, "solve.method": "mean-field", "run.days": 50}
     mixed = ew.load("khatar-sir").replace(network={"kind": "well-mixed", "size": SIZE}).with_values(classic)
-    figures: list[Chart | Table] = [
+    figures: list[Chart | ReportTable] = [
         curves_chart(
             "Figure 2: the classic SIR model",
             by_day(ew.solve(mixed).daily),
@@ -91,7 +91,7 @@ def euler_model() -> tuple[list[Claim], list[Chart | Table]]:
     return claims, figures
 
 
-def evolving_network(workers: int | None) -> tuple[list[Claim], list[Chart | Table]]:
+def evolving_network(workers: int | None) -> tuple[list[Claim], list[Chart | ReportTable]]:
     scenario = ew.load("khatar-evolving")
     found = {p: ew.simulate(scenario.with_values({"network.churn": p}), workers=workers) for p in CHURNS}
     still, moving = (found[churn].runs["cases"] for churn in (CHURNS[0], CHURNS[-1]))
@@ -119,7 +119,7 @@ def evolving_network(workers: int | None) -> tuple[list[Claim], list[Chart | Tab
     return [claim], [chart]
 
 
-def mean_degree() -> tuple[list[Claim], list[Chart | Table]]:
+def mean_degree() -> tuple[list[Claim], list[Chart | ReportTable]]:
     points = ew.sweep("khatar-degree").sweep.rename(columns={"network.degree": "degree"})
     waves = points[points["r0_mean_field"] > 1]
     low, high = waves.iloc[0], waves.iloc[-1]
@@ -153,7 +153,7 @@ def mean_degree() -> tuple[list[Claim], list[Chart | Table]]:
             charts.plot([trace], x="Mean degree", y="Infectious people at the peak"),
             "The sweep of khatar-degree.",
         ),
-        Table(
+        ReportTable(
             "The effect of the mean degree",
             ["Mean degree", "R0", "Cases in a year", "Peak", "Peak day"],
             rows,

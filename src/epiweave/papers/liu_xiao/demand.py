@@ -7,14 +7,14 @@ import numpy as np
 from epiweave.papers.claims import Claim, erratum, holds
 from epiweave.papers.curves import by_day, curves_chart
 from epiweave.papers.liu_xiao.models import MODELS, SEIRS
-from epiweave.reports.parts.page import Chart, Table
+from epiweave.reports.parts.page import Chart, ReportTable
 
 PROFILE = [3] * 5 + [2] * 10 + [1] * 15
 """An assumed dose for each day of the paper's cure cycle of 30 days."""
 PSI, CYCLE = sum(PROFILE), len(PROFILE)
 
 
-def medicine() -> tuple[list[Claim], list[Chart | Table]]:
+def medicine() -> tuple[list[Claim], list[Chart | ReportTable]]:
     values = {"demand.medicine.per_day": PSI / CYCLE, "demand.course.course": PROFILE}
     found = {model: model.solve(values) for model in MODELS}
     use = {model: by_day(result.demand, "demand") for model, result in found.items()}
@@ -70,7 +70,7 @@ def medicine() -> tuple[list[Claim], list[Chart | Table]]:
         ending(0, "low", 15, "reaches a tenth of its peak"),
         ending(1, "changing", 70, "stays within 5% of its peak of where it ends"),
     ]
-    figures: list[Chart | Table] = [
+    figures: list[Chart | ReportTable] = [
         curves_chart(
             title, {model.name: each[name][:121] for model, each in use.items()}, caption, y="Doses a day"
         )
@@ -93,4 +93,7 @@ def medicine() -> tuple[list[Claim], list[Chart | Table]]:
         for model, each in stages.items()
         for stage in each
     ]
-    return claims, [*figures, Table("The stages of demand", ["Stage", "From day", "To day", "Doses"], rows)]
+    return claims, [
+        *figures,
+        ReportTable("The stages of demand", ["Stage", "From day", "To day", "Doses"], rows),
+    ]

@@ -23,10 +23,10 @@ from epiweave.papers.liu_xiao.models import (
     TAU,
     Model,
 )
-from epiweave.reports.parts.page import Chart, Table
+from epiweave.reports.parts.page import Chart, ReportTable
 
 
-def disease_free() -> tuple[list[Claim], list[Chart | Table]]:
+def disease_free() -> tuple[list[Claim], list[Chart | ReportTable]]:
     claims = []
     for model, point, rate in zip(MODELS, ("P1", "P3"), ("d + mu", "d1 + delta"), strict=True):
         below, above = (
@@ -61,7 +61,7 @@ def disease_free() -> tuple[list[Claim], list[Chart | Table]]:
     return claims, []
 
 
-def endemic() -> tuple[list[Claim], list[Chart | Table]]:
+def endemic() -> tuple[list[Claim], list[Chart | ReportTable]]:
     claims, rows = [], []
     for model, point in zip(MODELS, ("P2", "P4"), strict=True):
         exact = model.solve().summary["equilibria"]["endemic"]
@@ -97,7 +97,7 @@ def endemic() -> tuple[list[Claim], list[Chart | Table]]:
             [f"{point}: {state.lower()}", f"{printed[state]:.6g}", f"{ours[state]:.6g}"] for state in printed
         ]
     columns = ["Share", "The paper's formula", "Ours, with the dead as recovered"]
-    return claims, [Table("The endemic points, which are approximations", columns, rows)]
+    return claims, [ReportTable("The endemic points, which are approximations", columns, rows)]
 
 
 def _without_deaths(model: Model, beta: float) -> Any:
@@ -105,7 +105,10 @@ def _without_deaths(model: Model, beta: float) -> Any:
     scenario = ew.load(model.example).with_values({"parameters.beta": beta})
     table = scenario.to_dict()["model"]
     table["states"].remove(*table.pop("dead"))
-    table["transitions"] = [way | {"to": "R"} if way["to"] == "D" else way for way in table["transitions"]]
+    table["transitions"] = [
+        transition | {"to": "R"} if transition["to"] == "D" else transition
+        for transition in table["transitions"]
+    ]
     return ew.solve(scenario.replace(model=table)).summary["equilibria"]["endemic"]
 
 

@@ -9,7 +9,7 @@ from epiweave.arrays import Floats
 from epiweave.papers.claims import Claim, erratum, holds
 from epiweave.papers.curves import by_day, curves_chart
 from epiweave.papers.liu_xiao.models import BETA, CONTACT, DEGREE, MODELS, SEIQRS, SEIRS, SIZE, TAU
-from epiweave.reports.parts.page import Chart, Table
+from epiweave.reports.parts.page import Chart, ReportTable
 
 EVEN, CONSTANT, FRESH = "Falling ill evenly over 5 days", "Constant s and i", "All infected on day 0"
 _EXPOSED = 10 * DEGREE
@@ -22,7 +22,7 @@ HISTORIES: dict[str, dict[str, Any]] = {
 }
 
 
-def experiment() -> tuple[list[Claim], list[Chart | Table]]:
+def experiment() -> tuple[list[Claim], list[Chart | ReportTable]]:
     found = {(model, name): model.solve(values) for model in MODELS for name, values in HISTORIES.items()}
     peaks = {key: result.summary["peak"]["I"] for key, result in found.items()}
     first, second = (found[model, EVEN].summary for model in MODELS)
@@ -84,7 +84,7 @@ def experiment() -> tuple[list[Claim], list[Chart | Table]]:
         ),
         _condition(),
     ]
-    figures: list[Chart | Table] = [
+    figures: list[Chart | ReportTable] = [
         curves_chart(
             f"Figure 3{letter}: {model.name}",
             _states(found[model, EVEN]),
@@ -96,7 +96,10 @@ def experiment() -> tuple[list[Claim], list[Chart | Table]]:
         [f"{model.name}: {name[0].lower()}{name[1:]}", f"{peak['size']:,.0f}", f"{peak['day']:.2f}"]
         for (model, name), peak in peaks.items()
     ]
-    return claims, [*figures, Table("The history before day 0", ["History", "Infectious peak", "Day"], rows)]
+    return claims, [
+        *figures,
+        ReportTable("The history before day 0", ["History", "Infectious peak", "Day"], rows),
+    ]
 
 
 def _states(result: ew.Result) -> dict[str, Floats]:

@@ -9,7 +9,7 @@ from epiweave.arrays import Floats
 from epiweave.papers.claims import Claim, holds
 from epiweave.papers.curves import by_day, curves_chart
 from epiweave.papers.liu_xiao.models import MODELS, SEIQRS, SEIRS
-from epiweave.reports.parts.page import Chart, Table
+from epiweave.reports.parts.page import Chart, ReportTable
 
 STUDIES = (
     (4, "beta", "parameters.beta", (2e-5, 4e-5, 6e-5, 8e-5)),
@@ -17,9 +17,9 @@ STUDIES = (
 )
 
 
-def studies(workers: int | None) -> tuple[list[Claim], list[Chart | Table]]:
+def studies(workers: int | None) -> tuple[list[Claim], list[Chart | ReportTable]]:
     claims: list[Claim] = []
-    figures: list[Chart | Table] = []
+    figures: list[Chart | ReportTable] = []
     ratios: list[float] = []
     rows: list[list[str]] = []
     for number, name, key, values in STUDIES:
@@ -75,7 +75,10 @@ def studies(workers: int | None) -> tuple[list[Claim], list[Chart | Table]]:
             rule="It is lower at every point of both studies.",
         )
     )
-    return claims, [*figures, Table("The infectious peaks", ["Value", *(each.name for each in MODELS)], rows)]
+    return claims, [
+        *figures,
+        ReportTable("The infectious peaks", ["Value", *(each.name for each in MODELS)], rows),
+    ]
 
 
 def _alike_at_first(models: Sequence[Sequence[Floats]]) -> Claim:

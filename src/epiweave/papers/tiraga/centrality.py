@@ -8,7 +8,7 @@ from epiweave.papers.claims import erratum, holds
 from epiweave.papers.tiraga.common import CLEARLY, Part, exceeds, scenario
 from epiweave.papers.tiraga.published import FIGURE_8, MOST_CENTRAL, TABLES
 from epiweave.reports.parts import drawing, picture
-from epiweave.reports.parts.page import Chart, Table
+from epiweave.reports.parts.page import Chart, ReportTable
 
 LAST_DIGIT = 0.001
 MISPRINTED = 5
@@ -27,7 +27,7 @@ def tables() -> Part:
     described = ew.describe(network)
     ours = described.people.sort_values("person")
     claims = []
-    shown: list[Chart | Table] = [_figure_8(described)]
+    shown: list[Chart | ReportTable] = [_figure_8(described)]
     for number, (measure, printed) in enumerate(TABLES.items(), 1):
         title = f"Table {number}: {measure.replace('_', ' ')}"
         gaps = np.abs(ours[measure].to_numpy() - printed)
@@ -47,7 +47,7 @@ def tables() -> Part:
             )
         )
         rows = [["Published", *(f"{x:.3f}" for x in printed)], ["Ours", *(f"{x:.3f}" for x in ours[measure])]]
-        shown.append(Table(title, ["Person", *ours["person"]], rows))
+        shown.append(ReportTable(title, ["Person", *ours["person"]], rows))
 
     def is_ninths(value: float) -> bool:
         return abs(value - round(9 * value) / 9) < LAST_DIGIT
@@ -123,4 +123,4 @@ def control(workers: int | None) -> Part:
     title = (
         f"Mean cases in tiraga-control, by how 25 people are chosen ({means['baseline']:.1f} with no action)"
     )
-    return claims, [Table(title, ["Action", *map(str.capitalize, methods)], rows)]
+    return claims, [ReportTable(title, ["Action", *map(str.capitalize, methods)], rows)]

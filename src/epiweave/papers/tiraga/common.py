@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 import epiweave as ew
 from epiweave.papers.claims import Claim
-from epiweave.reports.parts.page import Chart, Table
+from epiweave.reports.parts.page import Chart, ReportTable
 
-Part = tuple[list[Claim], list[Chart | Table]]
+Part = tuple[list[Claim], list[Chart | ReportTable]]
 CLEARLY = "by over two standard errors"
 
 

@@ -10,7 +10,7 @@ from epiweave.papers.tiraga import pictures
 from epiweave.papers.tiraga.common import Part, middle, scenario
 from epiweave.papers.tiraga.published import PEOPLE, RUNS
 from epiweave.reports.parts import charts
-from epiweave.reports.parts.page import Chart, Table
+from epiweave.reports.parts.page import Chart, ReportTable
 
 STATES = ("S", "I", "R")
 HOW_MANY = 1000
@@ -21,7 +21,7 @@ STATED, FAST = 3, 10
 def study(workers: int | None) -> Part:
     ring = ew.describe(scenario("no-latency"))
     claims: list[Claim] = []
-    figures: list[Chart | Table] = []
+    figures: list[Chart | ReportTable] = []
     rows, totals = [], set()
     for number, run in RUNS.items():
         chosen = scenario("no-latency", **run.values)
@@ -51,7 +51,9 @@ def study(workers: int | None) -> Part:
         result = ew.simulate(chosen, runs=HOW_MANY, workers=workers)
         figures += [_pictures(number, result, ring), _curves(number, result.daily)]
     columns = ["Picture", "Published", "One step a day", f"{FAST} steps a picture"]
-    figures.append(Table("S / I / R under Figures 4 to 7, and the range of 95% of our runs", columns, rows))
+    figures.append(
+        ReportTable("S / I / R under Figures 4 to 7, and the range of 95% of our runs", columns, rows)
+    )
     return [*claims, _too_fast(), _sums(totals)], figures
 
 

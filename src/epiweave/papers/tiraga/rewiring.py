@@ -8,7 +8,7 @@ from epiweave.papers.claims import holds
 from epiweave.papers.tiraga import pictures
 from epiweave.papers.tiraga.common import CLEARLY, Part, exceeds, middle, scenario
 from epiweave.papers.tiraga.published import DEGREE, RUNS
-from epiweave.reports.parts.page import Chart, Table
+from epiweave.reports.parts.page import Chart, ReportTable
 
 SHARES = (0, 0.01, 0.1, 0.3, 1)
 SMALL_WORLD = 0.1
@@ -70,7 +70,10 @@ def study(workers: int | None) -> Part:
         "Figure 7's cases",
     ]
     title = "What rewiring does: one network a row, with median cases (and the range of 95% of runs)"
-    return claims, [_three_networks(), Table(title, [*columns, f"Runs that reach {RUNS[7].cases}"], rows)]
+    return claims, [
+        _three_networks(),
+        ReportTable(title, [*columns, f"Runs that reach {RUNS[7].cases}"], rows),
+    ]
 
 
 def _cases(runs: pd.DataFrame) -> str:

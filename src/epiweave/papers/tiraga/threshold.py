@@ -8,7 +8,7 @@ from epiweave.papers.claims import erratum, holds, near
 from epiweave.papers.tiraga.common import Part, scenario
 from epiweave.papers.tiraga.published import DEGREE, RUNS
 from epiweave.reports.parts.diagram import diagram
-from epiweave.reports.parts.page import Table
+from epiweave.reports.parts.page import ReportTable
 
 P0 = 0.2
 # The four figures, then two pairs that lie on either side of the threshold, and one far below it.
@@ -77,7 +77,7 @@ def study() -> Part:
     flows = replace(
         diagram(ew.solve(scenario("threshold")).summary["model"]), title="Figure 3: the network model"
     )
-    return claims, [flows, Table("The threshold", columns, rows)]
+    return claims, [flows, ReportTable("The threshold", columns, rows)]
 
 
 def _eigenvalues(ps: float, pj: float, pr: float) -> tuple[float, float]:

@@ -7,7 +7,7 @@ import numpy as np
 from epiweave.arrays import Array
 from epiweave.compiled.decorators import allocating_kernel, inlined, subroutine
 from epiweave.planning.kernels.dominators import ARRIVAL, NODE, Tree, beyond, dominate, is_blocked, search
-from epiweave.planning.kernels.graphs import Graph, Spread, draw_row, transpose
+from epiweave.planning.kernels.graphs import Graph, Percolation, draw_row, transpose
 from epiweave.simulation.kernels.random_keys import Bits, below, draw, uniform
 
 
@@ -28,13 +28,13 @@ class Question(NamedTuple):
 
 @allocating_kernel
 def sample_outbreaks(
-    spread: Spread, question: Question, seed: int, graphs: int, repeats: int, gains: Array
+    percolation: Percolation, question: Question, seed: int, graphs: int, repeats: int, gains: Array
 ) -> tuple[float, int]:
     """Add to ``gains`` over ``repeats`` outbreaks on each graph.
 
     Returns their summed harm, and how many people were visited, or -1 if there was too little room.
     """
-    size, room = len(spread.harm), question.room
+    size, room = len(percolation.harm), question.room
     graph = Graph(np.zeros(size, np.uint32), np.zeros(size, np.uint32), np.empty(room, np.uint32))
     other = Graph(np.zeros(size, np.uint32), np.zeros(size, np.uint32), np.empty(room, np.uint32))
     tree = Tree(
@@ -47,21 +47,21 @@ def sample_outbreaks(
     )
     roots, rows = np.empty(size, np.uint32), np.empty((size, 2), np.uint32)
     backward = question.scores and question.large <= size
-    built_up = np.cumsum(spread.harm)
+    built_up = np.cumsum(percolation.harm)
     blocked = 1.0 - (1.0 - question.chances) * (1.0 - question.immune_share)
     harm, visits = 0.0, 0
     for number in range(graphs):
         graph_key, used = draw(draw(seed, 1), number), 0
         for person in range(size):
-            used = draw_row(spread, graph, person, 0, draw(graph_key, person), used)
+            used = draw_row(percolation, graph, person, 0, draw(graph_key, person), used)
         if backward:
             transpose(graph, size, other)
         for repeat in range(repeats):
             key = draw(graph_key, -1 - repeat)
-            count, end = _start(spread, graph, tree, roots, rows, draw(key, -1), used)
+            count, end = _start(percolation, graph, tree, roots, rows, draw(key, -1), used)
             if end >= room:
                 return 0.0, -1
-            done, visited = _forwards(spread, question, graph, tree, roots[:count], key, gains)
+            done, visited = _forwards(percolation, question, graph, tree, roots[:count], key, gains)
             harm, visits = harm + done, visits + visited
             for place in range(count):
                 tree.is_root[roots[place]] = False
@@ -74,29 +74,35 @@ def sample_outbreaks(
 
 @subroutine
 def _start(
-    spread: Spread, graph: Graph, tree: Tree, roots: Array, rows: Array, key: Bits, used: int
+    percolation: Percolation, graph: Graph, tree: Tree, roots: Array, rows: Array, key: Bits, used: int
 ) -> tuple[int, int]:
     """Pick those who start outside the first state, and give them rows of their own for this outbreak."""
-    size, count, named = len(spread.harm), 0, len(spread.named)
-    for turn in range(named + len(spread.drawn)):
-        origin, wanted = (spread.named[turn, 1], 1) if turn < named else (turn - named, 0)
-        if turn >= named and spread.drawn[origin] > 0.0:
-            wanted = max(int(spread.drawn[origin] + uniform(draw(key, -1))), 1)
+    size, count, named = len(percolation.harm), 0, len(percolation.named)
+    for turn in range(named + len(percolation.drawn)):
+        origin, wanted = (percolation.named[turn, 1], 1) if turn < named else (turn - named, 0)
+        if turn >= named and percolation.drawn[origin] > 0.0:
+            wanted = max(int(percolation.drawn[origin] + uniform(draw(key, -1))), 1)
         enough = min(count + wanted, size)
         while count < enough:
             key = draw(key, 1)
-            person = spread.named[turn, 0] if turn < named else below(key, size)
+            person = percolation.named[turn, 0] if turn < named else below(key, size)
             if not tree.is_root[person]:
                 tree.is_root[person], roots[count] = True, person
                 rows[count, 0], rows[count, 1] = graph.first[person], graph.last[person]
-                used = draw_row(spread, graph, np.int64(person), np.int64(origin), draw(key, 2), used)
+                used = draw_row(percolation, graph, np.int64(person), np.int64(origin), draw(key, 2), used)
                 count += 1
     return count, used
 
 
 @subroutine
 def _forwards(
-    spread: Spread, question: Question, graph: Graph, tree: Tree, roots: Array, key: Bits, gains: Array
+    percolation: Percolation,
+    question: Question,
+    graph: Graph,
+    tree: Tree,
+    roots: Array,
+    key: Bits,
+    gains: Array,
 ) -> tuple[float, int]:
     nodes, chances = tree.nodes, question.chances
     count = visits = search(graph, tree, roots, chances, key, question.stops_index_cases)
@@ -106,7 +112,7 @@ def _forwards(
     for number in range(count, 0, -1):
         node = nodes[np.uint32(number)]
         is_root = tree.is_root[node.person]
-        own = 0.0 if is_root else spread.harm[node.person]
+        own = 0.0 if is_root else percolation.harm[node.person]
         if not node.blocked:
             node.harm += own
             nodes[node.parent].harm += node.harm
@@ -120,7 +126,7 @@ def _forwards(
             if not _at_source(question, more, reached + more):
                 gains[node.person] += own
                 for other in tree.stack[1:more]:
-                    gains[node.person] += 0.0 if is_blocked(chances, key, other) else spread.harm[other]
+                    gains[node.person] += 0.0 if is_blocked(chances, key, other) else percolation.harm[other]
     _clear(tree, count)
     return nodes[0].harm, visits
 
@@ -130,20 +136,20 @@ def _backwards(
     question: Question,
     graph: Graph,
     tree: Tree,
-    victim: Array,
+    target: Array,
     chances: Array,
     key: Bits,
     harm: float,
     gains: Array,
 ) -> int:
-    """Credit those who stand between would-be index cases and a large outbreak that reaches the victim.
+    """Credit those who stand between would-be index cases and a large outbreak that reaches the target.
 
     A forward search meets each of them only when an index case happens to be near, which on a large
     network is too seldom to rank them by.
     """
     nodes, size = tree.nodes, len(gains)
-    tree.is_root[victim[0]] = True
-    count = visits = search(graph, tree, victim, chances, key, True)
+    tree.is_root[target[0]] = True
+    count = visits = search(graph, tree, target, chances, key, True)
     if count >= question.large:
         dominate(tree, count)
         own = 1 if question.stops_index_cases else 0
@@ -157,7 +163,7 @@ def _backwards(
             )
             if not _at_source(question, cut, count):
                 gains[node.person] += worth * (cut + own)
-    tree.is_root[victim[0]] = False
+    tree.is_root[target[0]] = False
     _clear(tree, count)
     return visits
 

@@ -10,7 +10,7 @@ from epiweave.compiled.decorators import inlined, subroutine
 from epiweave.simulation.kernels.random_keys import Bits, below, draw, exponential, uniform
 
 
-class Spread(NamedTuple):
+class Percolation(NamedTuple):
     """A disease on a network, with time left out."""
 
     offsets: Array
@@ -43,23 +43,27 @@ class Graph(NamedTuple):
 
 
 @subroutine
-def draw_row(spread: Spread, graph: Graph, person: Any, origin: Any, key: Bits, used: int) -> int:
+def draw_row(percolation: Percolation, graph: Graph, person: Any, origin: Any, key: Bits, used: int) -> int:
     """Draw one course of illness, which all of a person's links share. Returns the new end of the rows."""
-    course = spread.courses[origin, spread.profiles[person], below(draw(key, -1), spread.courses.shape[2])]
+    course = percolation.courses[
+        origin, percolation.profiles[person], below(draw(key, -1), percolation.courses.shape[2])
+    ]
     graph.first[person] = used
-    room, power, size = len(graph.targets), course[0], len(spread.harm)
+    room, power, size = len(graph.targets), course[0], len(percolation.harm)
     if power > 0.0:
-        for entry in range(np.uint64(spread.offsets[person]), np.uint64(spread.offsets[person + 1])):
-            hazard, luck = power * spread.exposures[entry], uniform(draw(key, entry))
+        for entry in range(
+            np.uint64(percolation.offsets[person]), np.uint64(percolation.offsets[person + 1])
+        ):
+            hazard, luck = power * percolation.exposures[entry], uniform(draw(key, entry))
             if luck < hazard and _strikes(luck, hazard) and used < room:
-                graph.targets[used] = spread.neighbours[entry]
+                graph.targets[used] = percolation.neighbours[entry]
                 used += 1
-    left = min(course[1] * spread.infectiousness[person], 20.0 * size)
+    left = min(course[1] * percolation.infectiousness[person], 20.0 * size)
     while left > 0.0 and used < room:
         key = draw(key, -2)
         left -= exponential(draw(key, -3))
         other = (person + 1 + below(draw(key, -4), size - 1)) % size
-        if left > 0.0 and uniform(draw(key, -5)) < spread.jump_chances[other]:
+        if left > 0.0 and uniform(draw(key, -5)) < percolation.jump_chances[other]:
             graph.targets[used] = other
             used += 1
     graph.last[person] = used

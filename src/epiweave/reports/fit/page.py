@@ -9,7 +9,7 @@ from epiweave.reports.fit import words as fit_words
 from epiweave.reports.parts import charts, words
 from epiweave.reports.parts.assumptions import assumptions
 from epiweave.reports.parts.diagram import diagram
-from epiweave.reports.parts.page import Block, Chart, KeyFigure, Page, Paragraph, Section, Table
+from epiweave.reports.parts.page import Block, Chart, KeyFigure, Page, Paragraph, ReportSection, ReportTable
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -33,12 +33,12 @@ def page(summary: words.Summary, tables: Tables) -> Page:
         answer=[*fit_words.headline(summary), "fitted.toml holds the estimates, ready for run and plan."],
         warnings=summary["warnings"],
         sections=[
-            Section(
+            ReportSection(
                 "The data and the fit",
                 [b for each in summary["fit"]["series"] for b in _charts(each, tables)],
             ),
-            Section("The estimates", [Table("Estimates", header, rows), Paragraph(meaning)]),
-            Section("The model", [diagram(summary["model"])]),
+            ReportSection("The estimates", [ReportTable("Estimates", header, rows), Paragraph(meaning)]),
+            ReportSection("The model", [diagram(summary["model"])]),
             assumptions(summary),
         ],
     )

@@ -7,7 +7,7 @@ import pandas as pd
 
 from epiweave.reports.forecast import words as forecast_words
 from epiweave.reports.parts import charts, words
-from epiweave.reports.parts.page import Block, Chart, KeyFigure, Page, Paragraph, Section, Table
+from epiweave.reports.parts.page import Block, Chart, KeyFigure, Page, Paragraph, ReportSection, ReportTable
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -21,17 +21,17 @@ def page(summary: words.Summary, tables: Tables) -> Page:
     names = list(summary["locations"])
     subject, *answer = forecast_words.headline(summary)
     sections = [
-        Section("What comes next" if len(names) == 1 else name, _ahead(summary, tables, name))
+        ReportSection("What comes next" if len(names) == 1 else name, _ahead(summary, tables, name))
         for name in names[:_MOST_DRAWN]
     ]
     if len(names) > 1:
         header, *rows = forecast_words.rows(summary)
-        blocks: list[Block] = [Table("The last period ahead", header, rows)]
+        blocks: list[Block] = [ReportTable("The last period ahead", header, rows)]
         if len(names) > _MOST_DRAWN:
             blocks.append(
                 Paragraph(f"The first {_MOST_DRAWN} are drawn below. forecast.csv has all of them.")
             )
-        sections.insert(0, Section("All locations", blocks))
+        sections.insert(0, ReportSection("All locations", blocks))
     return Page(
         title=summary["title"],
         subtitle=subject,
@@ -109,7 +109,7 @@ def _ahead(summary: words.Summary, tables: Tables, name: str) -> list[Block]:
     caption = "The newest counts are often revised upward, and the forecast takes them as they stand."
     blocks: list[Block] = [
         Chart("Counts and forecast", _fan(summary, tables, name), caption),
-        Table("Period by period", header, rows),
+        ReportTable("Period by period", header, rows),
     ]
     if demand := summary["locations"][name]["demand"]:
         amounts = [
@@ -121,13 +121,13 @@ def _ahead(summary: words.Summary, tables: Tables, name: str) -> list[Block]:
             )
         ]
         blocks += [
-            Table("How much is enough", ["With a chance of", "50%", "90%", "95%"], amounts),
+            ReportTable("How much is enough", ["With a chance of", "50%", "90%", "95%"], amounts),
             Paragraph(words.PEAK_OR_TOTAL),
         ]
     return blocks
 
 
-def _record(summary: words.Summary, tables: Tables, name: str) -> list[Section]:
+def _record(summary: words.Summary, tables: Tables, name: str) -> list[ReportSection]:
     past = tables["backtest"]
     own = past[past["location"] == name]
     if own.empty:
@@ -155,7 +155,7 @@ def _record(summary: words.Summary, tables: Tables, name: str) -> list[Section]:
     where = "" if len(summary["locations"]) == 1 else f" for {name}"
     header = ["Ahead", "Tries", "Score", "No change", "50% held", "90% held"]
     return [
-        Section(
+        ReportSection(
             "Its record on this series",
             [
                 Chart(
@@ -163,13 +163,13 @@ def _record(summary: words.Summary, tables: Tables, name: str) -> list[Section]:
                     _counts(summary, tables, name, traces),
                     "Each used only earlier counts.",
                 ),
-                Table("Weighted interval score, where lower is better", header, scores),
+                ReportTable("Weighted interval score, where lower is better", header, scores),
             ],
         )
     ]
 
 
-def _method(summary: words.Summary) -> Section:
+def _method(summary: words.Summary) -> ReportSection:
     model = (
         " The model's equations are fitted to the counts too, and each of the many simulated futures leans "
         "towards them by a weight of its own."
@@ -180,4 +180,4 @@ def _method(summary: words.Summary) -> Section:
         "The recent growth is carried on, fading week by week and slowed by how far the wave has already risen."
         f"{model} The forecast knows nothing of holidays, new measures or changes in testing."
     )
-    return Section("How it was made", [Paragraph(text)])
+    return ReportSection("How it was made", [Paragraph(text)])

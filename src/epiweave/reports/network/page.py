@@ -9,7 +9,16 @@ import pandas as pd
 from epiweave.reports.network.words import MEANINGS, headline, most_central, number
 from epiweave.reports.parts import charts, words
 from epiweave.reports.parts.drawing import Drawing
-from epiweave.reports.parts.page import Block, Bullets, Chart, KeyFigure, Page, Paragraph, Section, Table
+from epiweave.reports.parts.page import (
+    Block,
+    Bullets,
+    Chart,
+    KeyFigure,
+    Page,
+    Paragraph,
+    ReportSection,
+    ReportTable,
+)
 from epiweave.reports.parts.picture import shade
 
 if TYPE_CHECKING:
@@ -35,9 +44,9 @@ def page(summary: words.Summary, tables: Tables) -> Page:
         answer=headline(shape),
         warnings=summary["warnings"],
         sections=[
-            Section("The network", [_picture(summary, tables), *(gephi if summary["files"] else [])]),
-            Section("Who is central", _central(tables["people"])),
-            Section("Its shape", [_degrees(tables["degrees"]), *_small_world(shape)]),
+            ReportSection("The network", [_picture(summary, tables), *(gephi if summary["files"] else [])]),
+            ReportSection("Who is central", _central(tables["people"])),
+            ReportSection("Its shape", [_degrees(tables["degrees"]), *_small_world(shape)]),
         ],
     )
 
@@ -64,7 +73,7 @@ def _central(people: pd.DataFrame) -> list[Block]:
     if not rows:
         return [Paragraph("Everyone is equally central, by every measure.")]
     return [
-        Table("The most central people, with their scores", rows[0], rows[1:]),
+        ReportTable("The most central people, with their scores", rows[0], rows[1:]),
         Bullets("What the measures mean", [f"{name}: {MEANINGS[name.lower()]}." for name in rows[0][1:]]),
         Paragraph(
             "A strong link counts as a short one. Ties keep the order of people.csv, which has everyone's "
@@ -96,7 +105,7 @@ def _small_world(shape: words.Summary) -> list[Block]:
         for name, values in networks.items()
     ]
     return [
-        Table("Is it a small world?", ["Network", "Contacts each", "Clustering", "Path length"], rows),
+        ReportTable("Is it a small world?", ["Network", "Contacts each", "Clustering", "Path length"], rows),
         Paragraph(
             "A small world is clustered like a ring, yet has short paths like a random network of the same "
             "size. An outbreak in one spreads locally, and also soon reaches distant groups. These measures "

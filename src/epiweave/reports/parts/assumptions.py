@@ -1,7 +1,7 @@
 """What a result takes for granted, and where its values come from."""
 
 from epiweave.reports.parts import words
-from epiweave.reports.parts.page import Block, Bullets, Paragraph, Section, Table
+from epiweave.reports.parts.page import Block, Bullets, Paragraph, ReportSection, ReportTable
 
 R0_MEANINGS = {
     "typical": ("For a typical case", "People infected by someone whom a random first case infected."),
@@ -24,7 +24,7 @@ def caution(summary: words.Summary) -> str:
     return f"{text} All the assumptions are listed at the end."
 
 
-def assumptions(summary: words.Summary) -> Section:
+def assumptions(summary: words.Summary) -> ReportSection:
     model, run = summary["model"], summary.get("run")
     clock = "in steps of one day" if model["clock"] == "daily" else "in continuous time"
     if run:
@@ -53,16 +53,20 @@ def assumptions(summary: words.Summary) -> Section:
         for name in {**model["parameters"], **model["sources"]}
     ]
     if values:
-        blocks.append(Table("Values and their sources", ["Name", "Value", "Source"], values, numeric=False))
+        blocks.append(
+            ReportTable("Values and their sources", ["Name", "Value", "Source"], values, numeric=False)
+        )
     r0 = [
         [name, words.number(value), meaning + ("" if key == "index_case" else words.r0_omissions(summary))]
         for key, (name, meaning) in R0_MEANINGS.items()
         if (value := summary.get("r0", {}).get(key)) is not None
     ]
     if r0:
-        blocks.append(Table("The reproduction number, R0", ["Kind", "Value", "Meaning"], r0, numeric=False))
+        blocks.append(
+            ReportTable("The reproduction number, R0", ["Kind", "Value", "Meaning"], r0, numeric=False)
+        )
     blocks.append(Paragraph(f"{how} The file summary.json records the whole scenario."))
-    return Section("What was assumed", blocks)
+    return ReportSection("What was assumed", blocks)
 
 
 def _value(value: float | str) -> str:

@@ -16,7 +16,7 @@ def baseline(table: pd.DataFrame) -> pd.DataFrame:
 
 
 @dataclass(frozen=True)
-class Course:
+class OutbreakCurves:
     """The daily tallies of the large outbreaks, or of all runs when none was large, without the flat tail."""
 
     over: str
@@ -26,7 +26,7 @@ class Course:
     styles: Mapping[str, charts.Style]
 
     @classmethod
-    def of(cls, summary: words.Summary, tables: Mapping[str, pd.DataFrame]) -> "Course":
+    def of(cls, summary: words.Summary, tables: Mapping[str, pd.DataFrame]) -> "OutbreakCurves":
         large = summary["strategies"][words.BASELINE]["large"]["runs"]
         daily = baseline(tables["daily_large" if large else "daily"])
         states = {state: daily[daily["state"] == state] for state in summary["model"]["states"]}

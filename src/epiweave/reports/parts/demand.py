@@ -6,7 +6,7 @@ import pandas as pd
 
 from epiweave.reports.parts import charts, words
 from epiweave.reports.parts.curves import baseline
-from epiweave.reports.parts.page import Block, Chart, Paragraph, Section, Table
+from epiweave.reports.parts.page import Block, Chart, Paragraph, ReportSection, ReportTable
 
 TITLE = "What is needed"
 STAGES = {
@@ -16,7 +16,7 @@ STAGES = {
 }
 
 
-def simulated(summary: words.Summary, tables: Mapping[str, pd.DataFrame]) -> list[Section]:
+def simulated(summary: words.Summary, tables: Mapping[str, pd.DataFrame]) -> list[ReportSection]:
     outcome = summary["strategies"][words.BASELINE]
     sources = {"runs": outcome} | ({"large outbreaks": outcome["large"]} if outcome["large"]["runs"] else {})
     over = list(sources)[-1]
@@ -37,11 +37,14 @@ def simulated(summary: words.Summary, tables: Mapping[str, pd.DataFrame]) -> lis
             for runs, source in sources.items()
         ]
         columns = ["Suffices in", *(f"{share}%" for share in use["stock"])]
-        blocks += [_chart(name, traces, caption), Table(f"How much is enough: {name}", columns, amounts)]
+        blocks += [
+            _chart(name, traces, caption),
+            ReportTable(f"How much is enough: {name}", columns, amounts),
+        ]
     return _section(blocks)
 
 
-def solved(summary: words.Summary, tables: Mapping[str, pd.DataFrame]) -> list[Section]:
+def solved(summary: words.Summary, tables: Mapping[str, pd.DataFrame]) -> list[ReportSection]:
     blocks: list[Block] = []
     for name, use in summary["demand"].items():
         rows = _days(tables["demand"], name)
@@ -64,7 +67,9 @@ def solved(summary: words.Summary, tables: Mapping[str, pd.DataFrame]) -> list[S
         stages.append(["In all", f"0 to {summary['solve']['days']}", words.number(use["total"])])
         blocks += [
             chart,
-            Table(f"Stages: {name}", ["Stage", "Days", f"Use, in {words.total_unit(summary, name)}"], stages),
+            ReportTable(
+                f"Stages: {name}", ["Stage", "Days", f"Use, in {words.total_unit(summary, name)}"], stages
+            ),
         ]
     return _section(blocks)
 
@@ -76,8 +81,8 @@ def labels(summary: words.Summary, name: str) -> dict[str, str]:
     }
 
 
-def _section(blocks: list[Block]) -> list[Section]:
-    return [Section(TITLE, [*blocks, Paragraph(words.PEAK_OR_TOTAL)])] if blocks else []
+def _section(blocks: list[Block]) -> list[ReportSection]:
+    return [ReportSection(TITLE, [*blocks, Paragraph(words.PEAK_OR_TOTAL)])] if blocks else []
 
 
 def _days(table: pd.DataFrame, name: str) -> pd.DataFrame:

@@ -37,7 +37,7 @@ class Bullets:
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     title: str
     columns: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -65,11 +65,11 @@ class Chart:
     slider: Slider | None = None
 
 
-Block = Paragraph | Bullets | Table | Chart
+Block = Paragraph | Bullets | ReportTable | Chart
 
 
 @dataclass(frozen=True)
-class Section:
+class ReportSection:
     title: str
     blocks: Sequence[Block]
 
@@ -82,7 +82,7 @@ class Page:
     answer: Sequence[str]
     """The few sentences that a reader in a hurry should take away."""
     warnings: Sequence[str]
-    sections: Sequence[Section]
+    sections: Sequence[ReportSection]
 
     def html(self) -> str:
         return _render("page.html", page=self, plotly=_packed_plotly(), version=__version__)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from epiweave.reports.parts import charts, words
 from epiweave.reports.parts.assumptions import assumptions, caution
-from epiweave.reports.parts.page import Block, Chart, Page, Paragraph, Section, Table
+from epiweave.reports.parts.page import Block, Chart, Page, Paragraph, ReportSection, ReportTable
 from epiweave.reports.parts.words import PLAN, Summary
 from epiweave.reports.run import strategies
 from epiweave.reports.run import strategy_words as compared
@@ -29,8 +29,8 @@ def page(view: RunView) -> Page:
         answer=[*compared.plan_verdict(summary), caution(summary)],
         warnings=summary["warnings"],
         sections=[
-            Section(f"Whom to {summary['plan']['action']}", _people(summary, view.tables["plan"])),
-            Section("What a shorter list would do", [_dose_chart(summary, view.tables["doses"])]),
+            ReportSection(f"Whom to {summary['plan']['action']}", _people(summary, view.tables["plan"])),
+            ReportSection("What a shorter list would do", [_dose_chart(summary, view.tables["doses"])]),
             strategies.section(summary, view.tables),
             *baseline_sections(view),
             assumptions(summary),
@@ -69,7 +69,7 @@ def _people(summary: Summary, plan: pd.DataFrame) -> list[Block]:
     )
     return [
         Paragraph(summary["strategies"][PLAN]["actions"][0]["description"]),
-        Table(title, list(columns), list(zip(*columns.values(), strict=True)), numeric=False),
+        ReportTable(title, list(columns), list(zip(*columns.values(), strict=True)), numeric=False),
         Paragraph(f"{summary['plan']['note']} {judged}"),
     ]
 

@@ -8,7 +8,16 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from epiweave.reports.parts import words
-from epiweave.reports.parts.page import Block, Chart, KeyFigure, Page, Paragraph, Section, Slider, Table
+from epiweave.reports.parts.page import (
+    Block,
+    Chart,
+    KeyFigure,
+    Page,
+    Paragraph,
+    ReportSection,
+    ReportTable,
+    Slider,
+)
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -53,7 +62,7 @@ def figure(summary: words.Summary, tables: Tables) -> "Figure":
     return Figure(json.loads(charts["content"].iloc[0])["figure"])
 
 
-def _paper(summary: words.Summary, tables: Tables, name: str) -> Section:
+def _paper(summary: words.Summary, tables: Tables, name: str) -> ReportSection:
     rows = [
         [
             each["claim"],
@@ -63,9 +72,9 @@ def _paper(summary: words.Summary, tables: Tables, name: str) -> Section:
         ]
         for each in summary["papers"][name]
     ]
-    claims = Table("Claims", ["Claim", "Values", "Verdict", "Rule and reason"], rows, numeric=False)
+    claims = ReportTable("Claims", ["Claim", "Values", "Verdict", "Rule and reason"], rows, numeric=False)
     own = tables["figures"][tables["figures"]["paper"] == name]
-    return Section(
+    return ReportSection(
         name, [Paragraph(summary["citations"][name]), claims, *map(_block, own["kind"], own["content"])]
     )
 
@@ -73,5 +82,5 @@ def _paper(summary: words.Summary, tables: Tables, name: str) -> Section:
 def _block(kind: str, content: str) -> Block:
     fields = json.loads(content)
     if kind == "table":
-        return Table(**fields)
+        return ReportTable(**fields)
     return Chart(**fields | {"slider": fields["slider"] and Slider(**fields["slider"])})

@@ -10,13 +10,13 @@ from epiweave.arrays import Floats
 from epiweave.networks.contacts import Contacts
 from epiweave.reports.parts import charts, words
 from epiweave.reports.parts.curves import baseline
-from epiweave.reports.parts.page import Block, Chart, Paragraph, Section, Table
+from epiweave.reports.parts.page import Block, Chart, Paragraph, ReportSection, ReportTable
 
 MOST_PEOPLE_LISTED = 10
 MOST_GROUPS_LISTED = 30
 
 
-def sizes(runs: pd.DataFrame) -> Section:
+def sizes(runs: pd.DataFrame) -> ReportSection:
     runs = runs.filter(["cases", "deaths", "duration", "large", "cut_short"])
     kinds = [
         (name, colour, rows)
@@ -39,7 +39,7 @@ def sizes(runs: pd.DataFrame) -> Section:
 
     measures = {"cases": "People infected", "deaths": "Deaths", "duration": "Days it lasts"}
     measures = {column: title for column, title in measures.items() if column in runs}
-    table = Table(
+    table = ReportTable(
         "The median, and the range that holds 9 in 10",
         ["Outbreak", "Share of runs", *measures.values()],
         [
@@ -50,7 +50,9 @@ def sizes(runs: pd.DataFrame) -> Section:
     caption = "Every run has the same assumptions. Only chance differs."
     if runs["cut_short"].any():
         caption += " Runs that were still going count as they stood on the last day."
-    return Section("How large it gets", [Chart("Outbreak sizes, over all runs", figure, caption), table])
+    return ReportSection(
+        "How large it gets", [Chart("Outbreak sizes, over all runs", figure, caption), table]
+    )
 
 
 def _typical(values: "pd.Series[float]") -> str:
@@ -68,7 +70,7 @@ def share_due_to_chance(risk: Floats, cases: Floats) -> float:
     return noise / variance if variance > noise else 1.0
 
 
-def at_risk(tables: Mapping[str, pd.DataFrame], contacts: Contacts | None) -> Section:
+def at_risk(tables: Mapping[str, pd.DataFrame], contacts: Contacts | None) -> ReportSection:
     people, runs = baseline(tables["people"]), baseline(tables["runs"])
     risk = people["risk"].to_numpy(dtype=float)
     text = (
@@ -91,10 +93,10 @@ def at_risk(tables: Mapping[str, pd.DataFrame], contacts: Contacts | None) -> Se
     blocks: list[Block] = [Paragraph(text), _highest(people, risk, contacts)]
     if "groups" in tables:
         blocks.append(_groups(baseline(tables["groups"])))
-    return Section("Who is most at risk", blocks)
+    return ReportSection("Who is most at risk", blocks)
 
 
-def _highest(people: pd.DataFrame, risk: Floats, contacts: Contacts | None) -> Table:
+def _highest(people: pd.DataFrame, risk: Floats, contacts: Contacts | None) -> ReportTable:
     top = pd.Series(risk).nlargest(MOST_PEOPLE_LISTED).index.to_numpy()
     columns = {
         "Person": [str(name) for name in people["person"].iloc[top]],
@@ -106,12 +108,12 @@ def _highest(people: pd.DataFrame, risk: Floats, contacts: Contacts | None) -> T
         if contacts.weights is not None:
             title = f"Amount of contact (average {words.number(contacts.mean_degree)})"
             columns[title] = [words.number(contacts.weights[row].sum()) for row in rows]
-    return Table(
+    return ReportTable(
         "Highest risks (people.csv has everyone)", list(columns), list(zip(*columns.values(), strict=True))
     )
 
 
-def _groups(groups: pd.DataFrame) -> Table:
+def _groups(groups: pd.DataFrame) -> ReportTable:
     groups = groups.assign(risk=groups["cases"] / groups["people"])
     top = groups.nlargest(MOST_GROUPS_LISTED, "risk")
     columns = {
@@ -125,4 +127,4 @@ def _groups(groups: pd.DataFrame) -> Table:
     title = "By group, averaged over all runs"
     if len(top) < len(groups):
         title += f" (the {len(top)} most at risk; groups.csv has all {words.whole(len(groups))})"
-    return Table(title, list(columns), list(zip(*columns.values(), strict=True)))
+    return ReportTable(title, list(columns), list(zip(*columns.values(), strict=True)))

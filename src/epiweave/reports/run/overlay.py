@@ -6,16 +6,16 @@ import pandas as pd
 
 from epiweave.reports.parts import charts, words
 from epiweave.reports.parts.curves import baseline
-from epiweave.reports.parts.page import Block, Chart, Paragraph, Section, Table
+from epiweave.reports.parts.page import Block, Chart, Paragraph, ReportSection, ReportTable
 
 TITLE = "What the equations say"
 
 
-def overlay(summary: words.Summary, tables: Mapping[str, pd.DataFrame]) -> list[Section]:
+def overlay(summary: words.Summary, tables: Mapping[str, pd.DataFrame]) -> list[ReportSection]:
     equations = summary["equations"]
     notes: list[Block] = [Paragraph(note) for note in equations["notes"]]
     if (compared := equations["compared"]) is None:
-        return [Section(TITLE, [Paragraph("They are not shown."), *notes])] if notes else []
+        return [ReportSection(TITLE, [Paragraph("They are not shown."), *notes])] if notes else []
     state, large = compared["state"], compared["outbreaks"] == "large"
     runs, solved = (baseline(tables[name]) for name in ("daily_large" if large else "daily", "equations"))
     runs, solved = (rows[rows["state"] == state] for rows in (runs, solved))
@@ -44,7 +44,11 @@ def overlay(summary: words.Summary, tables: Mapping[str, pd.DataFrame]) -> list[
     columns = ["", f"Median of {over}", "Equations", "The equations are"]
     left_out = "clusters of contacts" if equations["method"] == "pairs" else "who meets whom"
     why = f"These equations leave out chance and {left_out}. Where the two differ, prefer the simulation."
-    return [Section(TITLE, [chart, Table("How far apart they are", columns, rows), Paragraph(why), *notes])]
+    return [
+        ReportSection(
+            TITLE, [chart, ReportTable("How far apart they are", columns, rows), Paragraph(why), *notes]
+        )
+    ]
 
 
 def _higher(equations: float, simulation: float) -> str:

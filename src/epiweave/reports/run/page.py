@@ -10,8 +10,8 @@ from epiweave.errors import InputError
 from epiweave.networks.contacts import Contacts
 from epiweave.reports.parts import charts, demand, picture, words
 from epiweave.reports.parts.assumptions import assumptions, caution
-from epiweave.reports.parts.curves import Course, baseline
-from epiweave.reports.parts.page import Block, KeyFigure, Page, Paragraph, Section
+from epiweave.reports.parts.curves import OutbreakCurves, baseline
+from epiweave.reports.parts.page import Block, KeyFigure, Page, Paragraph, ReportSection
 from epiweave.reports.run import outcomes, strategies, strategy_words
 from epiweave.reports.run.overlay import overlay
 
@@ -57,26 +57,26 @@ def subtitle(summary: words.Summary) -> str:
     return " ".join([summary["network"]["description"], *summary["start"]])
 
 
-def baseline_sections(view: RunView) -> list[Section]:
+def baseline_sections(view: RunView) -> list[ReportSection]:
     """The outbreak with no action. Beside strategies, every heading says so."""
     summary = view.summary
-    course = Course.of(summary, view.tables)
+    course = OutbreakCurves.of(summary, view.tables)
     large = summary["strategies"][words.BASELINE]["large"]["runs"]
     has_strategies = len(summary["strategies"]) > 1
     lead = [Paragraph(" ".join([*words.headline(summary), *words.stocks(summary)]))] if has_strategies else []
     sections = [
-        Section(
+        ReportSection(
             "How a large outbreak unfolds" if large else "How it unfolds",
             [*lead, course.epidemic_curve(), *course.state_charts(summary["model"]["infected"])],
         ),
         outcomes.sizes(baseline(view.tables["runs"])),
         *demand.simulated(summary, view.tables),
         outcomes.at_risk(view.tables, view.contacts),
-        Section("On the network", _network(view)),
+        ReportSection("On the network", _network(view)),
         *overlay(summary, view.tables),
     ]
     suffix = ", with no action" if has_strategies else ""
-    return [Section(section.title + suffix, section.blocks) for section in sections]
+    return [ReportSection(section.title + suffix, section.blocks) for section in sections]
 
 
 def figure(summary: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]) -> "Figure":
@@ -86,7 +86,7 @@ def figure(summary: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]) -> "F
     if len(summary["strategies"]) > 1:
         title = charts.label(f"{summary['title']}: mean new cases, with no action in grey")
         return Figure(strategies.curves_figure(summary, tables)).update_layout(title=title, margin={"t": 60})
-    course = Course.of(summary, tables)
+    course = OutbreakCurves.of(summary, tables)
     return Figure(course.states_figure(summary["model"]["states"])).update_layout(
         title={
             "text": charts.label(f"{summary['title']}: median and 90% band of {course.over}"),

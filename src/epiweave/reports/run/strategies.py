@@ -8,7 +8,7 @@ import pandas as pd
 
 from epiweave.reports.parts import charts, words
 from epiweave.reports.parts.demand import labels as demand_labels
-from epiweave.reports.parts.page import Block, Chart, KeyFigure, Paragraph, Section, Table
+from epiweave.reports.parts.page import Block, Chart, KeyFigure, Paragraph, ReportSection, ReportTable
 from epiweave.reports.parts.words import BASELINE, Summary
 from epiweave.reports.run import strategy_words as compared
 
@@ -31,7 +31,7 @@ def key_figures(summary: Summary, name: str, label: str) -> list[KeyFigure]:
     return [*keys, KeyFigure("Chance of a large outbreak", chance, f"with {label}; {without} with no action")]
 
 
-def section(summary: Summary, tables: Mapping[str, pd.DataFrame]) -> Section:
+def section(summary: Summary, tables: Mapping[str, pd.DataFrame]) -> ReportSection:
     header, *rows = compared.table(summary)
     curves = Chart(
         "New cases each day, and when each action holds",
@@ -41,7 +41,7 @@ def section(summary: Summary, tables: Mapping[str, pd.DataFrame]) -> Section:
     )
     blocks: list[Block] = [
         _averted(summary),
-        Table(f"Fewest {compared.goal(summary)} first", header, rows),
+        ReportTable(f"Fewest {compared.goal(summary)} first", header, rows),
         Paragraph(
             f"{compared.LEGEND} "
             "Every strategy meets the same outbreaks, with the same first cases and the same luck. An "
@@ -52,7 +52,7 @@ def section(summary: Summary, tables: Mapping[str, pd.DataFrame]) -> Section:
         curves,
         *_demand(summary),
     ]
-    return Section("How the strategies compare", blocks)
+    return ReportSection("How the strategies compare", blocks)
 
 
 def _short(name: str) -> str:
@@ -103,14 +103,14 @@ def _averted(summary: Summary) -> Chart:
     return Chart(f"{measure.capitalize()} averted, against doing nothing", figure, caption)
 
 
-def _descriptions(summary: Summary) -> Table:
+def _descriptions(summary: Summary) -> ReportTable:
     rows = []
     for name in compared.ranked(summary):
         does = " ".join(action["description"] for action in summary["strategies"][name]["actions"])
         ties = compared.alike(summary, name)
         rows.append([name, does or "Nothing.", compared.listing(ties) if ties else "-"])
     columns = ["Strategy", "What it does", "Cannot be told apart from"]
-    return Table("What each strategy does", columns, rows, numeric=False)
+    return ReportTable("What each strategy does", columns, rows, numeric=False)
 
 
 def _demand(summary: Summary) -> list[Block]:
@@ -123,7 +123,7 @@ def _demand(summary: Summary) -> list[Block]:
             for name in (*compared.ranked(summary), BASELINE)
         ]
         blocks.append(
-            Table(f"What suffices in 95% of all runs: {demand}", ["Strategy", *labels.values()], rows)
+            ReportTable(f"What suffices in 95% of all runs: {demand}", ["Strategy", *labels.values()], rows)
         )
     return [*blocks, Paragraph(words.PEAK_OR_TOTAL)] if blocks else []
 

@@ -10,7 +10,7 @@ from epiweave.reports.parts import charts, demand, words
 from epiweave.reports.parts.assumptions import assumptions, caution
 from epiweave.reports.parts.curves import baseline
 from epiweave.reports.parts.diagram import diagram
-from epiweave.reports.parts.page import Block, Bullets, Chart, KeyFigure, Page, Section, Table
+from epiweave.reports.parts.page import Block, Bullets, Chart, KeyFigure, Page, ReportSection, ReportTable
 from epiweave.reports.solve import words as solve_words
 from epiweave.reports.solve.words import EQUILIBRIA
 
@@ -28,11 +28,11 @@ def page(summary: words.Summary, tables: Tables) -> Page:
         answer=[*solve_words.headline(summary), caution(summary)],
         warnings=summary["warnings"],
         sections=[
-            Section("How it unfolds", _curves(summary, tables)),
+            ReportSection("How it unfolds", _curves(summary, tables)),
             *_strategies(summary, tables),
-            Section("Growth and the long run", _analysis(summary)),
+            ReportSection("Growth and the long run", _analysis(summary)),
             *demand.solved(summary, tables),
-            Section("The model", [diagram(summary["model"]), *_formulas(summary)]),
+            ReportSection("The model", [diagram(summary["model"]), *_formulas(summary)]),
             assumptions(summary),
         ],
     )
@@ -105,7 +105,7 @@ def _curves(summary: words.Summary, tables: Tables) -> list[Block]:
     ]
 
 
-def _strategies(summary: words.Summary, tables: Tables) -> list[Section]:
+def _strategies(summary: words.Summary, tables: Tables) -> list[ReportSection]:
     outcomes, new = summary["strategies"], tables["new_cases"]
     if len(outcomes) == 1:
         return []
@@ -123,12 +123,12 @@ def _strategies(summary: words.Summary, tables: Tables) -> list[Section]:
         charts.line(new[(new["strategy"] == name) & (new["day"] > 0)], "mean", colour, name=name, dash=dash)
         for name, colour, dash in zip(outcomes, colours, dashes, strict=False)
     ]
-    table = Table(
+    table = ReportTable(
         "What each strategy averts", ["Strategy", "Cases", "Averted", "Doses", "Actions left out"], rows
     )
     figure = charts.plot(lines, x="Day", y="New cases", hovermode="x unified")
     caption = "A strategy that only delays the outbreak past the last day seems to avert its cases."
-    return [Section("Strategies", [table, Chart("New cases each day", figure, caption)])]
+    return [ReportSection("Strategies", [table, Chart("New cases each day", figure, caption)])]
 
 
 def _analysis(summary: words.Summary) -> list[Block]:
@@ -152,7 +152,7 @@ def _analysis(summary: words.Summary) -> list[Block]:
     ]
     return [
         *(Bullets(title, items) for title, items in lists.items() if items),
-        Table("People in each state", ["State", "Most at once", "Reached on day", *columns], rows),
+        ReportTable("People in each state", ["State", "Most at once", "Reached on day", *columns], rows),
     ]
 
 
@@ -168,4 +168,4 @@ def _formulas(summary: words.Summary) -> list[Block]:
         for kind, name in EQUILIBRIA.items()
         for state, formula in (formulas.get(kind) or {}).items()
     ]
-    return [Table("Formulas", ["Quantity", "Formula"], rows, numeric=False)] if rows else []
+    return [ReportTable("Formulas", ["Quantity", "Formula"], rows, numeric=False)] if rows else []

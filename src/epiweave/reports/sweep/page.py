@@ -8,7 +8,7 @@ import pandas as pd
 
 from epiweave.reports.parts import charts, words
 from epiweave.reports.parts.assumptions import assumptions
-from epiweave.reports.parts.page import Block, Chart, Page, Paragraph, Section, Table
+from epiweave.reports.parts.page import Block, Chart, Page, Paragraph, ReportSection, ReportTable
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -36,7 +36,7 @@ _MEANINGS = {
 
 def page(summary: words.Summary, tables: Tables) -> Page:
     frame, about = tables["sweep"], summary["sweep"]
-    sections = [Section("How the outcome changes", _charts(summary, frame))]
+    sections = [ReportSection("How the outcome changes", _charts(summary, frame))]
     if len(about["keys"]) > 1 and about["ranking"]:
         note = (
             "Sobol's indices, as shares of the outcome's variance over these ranges. The first counts a key's effect "
@@ -45,13 +45,15 @@ def page(summary: words.Summary, tables: Tables) -> Page:
         note += " They are estimates: raise the samples to check close ranks." if about["samples"] else ""
         header, *ranks = _ranking(summary)
         sections.append(
-            Section("What matters most", [Table("With no action", header, ranks), Paragraph(note)])
+            ReportSection(
+                "What matters most", [ReportTable("With no action", header, ranks), Paragraph(note)]
+            )
         )
     if not about["samples"]:
         header, *points = _points(summary, frame.head(200))
         rest = [Paragraph("These are the first rows of sweep.csv.")] if len(frame) > 200 else []
-        sections.append(Section("The points", [Table("Outcomes", header, points), *rest]))
-    first = Section("What was assumed at the first point", assumptions(summary).blocks)
+        sections.append(ReportSection("The points", [ReportTable("Outcomes", header, points), *rest]))
+    first = ReportSection("What was assumed at the first point", assumptions(summary).blocks)
     return Page(
         title=summary["title"],
         subtitle=f"A sweep over {', '.join(about['keys'])}.",

@@ -5,21 +5,21 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from epiweave.fields import AS_TABLE, AS_VALUE, Column, Formula, Id, OneOrMore, Table, by_shape
+from epiweave.fields import AS_TABLE, AS_VALUE, Column, Formula, Id, OneOrMore, Section, by_shape
 
 Likelihood = Literal["negative-binomial", "poisson", "normal"]
 Day = Formula
 """A day number, or a date in ISO form."""
 
 
-class Weeks(Table):
+class Weeks(Section):
     year: Column | None = None
     """Not needed where the week's cell has the year too, as in 2005-W07 or 200507."""
     week: Column
     calendar: Literal["mmwr", "iso"]
 
 
-class Observe(Table):
+class Observe(Section):
     column: OneOrMore[Column] | None = None
     present: OneOrMore[str] | None = None
     new: OneOrMore[str] | None = None
@@ -27,7 +27,7 @@ class Observe(Table):
     scale: Formula = 1.0
 
 
-class FitTable(Table):
+class FitTable(Section):
     file: str
     time: (
         Annotated[

@@ -30,28 +30,27 @@ def build_model(table: ModelTable, known: Collection[str]) -> Model:
         if states.count(name) > 1 or not name.strip() or name == LEFT:
             raise KeyedError(("model", "states"), f"'{name}' is repeated, blank or reserved. Rename it.")
     daily = table.clock == "daily"
-    ways = [
+    transitions = [
         _TransitionReader(entry, ("model", "transitions", position), states, known).read(daily)
         for position, entry in enumerate(table.transitions)
     ]
     infected = frozenset(find_state(name, states, ("model", "infected")) for name in listed(table.infected))
     dead = frozenset(find_state(name, states, ("model", "dead")) for name in listed(table.dead))
-    model = Model(daily, states, tuple(ways), infected or None, dead)
+    model = Model(daily, states, tuple(transitions), infected or None, dead)
     _check_roles(model)
     return model
 
 
 def _check_roles(model: Model) -> None:
-    for way in model.transitions:
-        if way.origin in model.dead and (way.by or not way.shares.keys() <= model.dead):
-            problem = (
-                f"leads out of {model.name(way.origin)}, but the dead stay dead. Remove it, or change 'dead'."
-            )
-            raise KeyedError(way.key, problem)
+    for transition in model.transitions:
+        if transition.origin in model.dead and (transition.by or not transition.shares.keys() <= model.dead):
+            origin = model.name(transition.origin)
+            problem = f"leads out of {origin}, but the dead stay dead. Remove it, or change 'dead'."
+            raise KeyedError(transition.key, problem)
     if 0 in model.infected | model.dead:
         problem = f"everyone begins in {model.states[0]}, so list the susceptible state first."
         raise KeyedError(("model", "states"), problem)
-    entries = {state for way in model.transmissions for state in way.shares}
+    entries = {state for transition in model.transmissions for state in transition.shares}
     if model.listed_infected is None and (uncounted := entries - model.infected):
         warn(
             f"People infected into {', '.join(model.names(uncounted))} never become infectious, so they do not "

@@ -12,16 +12,16 @@ from epiweave.actions.campaign import Campaign
 from epiweave.actions.catalogue import action_of
 from epiweave.actions.strategy import BASELINE, Strategy
 from epiweave.errors import Key, KeyedError
-from epiweave.fields import Id, Table
+from epiweave.fields import Id, Section
 from epiweave.notices import warn
 
 if TYPE_CHECKING:
-    ActionTable = Table
+    ActionTable = Section
 else:
     from epiweave.actions.catalogue import ActionTable
 
 
-class StrategyTable(Table):
+class StrategyTable(Section):
     name: Annotated[Id, Field(min_length=1)]
     actions: Annotated[list[ActionTable], Field(max_length=limits.ACTIONS)]
 

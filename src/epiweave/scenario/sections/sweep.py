@@ -4,10 +4,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from epiweave.fields import Table, Whole
+from epiweave.fields import Section, Whole
 
 
-class SweepTable(Table):
+class SweepTable(Section):
     vary: dict[str, Any] = Field(default_factory=dict)
     """For each dotted key, a list of values or a range such as ``"0.1:0.5:0.1"``."""
     method: Literal["simulation", "equations"] = "simulation"

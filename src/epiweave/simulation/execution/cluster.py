@@ -16,7 +16,7 @@ from epiweave.actions.strategy import Strategy
 from epiweave.errors import InputError
 from epiweave.networks.contacts import Contacts
 from epiweave.notices import collect_warnings, logger
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.simulation.engine import Batch, Engine
 from epiweave.simulation.execution.threads import Batches, in_order, run_range
 
@@ -71,24 +71,24 @@ class Cluster:
     def threads(self) -> int:
         return max(int(sum(self.client.nthreads().values())), 1)
 
-    def batches(self, setup: Setup, strategy: Strategy, first: int) -> Batches:
+    def batches(self, resolved: ResolvedScenario, strategy: Strategy, first: int) -> Batches:
         """The runs from `first` on, in their order."""
-        name = self._ship(_Job(self._share(setup.contacts), replace(setup, contacts=_NOBODY), strategy))
+        name = self._ship(_Job(self._share(resolved.contacts), replace(resolved, contacts=_NOBODY), strategy))
         try:
             yield from in_order(
                 lambda begin, end: self._submit(_run_range, name, begin, end),
                 first,
-                setup.runs,
+                resolved.runs,
                 self.threads,
                 _SECONDS_A_TASK,
             )
         finally:
             self._recall(name)
 
-    def submit(self, function: Callable[[Setup], T], setup: Setup) -> "Task[T]":
+    def submit(self, function: Callable[[ResolvedScenario], T], resolved: ResolvedScenario) -> "Task[T]":
         """Take the results of all tasks on one network before submitting any on another."""
         return self._submit(
-            _with_network, self._share(setup.contacts), function, replace(setup, contacts=_NOBODY)
+            _with_network, self._share(resolved.contacts), function, replace(resolved, contacts=_NOBODY)
         )
 
     def unload(self) -> None:
@@ -141,13 +141,13 @@ class _Cargo(distributed.WorkerPlugin):  # type: ignore[misc]
 class _Job:
     """One strategy's runs, whose engine a worker builds once."""
 
-    def __init__(self, network: str, setup: Setup, strategy: Strategy) -> None:
-        self.network, self.setup, self.strategy = network, setup, strategy
+    def __init__(self, network: str, resolved: ResolvedScenario, strategy: Strategy) -> None:
+        self.network, self.resolved, self.strategy = network, resolved, strategy
 
     @cached_property
     def engine(self) -> Engine:
         with collect_warnings(forward=False):
-            return Engine.of(replace(self.setup, contacts=_cargo(self.network)), self.strategy)
+            return Engine.of(replace(self.resolved, contacts=_cargo(self.network)), self.strategy)
 
 
 def _cargo(name: str) -> Any:
@@ -175,5 +175,5 @@ def _run_range(job: str, first: int, last: int) -> tuple[list[Batch], float]:
     return run_range(_cargo(job).engine, first, last)
 
 
-def _with_network(network: str, function: Callable[[Setup], T], setup: Setup) -> T:
-    return function(replace(setup, contacts=_cargo(network)))
+def _with_network(network: str, function: Callable[[ResolvedScenario], T], resolved: ResolvedScenario) -> T:
+    return function(replace(resolved, contacts=_cargo(network)))

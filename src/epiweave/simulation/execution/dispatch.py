@@ -12,7 +12,7 @@ from epiweave.actions.strategy import Strategy
 from epiweave.errors import InputError
 from epiweave.notices import Advance, logger
 from epiweave.paths import expanded
-from epiweave.scenario.resolved import Setup
+from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.simulation.engine import Engine
 from epiweave.simulation.ensemble import Ensemble
 from epiweave.simulation.execution.checkpoints import Checkpoint
@@ -48,16 +48,18 @@ class Execution:
         with connect(cluster) as connected:
             yield replace(local, cluster=connected)
 
-    def ensembles(self, setup: Setup, strategies: list[Strategy], advance: Advance) -> list[Ensemble]:
+    def ensembles(
+        self, resolved: ResolvedScenario, strategies: list[Strategy], advance: Advance
+    ) -> list[Ensemble]:
         """The same run numbers under each strategy."""
-        footprint = Footprint.of(setup, strategies)
+        footprint = Footprint.of(resolved, strategies)
         footprint.require(tables=False)
-        threads = footprint.threads(min(self.threads, setup.runs))
-        engines = (Engine.of(setup, strategy) for strategy in strategies)
-        ensembles = [Ensemble(setup) for _ in strategies]
+        threads = footprint.threads(min(self.threads, resolved.runs))
+        engines = (Engine.of(resolved, strategy) for strategy in strategies)
+        ensembles = [Ensemble(resolved) for _ in strategies]
         if ensembles:
-            require_room_if_endemic(setup, ensembles[0].curves)
-        checkpoint = Checkpoint(self.checkpoints, setup, strategies)
+            require_room_if_endemic(resolved, ensembles[0].curves)
+        checkpoint = Checkpoint(self.checkpoints, resolved, strategies)
         if (kept := checkpoint.load()) is not None:
             for place, ensemble in enumerate(ensembles):
                 ensemble.restore(kept, f"{place}.")
@@ -74,9 +76,9 @@ class Execution:
             # An engine is built even for finished or remote runs, since that is what checks and warns.
             for strategy, engine, ensemble in zip(strategies, engines, ensembles, strict=True):
                 batches = (
-                    batches_on_threads(engine, ensemble.done, setup.runs, threads)
+                    batches_on_threads(engine, ensemble.done, resolved.runs, threads)
                     if self.cluster is None
-                    else self.cluster.batches(setup, strategy, ensemble.done)
+                    else self.cluster.batches(resolved, strategy, ensemble.done)
                 )
                 with closing(batches):
                     for batch in batches:

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from epiweave.actions.engine_row import Choice, Effect, Trigger
+from epiweave.actions.engine_row import Choice, EffectKind, Trigger
 from epiweave.compiled.decorators import inlined, subroutine
 from epiweave.simulation.kernels import random_keys
-from epiweave.simulation.kernels.effects import add_spell
-from epiweave.simulation.kernels.event_queue import announce, enqueue, reserve
+from epiweave.simulation.kernels.effects import add_effect
+from epiweave.simulation.kernels.event_queue import enqueue, reserve, schedule_event
 from epiweave.simulation.kernels.meetings import note_meetings
 from epiweave.simulation.kernels.random_keys import Bits, below, draw, pair, uniform
 from epiweave.simulation.kernels.records import (
@@ -18,10 +18,10 @@ from epiweave.simulation.kernels.records import (
     FOUND,
     ONE,
     RESPOND,
-    Control,
+    ActionState,
     Record,
-    Work,
-    World,
+    RunInputs,
+    Workspace,
 )
 from epiweave.simulation.kernels.stays import touch
 
@@ -30,20 +30,20 @@ _HALF = np.uint64(32)
 
 
 @inlined
-def queue_campaigns(world: World, work: Work) -> None:
+def queue_campaigns(inputs: RunInputs, work: Workspace) -> None:
     for number, action in enumerate(work.control.actions):
         campaign = work.control.campaigns[number]
         campaign.given = campaign.position = campaign.slot = 0
-        if action.trigger == Trigger.CAMPAIGN and action.day < min(action.until, world.days):
-            announce(work.queue, action.day, ACT, 0, 0, -1, number)
+        if action.trigger == Trigger.CAMPAIGN and action.day < min(action.until, inputs.days):
+            schedule_event(work.queue, action.day, ACT, 0, 0, -1, number)
 
 
 @subroutine
-def take_action(world: World, work: Work, event: Record) -> None:
+def take_action(inputs: RunInputs, work: Workspace, event: Record) -> None:
     who, number, time = event.target, event.number, event.time
     action = work.control.actions[number]
     if event.kind == FOUND:
-        _find(world, work, who, number, time, event.is_overdue, event.met_before)
+        _find(inputs, work, who, number, time, event.is_overdue, event.met_before)
         return
     if event.kind == DOSE:
         if _is_out(work.control, who, time):
@@ -51,11 +51,11 @@ def take_action(world: World, work: Work, event: Record) -> None:
         else:
             _dose(work, who, number, time)
         return
-    work.queue.now[0].stamp += ONE
+    work.queue.counters[0].stamp += ONE
     if event.kind == RESPOND:
         first, count = 1, _ring(work, who, number, event.met_before)
     else:
-        first, done, count = 0, 0, _choose(world, work, number, time)
+        first, done, count = 0, 0, _choose(inputs, work, number, time)
         for _ in range(action.depth):
             done, count = count, _add_contacts(work, done, count)
             if count == done:
@@ -67,33 +67,33 @@ def take_action(world: World, work: Work, event: Record) -> None:
             if not is_reached or _is_out(work.control, person, time):
                 continue
         touch(work, person)
-        if action.effect != Effect.DOSE:
+        if action.effect != EffectKind.DOSE:
             end = min(time + action.days, action.until)
-            add_spell(work.control, work.queue.now[0], person, number, time, time, end)
+            add_effect(work.control, work.queue.counters[0], person, number, time, time, end)
         elif event.kind == RESPOND:
-            _book(world, work, person, number, time)
+            _book(inputs, work, person, number, time)
         else:
             _dose(work, person, number, time)
 
 
 @inlined
-def _is_out(control: Control, who: Any, time: float) -> bool:
-    return bool(control.wards[who].out and control.wards[who].out_from <= time)
+def _is_out(control: ActionState, who: Any, time: float) -> bool:
+    return bool(control.statuses[who].out and control.statuses[who].out_from <= time)
 
 
 @inlined
-def _mark(work: Work, who: Any, count: int) -> int:
+def _mark(work: Workspace, who: Any, count: int) -> int:
     """Add a person to ``picks`` unless they are there already."""
-    stamp = work.queue.now[0].stamp
-    if work.control.wards[who].stamp == stamp:
+    stamp = work.queue.counters[0].stamp
+    if work.control.statuses[who].stamp == stamp:
         return count
-    work.control.wards[who].stamp = stamp
+    work.control.statuses[who].stamp = stamp
     work.picks[count] = who
     return count + 1
 
 
 @inlined
-def _add_contacts(work: Work, first: int, count: int) -> int:
+def _add_contacts(work: Workspace, first: int, count: int) -> int:
     """Extend ``picks`` by the present contacts of those in it from ``first`` on."""
     for position in range(first, count):
         who = work.picks[position]
@@ -103,13 +103,13 @@ def _add_contacts(work: Work, first: int, count: int) -> int:
 
 
 @inlined
-def _ring(work: Work, case: Any, number: Any, met_before: Any) -> int:
+def _ring(work: Workspace, case: Any, number: Any, met_before: Any) -> int:
     """List a case in ``picks``, then those whom they met, then the contacts of those, and so on."""
     control, done, count = work.control, 0, _mark(work, case, 0)
     for level in range(control.actions[number].depth):
         first, done = done, count
         if level == 0 and len(control.meetings):
-            index = control.wards[case].meeting
+            index = control.statuses[case].meeting
             while index > met_before:
                 count = _mark(work, control.meetings[index].person, count)
                 index = control.meetings[index].older
@@ -117,18 +117,18 @@ def _ring(work: Work, case: Any, number: Any, met_before: Any) -> int:
             count = _add_contacts(work, first, count)
         if count == done:
             break
-        if control.actions[number].effect == Effect.DOSE:
+        if control.actions[number].effect == EffectKind.DOSE:
             _shuffle(work, case, number, done, count)
     return count
 
 
 @inlined
-def _contact_key(work: Work, case: Any, contact: Any, number: Any) -> Bits:
-    return draw(draw(draw(work.queue.now[0].key, case), random_keys.FOR_ACTION), pair(contact, number))
+def _contact_key(work: Workspace, case: Any, contact: Any, number: Any) -> Bits:
+    return draw(draw(draw(work.queue.counters[0].key, case), random_keys.FOR_ACTION), pair(contact, number))
 
 
 @inlined
-def _shuffle(work: Work, case: Any, number: Any, first: int, last: int) -> None:
+def _shuffle(work: Workspace, case: Any, number: Any, first: int, last: int) -> None:
     """Doses may run out among people who are equally near, so each draws a place in the line."""
     line = work.picks[first:last]
     for place in range(len(line)):
@@ -148,16 +148,16 @@ def _shuffle(work: Work, case: Any, number: Any, first: int, last: int) -> None:
 
 
 @inlined
-def _choose(world: World, work: Work, number: Any, time: float) -> int:
+def _choose(inputs: RunInputs, work: Workspace, number: Any, time: float) -> int:
     """List today's people in ``picks``, passing over the dead and those who have had a dose."""
     control = work.control
     action, campaign = control.actions[number], control.campaigns[number]
     pool = control.people[action.first : action.last]
-    size = len(pool) if action.restricted and action.choice != Choice.ACQUAINTANCE else world.size
+    size = len(pool) if action.restricted and action.choice != Choice.ACQUAINTANCE else inputs.size
     # After this many draws, the chance that anyone has not come up is below one in a billion.
     draws = size if action.choice == Choice.LISTED else int(size * (math.log(size + 1) + 21))
     wanted = min(action.count, np.floor((np.rint(time - action.day) + 1) * action.per_day + _ROUNDING))
-    key, count = draw(draw(work.queue.now[0].key, random_keys.FOR_CHOICE), number), 0
+    key, count = draw(draw(work.queue.counters[0].key, random_keys.FOR_CHOICE), number), 0
     while campaign.given + count < wanted and campaign.position < draws:
         bits = draw(key, campaign.position)
         who = campaign.position if action.choice == Choice.LISTED else below(bits, size)
@@ -171,15 +171,17 @@ def _choose(world: World, work: Work, number: Any, time: float) -> int:
                 continue
         elif action.restricted:
             who = pool[who]
-        if not (_is_out(control, who, time) or (action.effect == Effect.DOSE and control.wards[who].dosed)):
+        if not (
+            _is_out(control, who, time) or (action.effect == EffectKind.DOSE and control.statuses[who].dosed)
+        ):
             count = _mark(work, who, count)
     campaign.given += count
     if (
         campaign.given < action.count
         and campaign.position < draws
-        and time + 1.0 < min(action.until, world.days)
+        and time + 1.0 < min(action.until, inputs.days)
     ):
-        announce(work.queue, time + 1.0, ACT, 0, 0, -1, number)
+        schedule_event(work.queue, time + 1.0, ACT, 0, 0, -1, number)
     return count
 
 
@@ -193,45 +195,54 @@ def _holds(rising: Any, value: int) -> bool:
 
 
 @inlined
-def _dose(work: Work, who: Any, number: Any, time: float) -> None:
-    control, now = work.control, work.queue.now[0]
-    action, ward = control.actions[number], control.wards[who]
-    ward.dosed = True
+def _dose(work: Workspace, who: Any, number: Any, time: float) -> None:
+    control, counters = work.control, work.queue.counters[0]
+    action, status = control.actions[number], control.statuses[who]
+    status.dosed = True
     work.outcome[0].doses += 1
-    if time >= ward.ill_until and uniform(draw(draw(now.key, who), random_keys.FOR_VACCINE)) < action.takes:
-        add_spell(control, now, who, number, time, time + action.protects_after, np.inf)
+    if (
+        time >= status.ill_until
+        and uniform(draw(draw(counters.key, who), random_keys.FOR_VACCINE)) < action.takes
+    ):
+        add_effect(control, counters, who, number, time, time + action.protects_after, np.inf)
         if not action.factor and not action.protects_after:
             work.due[who] = -1.0
 
 
 @inlined
-def _book(world: World, work: Work, who: Any, number: Any, time: float) -> None:
+def _book(inputs: RunInputs, work: Workspace, who: Any, number: Any, time: float) -> None:
     """Set a dose aside, for now or for the first day that has room."""
     control = work.control
     action, campaign = control.actions[number], control.campaigns[number]
-    if control.wards[who].dosed or campaign.given >= action.count:
+    if control.statuses[who].dosed or campaign.given >= action.count:
         return
     if action.per_day < np.inf:
         slot = max(campaign.slot, int(np.floor(time - action.day) * action.per_day + _ROUNDING))
         time = max(time, action.day + np.ceil((slot + 1) / action.per_day - _ROUNDING) - 1.0)
-        if time >= min(action.until, world.days):
+        if time >= min(action.until, inputs.days):
             return
         campaign.slot = slot + 1
-    control.wards[who].dosed = True
+    control.statuses[who].dosed = True
     campaign.given += 1
-    announce(work.queue, time, DOSE, who, 0, -1, number)
+    schedule_event(work.queue, time, DOSE, who, 0, -1, number)
 
 
 @inlined
 def _find(
-    world: World, work: Work, who: Any, number: Any, time: float, is_overdue: bool, met_before: Any
+    inputs: RunInputs, work: Workspace, who: Any, number: Any, time: float, is_overdue: bool, met_before: Any
 ) -> None:
     """A case from before the action began is found only if they are still ill."""
     control = work.control
-    ill_until = control.wards[who].ill_until
+    ill_until = control.statuses[who].ill_until
     if time < ill_until:
-        add_spell(
-            control, work.queue.now[0], who, number, time, time, min(ill_until, control.actions[number].until)
+        add_effect(
+            control,
+            work.queue.counters[0],
+            who,
+            number,
+            time,
+            time,
+            min(ill_until, control.actions[number].until),
         )
     elif is_overdue:
         return
@@ -239,11 +250,11 @@ def _find(
         note_meetings(work, who)
     for other, action in enumerate(control.actions):
         when = time + action.delay
-        if action.trigger == Trigger.FOLLOW_UP and action.day <= when < min(action.until, world.days):
+        if action.trigger == Trigger.FOLLOW_UP and action.day <= when < min(action.until, inputs.days):
             # Its bits decide its place among equals, so they are set before it is queued.
             index = reserve(work.queue)
             response = work.queue.events[index]
             response.time, response.kind, response.target, response.number = when, RESPOND, who, other
             response.source, response.layer, response.met_before = -1, 0, met_before
-            response.bits = draw(draw(work.queue.now[0].key, who), random_keys.FOR_TURN)
+            response.bits = draw(draw(work.queue.counters[0].key, who), random_keys.FOR_TURN)
             enqueue(work.queue, index, when, who, False)

@@ -1,4 +1,4 @@
-"""A network that is rewired each day. Rows have room to grow, and move to the arena's end when they fill."""
+"""A network that is rewired each day. Rows have room to grow, and move to the end of the store when they fill."""
 
 import math
 from typing import Any
@@ -8,14 +8,14 @@ import numpy as np
 from epiweave.compiled.decorators import inlined, subroutine
 from epiweave.simulation.kernels import random_keys
 from epiweave.simulation.kernels.random_keys import Bits, below, draw, exponential, uniform
-from epiweave.simulation.kernels.records import ARENA_FULL, Churn, Links, Record
+from epiweave.simulation.kernels.records import LINKS_FULL, Churn, Links, Record
 
 SPARE = 4
 _TRIES = 64
 
 
 @subroutine
-def restore(links: Links, churn: Churn, now: Record) -> None:
+def restore(links: Links, churn: Churn, counters: Record) -> None:
     """Go back to the network of day 0."""
     for person in range(len(churn.room)):
         churn.room[person] = SPARE
@@ -27,20 +27,20 @@ def restore(links: Links, churn: Churn, now: Record) -> None:
         links.first[person] = links.last[person] = used
         used += churn.room[person]
         churn.room[person] = used
-    now.arena = used
+    counters.link_store = used
     for index in range(len(churn.original)):
         link, copy = churn.original[index], churn.current[index]
         copy.a, copy.b, copy.weight, copy.layer = link.a, link.b, link.weight, link.layer
-        _attach(links, churn, now, link.a, link.b, link)
-        _attach(links, churn, now, link.b, link.a, link)
+        _attach(links, churn, counters, link.a, link.b, link)
+        _attach(links, churn, counters, link.b, link.a, link)
 
 
 @subroutine
-def rewire(links: Links, churn: Churn, now: Record, probability: float, day: int) -> None:
+def rewire(links: Links, churn: Churn, counters: Record, probability: float, day: int) -> None:
     """With this probability, move one end of each link to someone whom the other end does not yet meet."""
-    key = draw(draw(now.key, random_keys.FOR_CHURN), day)
+    key = draw(draw(counters.key, random_keys.FOR_CHURN), day)
     for index in churn.moving[: _choose_links(churn, key, probability)]:
-        if now.stopped:
+        if counters.stopped:
             return
         link, bits = churn.current[index], draw(key, index)
         stays, goes = (link.a, link.b) if uniform(bits) < 0.5 else (link.b, link.a)
@@ -50,8 +50,8 @@ def rewire(links: Links, churn: Churn, now: Record, probability: float, day: int
             if other != stays and _find(links, stays, other, link.layer) < 0:
                 _detach(links, stays, goes, link.layer)
                 _detach(links, goes, stays, link.layer)
-                _attach(links, churn, now, stays, other, link)
-                _attach(links, churn, now, other, stays, link)
+                _attach(links, churn, counters, stays, other, link)
+                _attach(links, churn, counters, other, stays, link)
                 link.a, link.b = stays, other
                 break
 
@@ -101,16 +101,16 @@ def _detach(links: Links, person: int, other: int, layer: int) -> None:
 
 
 @subroutine
-def _attach(links: Links, churn: Churn, now: Record, person: int, other: int, link: Record) -> None:
-    length, used = links.last[person] - links.first[person], int(now.arena)
+def _attach(links: Links, churn: Churn, counters: Record, person: int, other: int, link: Record) -> None:
+    length, used = links.last[person] - links.first[person], int(counters.link_store)
     if links.last[person] == churn.room[person]:
         if used + 2 * length > len(links.neighbours):
-            now.stopped |= ARENA_FULL
+            counters.stopped |= LINKS_FULL
             return
         for step in range(length):
             _copy(links, links.first[person] + step, used + step)
         links.first[person], links.last[person] = used, used + length
-        churn.room[person] = now.arena = used + 2 * length
+        churn.room[person] = counters.link_store = used + 2 * length
     entry = links.last[person]
     while entry > links.first[person] and links.neighbours[entry - 1] > other:
         _copy(links, entry - 1, entry)

@@ -10,7 +10,7 @@ import numpy as np
 
 from epiweave.compiled.decorators import inlined, prefetch, subroutine
 from epiweave.simulation.kernels.heap import pop, precedes, push, put
-from epiweave.simulation.kernels.records import CHUNK, EVENTS_FULL, ONE, Queue, Record, Work
+from epiweave.simulation.kernels.records import CHUNK, EVENTS_FULL, ONE, Queue, Record, Workspace
 
 _CHUNK = np.uint64(CHUNK)
 _NEAR, _FAR = np.uint64(1), np.uint64(3)
@@ -20,22 +20,22 @@ _MOST_SORTED_BY_INSERTION = 32
 @inlined
 def reserve(queue: Queue) -> Any:
     """The index of a spare event. When there is none it is 0, which is written to and never queued."""
-    now = queue.now[0]
-    if now.spare_events:
-        now.spare_events -= ONE
-        return queue.spare_events[now.spare_events]
-    if now.used_events + ONE < len(queue.events):
-        now.used_events += ONE
-        return np.uint32(now.used_events)
-    now.stopped |= EVENTS_FULL
+    counters = queue.counters[0]
+    if counters.spare_events:
+        counters.spare_events -= ONE
+        return queue.spare_events[counters.spare_events]
+    if counters.used_events + ONE < len(queue.events):
+        counters.used_events += ONE
+        return np.uint32(counters.used_events)
+    counters.stopped |= EVENTS_FULL
     return np.uint32(0)
 
 
 @inlined
 def release(queue: Queue, index: Any) -> None:
-    now = queue.now[0]
-    queue.spare_events[now.spare_events] = index
-    now.spare_events += ONE
+    counters = queue.counters[0]
+    queue.spare_events[counters.spare_events] = index
+    counters.spare_events += ONE
 
 
 @inlined
@@ -43,21 +43,21 @@ def enqueue(queue: Queue, index: Any, time: float, target: Any, expires: bool) -
     """Queue an event. One that ``expires`` is dropped if it turns out to be later than its target's ``due``."""
     if not index:
         return
-    now = queue.now[0]
+    counters = queue.counters[0]
     bucket = np.uint64(np.int64(time * queue.per_day))
-    if bucket <= now.cursor:
+    if bucket <= counters.cursor:
         push(queue, time, index)
         return
-    now.waiting += ONE
+    counters.waiting += ONE
     # A bucket is a chain of chunks, each of whose first entry points at the end of the one before.
     place = np.uint64(queue.buckets[bucket])
     if not place % _CHUNK:
-        if now.spare_chunks:
-            now.spare_chunks -= ONE
-            chunk = np.uint64(queue.spare_chunks[now.spare_chunks])
+        if counters.spare_chunks:
+            counters.spare_chunks -= ONE
+            chunk = np.uint64(queue.spare_chunks[counters.spare_chunks])
         else:
-            chunk = now.used_chunks
-            now.used_chunks += _CHUNK
+            chunk = counters.used_chunks
+            counters.used_chunks += _CHUNK
         queue.chunks[chunk].index = place
         place = chunk + ONE
     put(queue.chunks[place], time, index)
@@ -66,7 +66,7 @@ def enqueue(queue: Queue, index: Any, time: float, target: Any, expires: bool) -
 
 
 @subroutine
-def announce(
+def schedule_event(
     queue: Queue, time: float, kind: int, target: int, state: int, source: int, number: int
 ) -> Record:
     """Queue an event that is not an attempt. These fields decide its turn; the caller may fill in others."""
@@ -80,38 +80,38 @@ def announce(
 
 @inlined
 def is_pending(queue: Queue) -> bool:
-    now = queue.now[0]
-    return bool(now.waiting or now.heaped or now.taken < now.sorted)
+    counters = queue.counters[0]
+    return bool(counters.waiting or counters.heaped or counters.taken < counters.sorted)
 
 
 @inlined
-def dequeue(work: Work) -> Any:
+def dequeue(work: Workspace) -> Any:
     """The index of the earliest event, or 0 if there is none."""
     queue = work.queue
-    now = queue.now[0]
-    while now.taken == now.sorted and not now.heaped:
-        if not now.waiting:
+    counters = queue.counters[0]
+    while counters.taken == counters.sorted and not counters.heaped:
+        if not counters.waiting:
             return np.uint32(0)
         _sort(queue, _open_bucket(work))
-    if now.taken < now.sorted:
-        entry = queue.sorted[now.taken]
-        if not now.heaped or precedes(queue.events, entry.time, entry.index, queue.heap[1]):
-            now.taken += ONE
+    if counters.taken < counters.sorted:
+        entry = queue.sorted[counters.taken]
+        if not counters.heaped or precedes(queue.events, entry.time, entry.index, queue.heap[1]):
+            counters.taken += ONE
             _look_ahead(work)
             return entry.index
     return pop(queue)
 
 
 @inlined
-def _open_bucket(work: Work) -> Any:
+def _open_bucket(work: Workspace) -> Any:
     """Move the next bucket's live events to ``opened``, and count them."""
     queue = work.queue
-    now = queue.now[0]
-    cursor = now.cursor + ONE
+    counters = queue.counters[0]
+    cursor = counters.cursor + ONE
     while not queue.buckets[cursor]:
         cursor += ONE
-    end, count, spare = np.uint64(queue.buckets[cursor]), np.uint64(0), now.spare_events
-    now.cursor, queue.buckets[cursor] = cursor, 0
+    end, count, spare = np.uint64(queue.buckets[cursor]), np.uint64(0), counters.spare_events
+    counters.cursor, queue.buckets[cursor] = cursor, 0
     while end:
         chunk = (end - ONE) // _CHUNK * _CHUNK
         for place in range(chunk + ONE, end):
@@ -122,26 +122,26 @@ def _open_bucket(work: Work) -> Any:
             queue.opened[count].target = target
             queue.spare_events[spare] = entry.index
             count, spare = count + ONE - expired, spare + expired
-        now.waiting -= end - chunk - ONE
-        queue.spare_chunks[now.spare_chunks] = chunk
-        now.spare_chunks += ONE
+        counters.waiting -= end - chunk - ONE
+        queue.spare_chunks[counters.spare_chunks] = chunk
+        counters.spare_chunks += ONE
         end = np.uint64(queue.chunks[chunk].index)
-    now.spare_events = spare
+    counters.spare_events = spare
     return count
 
 
 @inlined
-def _look_ahead(work: Work) -> None:
+def _look_ahead(work: Workspace) -> None:
     """Only a few loads at a time, since the processor drops hints that come in a burst."""
     queue, links = work.queue, work.links
-    now = queue.now[0]
-    if now.taken + _FAR < now.sorted:
-        entry = queue.sorted[now.taken + _FAR]
+    counters = queue.counters[0]
+    if counters.taken + _FAR < counters.sorted:
+        entry = queue.sorted[counters.taken + _FAR]
         prefetch(queue.events, entry.index)
         prefetch(work.people, entry.target)
         prefetch(links.first, entry.target)
-    if now.taken + _NEAR < now.sorted and len(links.first):
-        target = queue.sorted[now.taken + _NEAR].target
+    if counters.taken + _NEAR < counters.sorted and len(links.first):
+        target = queue.sorted[counters.taken + _NEAR].target
         first, last = links.first[target], links.last[target] - 1
         prefetch(work.due, target)
         prefetch(links.neighbours, first)
@@ -153,7 +153,9 @@ def _look_ahead(work: Work) -> None:
 
 @inlined
 def _slot(queue: Queue, entry: Record, slots: Any) -> Any:
-    return np.uint64(np.int64((entry.time * queue.per_day - np.int64(queue.now[0].cursor)) * np.int64(slots)))
+    return np.uint64(
+        np.int64((entry.time * queue.per_day - np.int64(queue.counters[0].cursor)) * np.int64(slots))
+    )
 
 
 @inlined
@@ -164,8 +166,8 @@ def _copy(entry: Record, other: Record) -> None:
 @inlined
 def _sort(queue: Queue, count: Any) -> None:
     """Order ``opened`` into ``sorted``: nearly by counting, and the rest of the way by insertion."""
-    now, opened, ordered, ends = queue.now[0], queue.opened, queue.sorted, queue.slot_ends
-    now.taken = now.sorted = 0
+    counters, opened, ordered, ends = queue.counters[0], queue.opened, queue.sorted, queue.slot_ends
+    counters.taken = counters.sorted = 0
     if count > 4:
         slots = count + count
         for slot in range(slots + ONE):
@@ -191,4 +193,4 @@ def _sort(queue: Queue, count: Any) -> None:
             _copy(ordered[hole], ordered[hole - ONE])
             hole -= ONE
         ordered[hole].time, ordered[hole].index, ordered[hole].target = time, index, target
-    now.sorted = count
+    counters.sorted = count

@@ -17,9 +17,9 @@ def put(entry: Record, time: float, index: Any) -> None:
 
 @inlined
 def push(queue: Queue, time: float, index: Any) -> None:
-    now, heap = queue.now[0], queue.heap
-    now.heaped += ONE
-    place = now.heaped
+    counters, heap = queue.counters[0], queue.heap
+    counters.heaped += ONE
+    place = counters.heaped
     while place > ONE:
         parent = heap[place >> ONE]
         if not precedes(queue.events, time, index, parent):
@@ -31,10 +31,10 @@ def push(queue: Queue, time: float, index: Any) -> None:
 
 @inlined
 def pop(queue: Queue) -> Any:
-    now, heap = queue.now[0], queue.heap
-    first, time, index = heap[1].index, heap[now.heaped].time, heap[now.heaped].index
-    now.heaped -= ONE
-    place, child, count = ONE, ONE + ONE, now.heaped
+    counters, heap = queue.counters[0], queue.heap
+    first, time, index = heap[1].index, heap[counters.heaped].time, heap[counters.heaped].index
+    counters.heaped -= ONE
+    place, child, count = ONE, ONE + ONE, counters.heaped
     while child <= count:
         if child < count:
             other = heap[child + ONE]

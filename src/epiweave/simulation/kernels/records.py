@@ -30,14 +30,14 @@ def _sharing_bytes(dtype: np.dtype[np.void], **aliases: str) -> np.dtype[np.void
 
 # A value by profile and cell of time. A plain one is a single number.
 SLOT = record(value="f8", offset="i8", stride="i8", plain="?", varies="?")
-# Ranges point into World.exits and World.emits. Nothing can interrupt an eager state, so it is settled
-# as soon as it is entered. From a closed state there is no way back to a receptive one.
+# Ranges point into RunInputs.exits and RunInputs.emits. A state that nothing can interrupt is
+# ``settled_ahead``, as soon as it is entered. From a closed state there is no way back to a receptive one.
 STATE = record(
     first_exit="u4",
     last_exit="u4",
     first_emit="u4",
     last_emit="u4",
-    eager="?",
+    settled_ahead="?",
     closed="?",
     receptive="?",
     infected="?",
@@ -73,7 +73,7 @@ ANY_AGE = -1.0
 MOVE = record(origin="u4", target="u4")
 LINK = record(weight="f8", a="i4", b="i4", layer="u1")
 
-# A person is in ``state`` from ``since`` on, which lies ahead while they pass through eager states.
+# A person is in ``state`` from ``since`` on, which lies ahead while they pass through states that are settled ahead.
 # The episode counts the states that they have entered.
 PERSON = record(since="f8", episode="u4", state="u1", flags="u1")
 TOUCHED, CASE, INDEX, TAKEN, DIED = 1, 2, 4, 8, 16
@@ -99,9 +99,9 @@ _EVENT = record(
 # ``age`` is for BEGIN. ``met_before`` is that of the illness for which a case is FOUND, or that others RESPOND to.
 EVENT = _sharing_bytes(_EVENT, age="scale", met_before="entry")
 # Events at one time happen in this order, so a PAUSE comes after that moment's changes of state and before its actions.
-BEGIN, INFECT, LEAVE, PAUSE, ACT, FOUND, RESPOND, DOSE, DAWN, ATTEMPT = range(10)
+BEGIN, INFECT, LEAVE, PAUSE, ACT, FOUND, RESPOND, DOSE, DAY_START, ATTEMPT = range(10)
 
-# An ``EngineRow``, with its period. If it is restricted, it chooses from Control.people[first:last].
+# An ``EngineRow``, with its period. If it is restricted, it chooses from ActionState.people[first:last].
 ACTION = record(
     **dict.fromkeys(("day", "until", "delay", "days", "protects_after"), "f8"),
     **dict.fromkeys(("count", "per_day", "share", "factor", "takes"), "f8"),
@@ -112,17 +112,17 @@ ACTION = record(
     restricted="?",
 )
 CAMPAIGN = record(given="i8", position="i8", slot="i8")
-# A person's spells are a chain, the newest first. Spell 0 ends it.
-SPELL = record(
+# A person's effects are a chain, the newest first. Effect 0 ends it.
+EFFECT = record(
     start="f8", end="f8", factor="f8", person="u4", older="u4", action="u2", isolates="?", while_ill="?"
 )
 # So are their meetings, of which those up to ``met_before`` came before their latest illness.
 MEETING = record(person="u4", older="u4")
 # A person as actions see them. The dead and those who have left are out.
-WARD = record(
+PERSON_STATUS = record(
     **dict.fromkeys(("ill_until", "out_from", "counted_until"), "f8"),
     stamp="u8",
-    **dict.fromkeys(("spell", "meeting", "met_before"), "u4"),
+    **dict.fromkeys(("effect", "meeting", "met_before"), "u4"),
     out="?",
     dosed="?",
 )
@@ -146,7 +146,7 @@ OUTCOME = record(
     rows="i8",
     cut_short="?",
 )
-NOW = record(
+COUNTERS = record(
     key="u8",
     waiting="u8",
     heaped="u8",
@@ -159,15 +159,15 @@ NOW = record(
     used_chunks="u8",
     touched="u8",
     logged="u8",
-    arena="u8",
-    spells="u8",
+    link_store="u8",
+    effects="u8",
     meetings="u8",
     stamp="u8",
     last_day="i8",
     stopped="u8",
 )
 # Why the event loop stopped early. If a buffer ran out, the run is made again with a larger one.
-EVENTS_FULL, LOG_FULL, ARENA_FULL, SPELLS_FULL, MEETINGS_FULL = 1, 2, 4, 8, 16
+EVENTS_FULL, LOG_FULL, LINKS_FULL, EFFECTS_FULL, MEETINGS_FULL = 1, 2, 4, 8, 16
 PAUSED, ABANDONED = 32, 64
 
 
@@ -204,18 +204,18 @@ class Timetable(NamedTuple):
 
 
 @bundle
-class World(NamedTuple):
+class RunInputs(NamedTuple):
     """All that is fixed. A trait has one value for each person, or a single one."""
 
     size: int
     days: float
     seed: int
     daily: bool
-    single: bool
+    first_attempt_only: bool
     """Nobody is infected twice and no attempt can fail, so only the earliest on each person matters."""
     deferred: bool
-    """An infection takes hold at the day's end, because its victim may still infect others that day."""
-    restless: bool
+    """An infection takes hold at the day's end, because the person infected may still infect others that day."""
+    first_state_is_active: bool
     """Something can happen to people in the first state even if nobody infects them."""
     has_rules: bool
     churn: float
@@ -243,7 +243,7 @@ class World(NamedTuple):
 
 @bundle
 class Queue(NamedTuple):
-    now: Array
+    counters: Array
     per_day: float
     buckets: Array
     events: Array
@@ -267,7 +267,7 @@ class Churn(NamedTuple):
 
 
 @bundle
-class Control(NamedTuple):
+class ActionState(NamedTuple):
     """A strategy and its progress. All is empty for the baseline."""
 
     actions: Array
@@ -275,19 +275,19 @@ class Control(NamedTuple):
     distancing: Array
     finding: Array
     campaigns: Array
-    wards: Array
-    spells: Array
+    statuses: Array
+    effects: Array
     meetings: Array
     """Empty unless cases are followed up under churn."""
 
 
 @bundle
-class Work(NamedTuple):
+class Workspace(NamedTuple):
     """One thread's memory, left clean by each run for the next."""
 
     queue: Queue
     links: Links
-    control: Control
+    control: ActionState
     people: Array
     due: Array
     """No later attempt on each person can matter. It is apart from ``people`` and short, to stay in the cache."""
@@ -324,5 +324,5 @@ def trait(values: Array, person: Any) -> float:
 
 
 @inlined
-def profile_of(world: World, person: Any) -> int:
-    return int(world.profiles[np.uint32(person)]) if len(world.profiles) else 0
+def profile_of(inputs: RunInputs, person: Any) -> int:
+    return int(inputs.profiles[np.uint32(person)]) if len(inputs.profiles) else 0

@@ -5,7 +5,7 @@ from typing import Any
 from epiweave.compiled.decorators import inlined, subroutine
 from epiweave.simulation.kernels import random_keys
 from epiweave.simulation.kernels.effects import let_through
-from epiweave.simulation.kernels.event_queue import announce
+from epiweave.simulation.kernels.event_queue import schedule_event
 from epiweave.simulation.kernels.random_keys import draw, normal, pair
 from epiweave.simulation.kernels.records import (
     INDEX,
@@ -13,8 +13,8 @@ from epiweave.simulation.kernels.records import (
     NEIGHBOUR_COUNT,
     STRONGEST_LINK,
     Record,
-    Work,
-    World,
+    RunInputs,
+    Workspace,
     profile_of,
     trait,
 )
@@ -26,23 +26,23 @@ TIE = 1e-12
 
 
 @subroutine
-def apply_rules(world: World, work: Work, day: float) -> None:
-    for number in range(len(world.transmissions)):
-        way = world.transmissions[number]
-        if not way.rule:
+def apply_rules(inputs: RunInputs, work: Workspace, day: float) -> None:
+    for number in range(len(inputs.transmissions)):
+        transition = inputs.transmissions[number]
+        if not transition.rule:
             continue
         pressed = 0
-        for position in range(work.queue.now[0].touched):
+        for position in range(work.queue.counters[0].touched):
             source = work.touched[position]
-            if way.sources >> work.people[source].state & 1:
-                pressed = _press(world, work, way, source, day, pressed)
+            if transition.sources >> work.people[source].state & 1:
+                pressed = _press(inputs, work, transition, source, day, pressed)
         for position in range(pressed):
             target = work.picks[position]
             pressure = work.pressure[target]
-            if _chance(world, work, number, target, day) > trait(world.resistance, target) + TIE:
+            if _chance(inputs, work, number, target, day) > trait(inputs.resistance, target) + TIE:
                 by_index = work.people[pressure.source].flags & INDEX > 0
-                to = infected_state(world, work, way, target, day)
-                announce(
+                to = infected_state(inputs, work, transition, target, day)
+                schedule_event(
                     work.queue, day + 1.0, INFECT, target, to, pressure.source, 0
                 ).by_index_case = by_index
                 work.people[target].since = day + 1.0
@@ -50,7 +50,9 @@ def apply_rules(world: World, work: Work, day: float) -> None:
 
 
 @inlined
-def _press(world: World, work: Work, way: Record, source: Any, day: float, pressed: int) -> int:
+def _press(
+    inputs: RunInputs, work: Workspace, transition: Record, source: Any, day: float, pressed: int
+) -> int:
     """Add one infectious person to the pressure on their contacts, who are listed in ``picks``."""
     links = work.links
     entry, last = links.first[source], links.last[source]
@@ -58,26 +60,26 @@ def _press(world: World, work: Work, way: Record, source: Any, day: float, press
         target, weight, whole = links.neighbours[entry], 0.0, 0.0
         while entry < last and links.neighbours[entry] == target:
             part = links.weights[entry] if len(links.weights) else 1.0
-            if world.timetable.span:
-                part = weight_on_day(world.timetable, entry, day)
+            if inputs.timetable.span:
+                part = weight_on_day(inputs.timetable, entry, day)
             whole += part
             if len(work.control.actions):
                 layer = links.layers[entry] if len(links.layers) else 0
                 part *= max(let_through(work.control, source, target, layer, day, day + 1.0), 0.0)
             weight += part
             entry += 1
-        traits = trait(world.infectiousness, source) * trait(world.susceptibility, target)
+        traits = trait(inputs.infectiousness, source) * trait(inputs.susceptibility, target)
         person, pressure = work.people[target], work.pressure[target]
-        if person.state != way.origin or person.since > day or not weight * traits > 0.0:
+        if person.state != transition.origin or person.since > day or not weight * traits > 0.0:
             continue
         if pressure.strongest == 0.0:
             work.picks[pressed] = target
             pressed += 1
         # A neighbour whose contact is cut in part counts for that part.
-        pressure.total += traits * (weight / whole if way.rule == NEIGHBOUR_COUNT else weight)
+        pressure.total += traits * (weight / whole if transition.rule == NEIGHBOUR_COUNT else weight)
         weight *= traits
         # The infection is put down to the strongest contact, and to one of several such by chance.
-        key = draw(draw(work.queue.now[0].key, target), random_keys.FOR_SOURCE)
+        key = draw(draw(work.queue.counters[0].key, target), random_keys.FOR_SOURCE)
         if weight > pressure.strongest or (
             weight == pressure.strongest and draw(key, source) < draw(key, pressure.source)
         ):
@@ -86,12 +88,19 @@ def _press(world: World, work: Work, way: Record, source: Any, day: float, press
 
 
 @inlined
-def _chance(world: World, work: Work, number: int, target: Any, day: float) -> float:
-    way, pressure, profile = world.transmissions[number], work.pressure[target], profile_of(world, target)
-    if way.rule == STRONGEST_LINK:
-        return float(pressure.strongest / value(world.schedule, way.full_weight, profile, day))
-    q, sd = value(world.schedule, way.rate, profile, day), value(world.schedule, way.q_sd, profile, day)
+def _chance(inputs: RunInputs, work: Workspace, number: int, target: Any, day: float) -> float:
+    transition, pressure, profile = (
+        inputs.transmissions[number],
+        work.pressure[target],
+        profile_of(inputs, target),
+    )
+    if transition.rule == STRONGEST_LINK:
+        return float(pressure.strongest / value(inputs.schedule, transition.full_weight, profile, day))
+    q, sd = (
+        value(inputs.schedule, transition.rate, profile, day),
+        value(inputs.schedule, transition.q_sd, profile, day),
+    )
     if sd > 0.0:
-        bits = draw(draw(draw(work.queue.now[0].key, target), random_keys.FOR_Q), pair(int(day), number))
+        bits = draw(draw(draw(work.queue.counters[0].key, target), random_keys.FOR_Q), pair(int(day), number))
         q = min(max(q + sd * normal(bits), 0.0), 1.0)
     return float(1.0 - (1.0 - q) ** pressure.total)

@@ -7,7 +7,7 @@ import numpy as np
 from epiweave.arrays import Array
 from epiweave.compiled.decorators import inlined, subroutine
 from epiweave.simulation.kernels.random_keys import Bits, uniform
-from epiweave.simulation.kernels.records import Record, Schedule, World
+from epiweave.simulation.kernels.records import Record, RunInputs, Schedule
 
 
 @inlined
@@ -38,18 +38,18 @@ def wait(schedule: Schedule, number: Any, profile: int, begin: float, hazard: fl
 
 
 @inlined
-def branch(world: World, way: Record, profile: int, time: float, bits: Bits) -> int:
+def branch(inputs: RunInputs, transition: Record, profile: int, time: float, bits: Bits) -> int:
     """The state that a transition leads to, by its shares."""
-    chosen = way.first_branch
+    chosen = transition.first_branch
     left = uniform(bits)
-    for index in range(way.first_branch, way.last_branch):
-        share = value(world.schedule, world.branches[index].share, profile, time)
+    for index in range(transition.first_branch, transition.last_branch):
+        share = value(inputs.schedule, inputs.branches[index].share, profile, time)
         if share > 0.0:
             chosen = index
             left -= share
             if left < 0.0:
                 break
-    return int(world.branches[chosen].state)
+    return int(inputs.branches[chosen].state)
 
 
 @subroutine

@@ -16,7 +16,15 @@ from epiweave.simulation.kernels.effects import FOR_GOOD, NO_LAYER, let_through
 from epiweave.simulation.kernels.event_queue import enqueue, reserve
 from epiweave.simulation.kernels.logarithm import log
 from epiweave.simulation.kernels.random_keys import Bits, below, draw, exponential, pair, uniform
-from epiweave.simulation.kernels.records import ATTEMPT, INDEX, Record, Work, World, profile_of, trait
+from epiweave.simulation.kernels.records import (
+    ATTEMPT,
+    INDEX,
+    Record,
+    RunInputs,
+    Workspace,
+    profile_of,
+    trait,
+)
 from epiweave.simulation.kernels.time_varying import hazard_between, value, wait
 from epiweave.simulation.kernels.timed import most_days_recorded, striking_record
 
@@ -24,42 +32,48 @@ _ROUND_UP = 1 + 2.0**-22  # so that a time is no earlier for being stored in 32 
 
 
 @inlined
-def broadcast(
-    world: World, work: Work, source: Any, state: Record, key: Bits, begin: float, until: float
+def schedule_attempts(
+    inputs: RunInputs, work: Workspace, source: Any, state: Record, key: Bits, begin: float, until: float
 ) -> None:
     """Queue the first attempt along each link of someone who is infectious from ``begin`` to ``until``."""
-    infectiousness = trait(world.infectiousness, source)
+    infectiousness = trait(inputs.infectiousness, source)
     for emit in range(state.first_emit, state.last_emit):
-        number = world.emits[emit]
-        way = world.transmissions[number]
-        way_key = draw(key, random_keys.FOR_TRANSMISSION + number)
-        most = infectiousness * world.most_susceptible
-        if way.jump:
-            time = wait(world.schedule, way.envelope, 0, begin, exponential(way_key) / most)
+        number = inputs.emits[emit]
+        transition = inputs.transmissions[number]
+        transmission_key = draw(key, random_keys.FOR_TRANSMISSION + number)
+        most = infectiousness * inputs.most_susceptible
+        if transition.jump:
+            time = wait(inputs.schedule, transition.envelope, 0, begin, exponential(transmission_key) / most)
             if time < until:
-                _queue_attempt(work, source, source, number, 0, 0, time, until, most, way_key)
+                _queue_attempt(work, source, source, number, 0, 0, time, until, most, transmission_key)
             continue
-        if world.timetable.span:
-            bound = most * way.highest * most_days_recorded(world.timetable, until - begin)
+        if inputs.timetable.span:
+            bound = most * transition.highest * most_days_recorded(inputs.timetable, until - begin)
         else:
-            bound = most * hazard_between(world.schedule, way.envelope, 0, begin, until)
-        if world.mixed_weight >= 0.0:
-            count = _pick_anyone(work.candidates, world.size, source, way_key, bound, world.mixed_weight)
+            bound = most * hazard_between(inputs.schedule, transition.envelope, 0, begin, until)
+        if inputs.mixed_weight >= 0.0:
+            count = _pick_anyone(
+                work.candidates, inputs.size, source, transmission_key, bound, inputs.mixed_weight
+            )
         else:
-            count = _pick_links(work, source, way_key, bound, begin)
+            count = _pick_links(work, source, transmission_key, bound, begin)
         for pick in range(np.uint64(count)):
             candidate = work.candidates[pick]
             target = candidate.target
             hazard, bits = -log(1.0 - candidate.uniform), candidate.bits
-            if world.timetable.span:
-                time, scale = _timed(world, way, source, target, candidate.entry, begin, until, hazard)
+            if inputs.timetable.span:
+                time, scale = _timed(
+                    inputs, transition, source, target, candidate.entry, begin, until, hazard
+                )
             else:
-                scale = candidate.weight * infectiousness * trait(world.susceptibility, target)
-                time = wait(world.schedule, way.rate, profile_of(world, target), begin, hazard / scale)
-                if not world.single:
-                    time, bits = _skip_futile(world, work, way, target, time, until, scale, bits)
+                scale = candidate.weight * infectiousness * trait(inputs.susceptibility, target)
+                time = wait(
+                    inputs.schedule, transition.rate, profile_of(inputs, target), begin, hazard / scale
+                )
+                if not inputs.first_attempt_only:
+                    time, bits = _skip_futile(inputs, work, transition, target, time, until, scale, bits)
             if time < until and time <= work.due[target]:
-                if world.single:
+                if inputs.first_attempt_only:
                     work.due[target] = min(work.due[target], time * _ROUND_UP + 1e-30)
                 _queue_attempt(
                     work, source, target, number, candidate.entry, candidate.layer, time, until, scale, bits
@@ -68,21 +82,28 @@ def broadcast(
 
 @inlined
 def _timed(
-    world: World, way: Record, source: Any, target: Any, entry: Any, begin: float, until: float, hazard: float
+    inputs: RunInputs,
+    transition: Record,
+    source: Any,
+    target: Any,
+    entry: Any,
+    begin: float,
+    until: float,
+    hazard: float,
 ) -> tuple[float, float]:
     """When a timed link next fires, and what its rate is multiplied by in that record."""
     traits, profile = (
-        trait(world.infectiousness, source) * trait(world.susceptibility, target),
-        profile_of(world, target),
+        trait(inputs.infectiousness, source) * trait(inputs.susceptibility, target),
+        profile_of(inputs, target),
     )
     time, weight = striking_record(
-        world.timetable, world.schedule, way.rate, profile, entry, begin, until, hazard / traits
+        inputs.timetable, inputs.schedule, transition.rate, profile, entry, begin, until, hazard / traits
     )
     return time, weight * traits
 
 
 @inlined
-def _pick_links(work: Work, source: Any, key: Bits, bound: float, begin: float) -> int:
+def _pick_links(work: Workspace, source: Any, key: Bits, bound: float, begin: float) -> int:
     """The links that may fire. No loop here branches on chance, which the processor could not foresee."""
     links, picks = work.links, work.picks
     weighted, layered = len(links.weights) > 0, len(links.layers) > 0
@@ -133,7 +154,7 @@ def _pick_anyone(candidates: Array, size: int, source: Any, key: Bits, bound: fl
 
 @inlined
 def _queue_attempt(
-    work: Work,
+    work: Workspace,
     source: Any,
     target: Any,
     number: Any,
@@ -157,63 +178,70 @@ def _queue_attempt(
 
 @inlined
 def _skip_futile(
-    world: World, work: Work, way: Record, target: Any, time: float, until: float, scale: float, bits: Bits
+    inputs: RunInputs,
+    work: Workspace,
+    transition: Record,
+    target: Any,
+    time: float,
+    until: float,
+    scale: float,
+    bits: Bits,
 ) -> tuple[float, Bits]:
     """Pass over the attempts that fall while the target is known to be in no receptive state."""
     while time < min(until, work.people[target].since):
-        time, bits = _following(world, way.rate, profile_of(world, target), time, scale, bits)
+        time, bits = _following(inputs, transition.rate, profile_of(inputs, target), time, scale, bits)
     return time, bits
 
 
 @inlined
 def _following(
-    world: World, rate: Any, profile: int, time: float, scale: float, bits: Bits
+    inputs: RunInputs, rate: Any, profile: int, time: float, scale: float, bits: Bits
 ) -> tuple[float, Bits]:
     bits = draw(bits, random_keys.FOR_NEXT)
-    begin = np.floor(time) + 1.0 if world.daily else time
-    return wait(world.schedule, rate, profile, begin, exponential(bits) / scale), bits
+    begin = np.floor(time) + 1.0 if inputs.daily else time
+    return wait(inputs.schedule, rate, profile, begin, exponential(bits) / scale), bits
 
 
 @inlined
-def is_stale(world: World, work: Work, event: Record) -> bool:
+def is_stale(inputs: RunInputs, work: Workspace, event: Record) -> bool:
     """Whether the source of an attempt has been moved on since it was drawn."""
-    return not world.states[event.state].eager and work.people[event.source].episode != event.episode
+    return not inputs.states[event.state].settled_ahead and work.people[event.source].episode != event.episode
 
 
 @inlined
-def victim(world: World, work: Work, event: Record) -> int:
+def infected_person(inputs: RunInputs, work: Workspace, event: Record) -> int:
     """Whom an attempt infects, or -1."""
-    way = world.transmissions[event.number]
+    transition = inputs.transmissions[event.number]
     target = np.uint32(event.target)
-    if way.jump:
-        if world.size == 1:
+    if transition.jump:
+        if inputs.size == 1:
             return -1
-        other = below(draw(event.bits, random_keys.FOR_TARGET), world.size - 1)
+        other = below(draw(event.bits, random_keys.FOR_TARGET), inputs.size - 1)
         target = np.uint32(other + (other >= event.source))
     person = work.people[target]
-    if person.state != way.origin or person.since > event.time:
+    if person.state != transition.origin or person.since > event.time:
         return -1
     factor = 1.0
     if len(work.control.actions):
         layer, time = (
-            NO_LAYER if way.jump else event.layer,
-            np.floor(event.time) if world.daily else event.time,
+            NO_LAYER if transition.jump else event.layer,
+            np.floor(event.time) if inputs.daily else event.time,
         )
         factor = let_through(work.control, event.source, target, layer, time, event.until)
-        if factor == FOR_GOOD and not way.jump:
+        if factor == FOR_GOOD and not transition.jump:
             event.until = 0.0
         if factor <= 0.0:
             return -1
-    if way.jump or factor < 1.0:
-        rate = value(world.schedule, way.rate, profile_of(world, target), event.time)
+    if transition.jump or factor < 1.0:
+        rate = value(inputs.schedule, transition.rate, profile_of(inputs, target), event.time)
         drawn = actual = event.scale * rate
-        if way.jump:
+        if transition.jump:
             # Jumps are drawn as if everyone were the most susceptible, and thinned to the one they hit.
-            drawn = event.scale * value(world.schedule, way.envelope, 0, event.time)
-            actual = rate * trait(world.infectiousness, event.source) * trait(world.susceptibility, target)
+            drawn = event.scale * value(inputs.schedule, transition.envelope, 0, event.time)
+            actual = rate * trait(inputs.infectiousness, event.source) * trait(inputs.susceptibility, target)
         actual *= factor
         # A day or a record has at most one attempt, so there it is the chance that is thinned.
-        at_once = world.daily or (world.timetable.span > 0.0 and not way.jump)
+        at_once = inputs.daily or (inputs.timetable.span > 0.0 and not transition.jump)
         kept = math.expm1(-actual) / math.expm1(-drawn) if at_once else actual / drawn
         if not uniform(draw(event.bits, random_keys.FOR_THINNING)) < kept:
             return -1
@@ -221,22 +249,26 @@ def victim(world: World, work: Work, event: Record) -> int:
 
 
 @inlined
-def renew(world: World, work: Work, event: Record) -> bool:
+def renew(inputs: RunInputs, work: Workspace, event: Record) -> bool:
     """Move an attempt that has fired on to its link's next one. False if there is none that matters."""
-    way, target = world.transmissions[event.number], event.target
-    if way.jump:
-        event.time, event.bits = _following(world, way.envelope, 0, event.time, event.scale, event.bits)
-    elif world.single or work.due[target] < 0.0:
+    transition, target = inputs.transmissions[event.number], event.target
+    if transition.jump:
+        event.time, event.bits = _following(
+            inputs, transition.envelope, 0, event.time, event.scale, event.bits
+        )
+    elif inputs.first_attempt_only or work.due[target] < 0.0:
         return False
-    elif world.timetable.span:
+    elif inputs.timetable.span:
         event.bits, after = draw(event.bits, random_keys.FOR_NEXT), np.nextafter(event.time, np.inf)
         hazard = exponential(event.bits)
         event.time, event.scale = _timed(
-            world, way, event.source, target, event.entry, after, event.until, hazard
+            inputs, transition, event.source, target, event.entry, after, event.until, hazard
         )
     else:
         time, bits = _following(
-            world, way.rate, profile_of(world, target), event.time, event.scale, event.bits
+            inputs, transition.rate, profile_of(inputs, target), event.time, event.scale, event.bits
         )
-        event.time, event.bits = _skip_futile(world, work, way, target, time, event.until, event.scale, bits)
+        event.time, event.bits = _skip_futile(
+            inputs, work, transition, target, time, event.until, event.scale, bits
+        )
     return bool(event.time < event.until)

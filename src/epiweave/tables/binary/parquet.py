@@ -5,10 +5,10 @@ from dataclasses import replace
 from epiweave.errors import InputError
 from epiweave.tables.binary.archives import check_memory, check_size
 from epiweave.tables.frames import from_frame
-from epiweave.tables.table import Table
+from epiweave.tables.table import TextTable
 
 
-def read_parquet(name: str, content: bytes) -> list[Table]:
+def read_parquet(name: str, content: bytes) -> list[TextTable]:
     try:
         import pyarrow
         import pyarrow.parquet

@@ -12,14 +12,14 @@ from epiweave.errors import InputError, suggest
 from epiweave.notices import warn
 from epiweave.tables.binary.archives import ends_with, shortest_names
 from epiweave.tables.frames import as_text
-from epiweave.tables.table import Column, Table
+from epiweave.tables.table import Column, TextTable
 
 _VECTORS = ("LGL", "INT", "REAL", "STR")
 _LATIN1 = 4  # a flag on a string
 _REMEDY = "Save one data frame of plain columns with saveRDS() or write.csv()."
 
 
-def read_r_data(name: str, content: bytes, wanted: str = "") -> list[Table]:
+def read_r_data(name: str, content: bytes, wanted: str = "") -> list[TextTable]:
     """The data frames and matrices in a file, be they alone, in a workspace or in a list; or those wanted."""
     from rdata.parser import parse_data
 
@@ -69,7 +69,7 @@ def _chosen(name: str, objects: dict[str, Any], parts: dict[str, str], wanted: s
     raise InputError(f"{name}: holds no table '{wanted}'. {suggest(wanted, tables or parts.values())}")
 
 
-def _series(name: str, objects: dict[str, Any], *, chosen: bool) -> Table | None:
+def _series(name: str, objects: dict[str, Any], *, chosen: bool) -> TextTable | None:
     """Counts by day as EpiEstim keeps them: a vector of numbers called ``incidence``, or chosen by name."""
     for label, value in objects.items():
         meant = label.rpartition("$")[2] == "incidence" or (chosen and len(objects) == 1)
@@ -77,7 +77,7 @@ def _series(name: str, objects: dict[str, Any], *, chosen: bool) -> Table | None
             warn(f"{name}: read {label} as counts for days 1, 2, 3 and so on.")
             cells = np.array(_cells(value), dtype=object)
             days = np.arange(1, len(cells) + 1)
-            return Table(
+            return TextTable(
                 name, ("day", "incidence"), 0, (Column.of(days), Column.of(cells)), days, line_word="row"
             )
     return None
@@ -153,7 +153,7 @@ def _cells(value: Any) -> list[str]:
     return [cell.upper() for cell in cells] if _kind(value) == "LGL" else cells
 
 
-def _table(name: str, value: Any) -> Table:
+def _table(name: str, value: Any) -> TextTable:
     attributes = dict(_pairs(value.attributes))
     if _kind(value) == "VEC":
         header, columns = _attribute(value, "names"), []
@@ -184,7 +184,7 @@ def _table(name: str, value: Any) -> Table:
     if len({len(column) for column in columns}) != 1 or len(header) not in (0, len(columns)):
         raise InputError(f"{name}: the table has no columns, or they differ in length. {_REMEDY}")
     skip = 0 if header else 1
-    return Table(
+    return TextTable(
         name,
         tuple(header or [column[0] for column in columns]),
         skip,

@@ -14,7 +14,7 @@ from epiweave.errors import InputError, suggest
 from epiweave.notices import collect_warnings, warn
 from epiweave.tables.binary.archives import check_memory, check_size
 from epiweave.tables.frames import as_text
-from epiweave.tables.table import Table
+from epiweave.tables.table import TextTable
 from epiweave.tables.text.delimited import parse_delimited
 
 _Row = dict[int, str]
@@ -25,7 +25,7 @@ _WIDEST_GAP = 10
 _NOTES = re.compile(r"(?i)read ?me|notes?$|about|info|legend|codebook|(data )?dictionary|instructions|cover")
 
 
-def read_workbook(name: str, content: bytes, wanted: str = "") -> list[Table]:
+def read_workbook(name: str, content: bytes, wanted: str = "") -> list[TextTable]:
     """The sheets that hold data, or the one that is wanted."""
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions

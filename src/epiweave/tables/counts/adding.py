@@ -14,7 +14,7 @@ from epiweave.tables.counts import headings, hints
 from epiweave.tables.counts.calendar import said
 from epiweave.tables.counts.columns import label
 from epiweave.tables.counts.series import Series
-from epiweave.tables.table import Table
+from epiweave.tables.table import TextTable
 
 _TOTAL = re.compile(
     r"(.* )?(sub)?totals?|total .*|all|overall|both( sexes| genders)?|combined|any|sum|tous|todos|(ins)?gesamt"
@@ -31,7 +31,7 @@ _OTHER_MEASURES = re.compile(
 )
 
 
-def parting_columns(table: Table, used: Collection[int | None], days: Array) -> list[int]:
+def parting_columns(table: TextTable, used: Collection[int | None], days: Array) -> list[int]:
     """The columns that tell apart rows of one time, the finest first.
 
     Of a code and its name, it is the name; but forecast hubs want whatever is headed "location".
@@ -63,7 +63,7 @@ def _distinct(*arrays: Array) -> int:
     return int((~pd.DataFrame(dict(enumerate(arrays))).duplicated()).sum())
 
 
-def add_up(table: Table, rows: pd.DataFrame, series: Series) -> "pd.Series[float]":
+def add_up(table: TextTable, rows: pd.DataFrame, series: Series) -> "pd.Series[float]":
     """One value for each day. Between ``day`` and ``value``, `rows` has the parting columns, named by position."""
     left = list(rows.columns[1:-1])
     while left:
@@ -73,7 +73,7 @@ def add_up(table: Table, rows: pd.DataFrame, series: Series) -> "pd.Series[float
     return rows.set_index("day")["value"].sort_index()
 
 
-def _over(table: Table, rows: pd.DataFrame, part: str, keys: list[str], series: Series) -> pd.DataFrame:
+def _over(table: TextTable, rows: pd.DataFrame, part: str, keys: list[str], series: Series) -> pd.DataFrame:
     """The rows with one column summed away."""
     name, groups, levels = label(table, int(part)), rows.groupby(keys).ngroup(), rows[part]
     if headings.VERSION(name):

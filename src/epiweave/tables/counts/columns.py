@@ -8,20 +8,20 @@ import numpy as np
 from epiweave.arrays import Flags
 from epiweave.errors import Key, KeyedError, suggest
 from epiweave.notices import warn
-from epiweave.tables.table import Column, Table
+from epiweave.tables.table import Column, TextTable
 
 _MISSING = re.compile(r"(?i)|x|#?n/?a|na[nt]|null|none|missing|unk(nown)?|n[dkr]|not known|[-–—.?]+")
 
 
-def label(table: Table, position: int) -> str:
+def label(table: TextTable, position: int) -> str:
     return table.first[position] or f"column {position + 1}"
 
 
-def named(table: Table, meaning: Callable[[str], bool]) -> list[int]:
+def named(table: TextTable, meaning: Callable[[str], bool]) -> list[int]:
     return [place for place, heading in enumerate(table.first) if meaning(heading)]
 
 
-def find_column(table: Table, given: str | int, key: Key) -> int:
+def find_column(table: TextTable, given: str | int, key: Key) -> int:
     """A column's position from 0, by its name in any letter case or by its position from 1."""
     if isinstance(given, int):
         if not 1 <= given <= len(table.first):
@@ -52,7 +52,7 @@ def sample(column: Column) -> list[str]:
     return [text for text in map(str, column.values[:200]) if not _MISSING.fullmatch(text)]
 
 
-def chosen(table: Table, where: Mapping[str, Sequence[str]]) -> Flags:
+def chosen(table: TextTable, where: Mapping[str, Sequence[str]]) -> Flags:
     """The rows that have one of the given values in each of the given columns."""
     kept = np.ones(len(table.lines), dtype=bool)
     for name, wanted in where.items():
@@ -67,7 +67,7 @@ def chosen(table: Table, where: Mapping[str, Sequence[str]]) -> Flags:
     return kept
 
 
-def object_to(table: Table, rows: Flags, problem: Callable[[int], str], *, strict: bool) -> None:
+def object_to(table: TextTable, rows: Flags, problem: Callable[[int], str], *, strict: bool) -> None:
     """Refuse the first of some faulty rows; or, where other regions should go on, warn that they are not used."""
     if not rows.any():
         return

@@ -12,13 +12,15 @@ from epiweave.tables.counts import headings, hints
 from epiweave.tables.counts.calendar import spelt
 from epiweave.tables.counts.columns import label
 from epiweave.tables.counts.series import Series
-from epiweave.tables.table import Table
+from epiweave.tables.table import TextTable
 
 _RARE = 0.1
 """A single series with a larger share of negative counts may hold changes, or something else than counts."""
 
 
-def once_each(table: Table, rows: pd.DataFrame, time: int, series: Series, *, strict: bool) -> pd.DataFrame:
+def once_each(
+    table: TextTable, rows: pd.DataFrame, time: int, series: Series, *, strict: bool
+) -> pd.DataFrame:
     """The rows without repeats. `time` is the position of the column of times, which may have the hours too."""
     keys = list(rows.columns[:-1])
     if not (again := rows.duplicated(keys)).any():
@@ -56,7 +58,7 @@ def once_each(table: Table, rows: pd.DataFrame, time: int, series: Series, *, st
 
 
 def without_negatives(
-    table: Table, rows: pd.DataFrame, sums: "pd.Series[float]", series: Series, *, strict: bool
+    table: TextTable, rows: pd.DataFrame, sums: "pd.Series[float]", series: Series, *, strict: bool
 ) -> "pd.Series[float]":
     """A negative count corrects earlier ones. In a sum that stays above 0, it does just that."""
     negative = rows[rows["value"] < 0]

@@ -20,13 +20,13 @@ from epiweave.tables.counts.time_columns import TimeColumns, find_time
 from epiweave.tables.counts.times import Times, read_times
 from epiweave.tables.counts.values import Values, read_values
 from epiweave.tables.counts.window import window
-from epiweave.tables.table import Table
+from epiweave.tables.table import TextTable
 
 _SUM = re.compile(r"(?i)(.* )?(sub-?)?totals?\b.*|all|sum|overall")
 
 
 def read_count_table(
-    table: Table, wanted: list[tuple[list[int], Kind]], rows: Rows, location: int | None
+    table: TextTable, wanted: list[tuple[list[int], Kind]], rows: Rows, location: int | None
 ) -> dict[str, list[Series]]:
     """With one series a faulty row is an error. With several locations it is left out, with a warning."""
     time = find_time(table, rows.time)
@@ -49,7 +49,7 @@ def read_count_table(
     return for_each(table.name, locations, lambda own, source: [each.read(own, source) for each in readers])
 
 
-def _timed(table: Table, time: TimeColumns, counted: list[int], *, strict: bool) -> Table:
+def _timed(table: TextTable, time: TimeColumns, counted: list[int], *, strict: bool) -> TextTable:
     """The rows that have a time. A row of totals over all times has none, and is no fault."""
     cells = [table.columns[place] for place in time.places]
     untimed = np.any([missing(each) | matching(each, _SUM) for each in cells], axis=0)
@@ -68,7 +68,7 @@ def _timed(table: Table, time: TimeColumns, counted: list[int], *, strict: bool)
     return table.take(~untimed)
 
 
-def _tally_days(table: Table, times: Times, values: Values, locations: int) -> Floats | None:
+def _tally_days(table: TextTable, times: Times, values: Values, locations: int) -> Floats | None:
     """Every time of the table, if it is a tally: one with many counts of 1, and no row where there was no case."""
     days = np.unique(times.days)
     step = usual_period(days, times.dated)
@@ -83,7 +83,7 @@ def _tally_days(table: Table, times: Times, values: Values, locations: int) -> F
 class _Reader:
     """Makes one series of any location's rows."""
 
-    table: Table
+    table: TextTable
     time: TimeColumns
     times: Times
     values: Values

@@ -14,7 +14,7 @@ from epiweave.tables.counts.columns import label, matching, missing, named, samp
 from epiweave.tables.counts.series import Rows, WeekColumns
 from epiweave.tables.counts.time_columns import TimeColumns, find_time, spelling_in
 from epiweave.tables.counts.values import total_among, without_percent
-from epiweave.tables.table import Table, is_number
+from epiweave.tables.table import TextTable, is_number
 
 _SEX_OR_AGE = re.compile(
     r"(?i)(fe)?males?|(wo)?men|(\d\d? ?(-|–|to) ?\d\d?|[<>]=? ?\d\d?|\d\d? ?\+) ?(y\w*)?"
@@ -25,7 +25,7 @@ _NOT_COUNTS = (
 )
 
 
-def counted_by(table: Table, places: list[int], rows: Rows) -> TimeColumns | None:
+def counted_by(table: TextTable, places: list[int], rows: Rows) -> TimeColumns | None:
     """The time by which rows are counted, if these columns ask for a line list: none, or one of times."""
     if not places:
         return find_time(table, rows.time)
@@ -42,7 +42,7 @@ def counted_by(table: Table, places: list[int], rows: Rows) -> TimeColumns | Non
     return time if time.place == places[0] else None
 
 
-def doubt_line_list(table: Table, time: TimeColumns) -> None:
+def doubt_line_list(table: TextTable, time: TimeColumns) -> None:
     counts = [place for place in _numeric(table, time) if headings.CASES(table.first[place])]
     if counts and (table.columns[counts[0]].numbers != 1).any():
         name = label(table, counts[0])
@@ -54,7 +54,7 @@ def doubt_line_list(table: Table, time: TimeColumns) -> None:
         )
 
 
-def guess_counts(table: Table, time: TimeColumns, location: int | None) -> list[int]:
+def guess_counts(table: TextTable, time: TimeColumns, location: int | None) -> list[int]:
     """The columns that add up to the counts; none for a line list."""
     found = [place for place in _numeric(table, time) if place != location]
     likely = [place for place in found if headings.COUNTS(table.first[place])]
@@ -93,7 +93,7 @@ def guess_counts(table: Table, time: TimeColumns, location: int | None) -> list[
     )
 
 
-def guess_location(table: Table, time: TimeColumns, counts: list[int]) -> int | None:
+def guess_location(table: TextTable, time: TimeColumns, counts: list[int]) -> int | None:
     """Where times repeat, the column that names their regions. Sexes, ages and other dates name none."""
     times = _codes(table, list(time.places))
     found = [
@@ -120,13 +120,13 @@ def guess_location(table: Table, time: TimeColumns, counts: list[int]) -> int | 
     return place
 
 
-def _codes(table: Table, places: list[int]) -> Ints:
+def _codes(table: TextTable, places: list[int]) -> Ints:
     """For each row, a number from 0 that stands for its cells in these columns."""
     cells = pd.DataFrame({place: table.columns[place].codes for place in places})
     return np.asarray(cells.groupby(list(cells.columns)).ngroup())
 
 
-def _numeric(table: Table, time: TimeColumns) -> list[int]:
+def _numeric(table: TextTable, time: TimeColumns) -> list[int]:
     """The columns that could hold counts."""
     # With one row for each time, the numbers under "hospital" are no codes of hospitals.
     is_single = _codes(table, list(time.places)).max() + 1 == len(table.lines)
@@ -141,7 +141,7 @@ def _numeric(table: Table, time: TimeColumns) -> list[int]:
     return found
 
 
-def _is_id(table: Table, place: int) -> bool:
+def _is_id(table: TextTable, place: int) -> bool:
     """Whether the column gives nearly every row a name or a running number of its own."""
     heading, column = table.first[place], table.columns[place]
     is_own = len(column.values) >= 0.8 * int((~missing(column)).sum()) > 0
@@ -152,7 +152,7 @@ def _is_id(table: Table, place: int) -> bool:
     )
 
 
-def _is_line_list(table: Table, time: TimeColumns, *, has_numbers: bool, has_counts: bool) -> bool:
+def _is_line_list(table: TextTable, time: TimeColumns, *, has_numbers: bool, has_counts: bool) -> bool:
     """`has_numbers` says that a column could hold counts, and `has_counts` that its heading hints at them too."""
     rows_at = np.bincount(_codes(table, list(time.places)))
     has_id = any(_is_id(table, place) for place in range(len(table.columns)))

@@ -19,7 +19,7 @@ from epiweave.tables.counts.size import require_room
 from epiweave.tables.counts.time_columns import TimeColumns, spelling_in
 from epiweave.tables.counts.times import Times, read_times
 from epiweave.tables.counts.window import window
-from epiweave.tables.table import Table
+from epiweave.tables.table import TextTable
 
 _NO_CASE = re.compile(r"(?i).*(not?[ _-]a[ _-]case|non[ _-]?ca[se]+|discarded|ruled[ _-]out|descartado).*")
 _NEGATIVE = re.compile(r"(?i)n[eé]g(ati(ve?|f|vo))?|not detected")
@@ -31,7 +31,7 @@ _MOST = 0.75
 
 
 def read_line_list(
-    table: Table, wanted: list[tuple[TimeColumns, Kind]], rows: Rows, location: int | None
+    table: TextTable, wanted: list[tuple[TimeColumns, Kind]], rows: Rows, location: int | None
 ) -> dict[str, list[Series]]:
     """Every location runs to the end of the whole list, since a day without a row had no case."""
     if any(kind == "present" for _, kind in wanted):
@@ -62,7 +62,7 @@ def read_line_list(
     }
 
 
-def _cases(table: Table, rows: Rows) -> Flags:
+def _cases(table: TextTable, rows: Rows) -> Flags:
     """Exports keep the records that were discarded or deleted. A column that `where` names is the user's to judge."""
     kept = np.ones(len(table.lines), dtype=bool)
     asked = {find_column(table, name, ("fit", "where", name)) for name in rows.where}
@@ -79,7 +79,7 @@ def _cases(table: Table, rows: Rows) -> Flags:
     return kept
 
 
-def _of_negative_tests(table: Table, kept: Flags) -> None:
+def _of_negative_tests(table: TextTable, kept: Flags) -> None:
     """They are counted, since a case can be defined without a test; but a laboratory's list is mostly of others."""
     for place in named(table, headings.TEST_RESULT):
         column, name = table.columns[place], label(table, place)
@@ -93,7 +93,7 @@ def _of_negative_tests(table: Table, kept: Flags) -> None:
             return
 
 
-def _times(table: Table, time: TimeColumns, rows: Rows, kept: Flags, *, strict: bool) -> Times:
+def _times(table: TextTable, time: TimeColumns, rows: Rows, kept: Flags, *, strict: bool) -> Times:
     name, cells = label(table, time.place), table.columns[time.place]
     # A word such as "pending" stands for a blank, while a date with a slip in it can be mended.
     is_word = matching(cells, _WORD) & ~missing(cells)
@@ -178,7 +178,7 @@ def _usual_period(times: Times) -> tuple[float, float | None]:
     return 1.0, None
 
 
-def _of_late_reports(table: Table, time: TimeColumns, times: Times, periods: Series, rows: Rows) -> None:
+def _of_late_reports(table: TextTable, time: TimeColumns, times: Times, periods: Series, rows: Rows) -> None:
     """Where the list has dates of report too, they show how far back its counts are still incomplete."""
     places = [
         at for at in named(table, headings.REPORT) if at != time.place and spelling_in(table, at) == "date"

@@ -14,7 +14,7 @@ from epiweave.errors import InputError, KeyedError
 from epiweave.notices import collect_warnings, warn
 from epiweave.tables.counts import hints
 from epiweave.tables.counts.columns import label
-from epiweave.tables.table import Table
+from epiweave.tables.table import TextTable
 
 Given = TypeVar("Given")
 Made = TypeVar("Made")
@@ -22,7 +22,7 @@ EVERYWHERE, UNKNOWN = "all", "unknown"
 _MOST_ALIKE = 3
 
 
-def rows_by_location(table: Table, location: int | None, kept: Flags) -> dict[str, Ints]:
+def rows_by_location(table: TextTable, location: int | None, kept: Flags) -> dict[str, Ints]:
     """The kept rows of each location, in the order of their names."""
     rows = np.flatnonzero(kept)
     if location is None:

@@ -12,16 +12,16 @@ from epiweave.tables.counts.line_lists import read_line_list
 from epiweave.tables.counts.locations import EVERYWHERE, for_each
 from epiweave.tables.counts.series import Rows, Series, Wanted
 from epiweave.tables.counts.wide import Unpivoted, in_rows
-from epiweave.tables.table import Table
+from epiweave.tables.table import TextTable
 
 
-def read_series(table: Table, wanted: Sequence[Wanted], rows: Rows) -> list[Series]:
+def read_series(table: TextTable, wanted: Sequence[Wanted], rows: Rows) -> list[Series]:
     """The series of all the chosen rows together."""
     return read_locations(table, wanted, rows, None)[EVERYWHERE]
 
 
 def read_locations(
-    table: Table,
+    table: TextTable,
     wanted: Sequence[Wanted],
     rows: Rows,
     location: str | int | None,

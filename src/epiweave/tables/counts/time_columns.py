@@ -12,7 +12,7 @@ from epiweave.tables.counts import headings, hints
 from epiweave.tables.counts.columns import find_column, label, missing, named, sample
 from epiweave.tables.counts.series import WeekColumns
 from epiweave.tables.counts.spellings import Spelling, spelling_of, week_number
-from epiweave.tables.table import Table, is_number
+from epiweave.tables.table import TextTable, is_number
 
 KEY = ("fit", "time")
 _NUMBERS, _BY_HEADING = 6, 8
@@ -45,7 +45,7 @@ class _Rank(NamedTuple):
     form: int
 
 
-def spelling_in(table: Table, place: int) -> Spelling | None:
+def spelling_in(table: TextTable, place: int) -> Spelling | None:
     """How a column spells times, where its cells and its heading leave no doubt that it does."""
     heading = table.first[place]
     is_dating = headings.DATE(heading) or headings.WEEK(heading) or headings.MONTH(heading)
@@ -53,7 +53,7 @@ def spelling_in(table: Table, place: int) -> Spelling | None:
     return spelling_of(sample(table.columns[place]), numbers=numbers)
 
 
-def find_time(table: Table, given: str | int | WeekColumns | None) -> TimeColumns:
+def find_time(table: TextTable, given: str | int | WeekColumns | None) -> TimeColumns:
     if given is None:
         return _guess(table)
     if isinstance(given, WeekColumns):
@@ -66,7 +66,7 @@ def find_time(table: Table, given: str | int | WeekColumns | None) -> TimeColumn
     return TimeColumns(place, () if stays else larger)
 
 
-def _larger(table: Table, place: int) -> tuple[int, ...]:
+def _larger(table: TextTable, place: int) -> tuple[int, ...]:
     """The columns that make a date of a day of the month, or of a week's or a month's number."""
     heading, column = table.first[place], table.columns[place]
     units = [(headings.WEEK, 53, [headings.YEAR]), (headings.MONTH, 12, [headings.YEAR])]
@@ -77,14 +77,14 @@ def _larger(table: Table, place: int) -> tuple[int, ...]:
     return ()
 
 
-def _partner(table: Table, place: int, meaning: headings.Meaning) -> int | None:
+def _partner(table: TextTable, place: int, meaning: headings.Meaning) -> int | None:
     """Of several years, onset_year goes with onset_week."""
     own = set(headings.words(table.first[place]).split())
     found = [at for at in named(table, meaning) if at != place]
     return max(found, key=lambda at: len(own & set(headings.words(table.first[at]).split())), default=None)
 
 
-def _form(table: Table, place: int) -> int | None:
+def _form(table: TextTable, place: int) -> int | None:
     """How well a column would serve as the time, from 0 for the best. None if it holds none."""
     heading, texts = table.first[place], sample(table.columns[place])
     if not texts or (headings.ID(heading) and not headings.DATE(heading) and not headings.WEEK(heading)):
@@ -103,7 +103,7 @@ def _form(table: Table, place: int) -> int | None:
     return None
 
 
-def _guess(table: Table) -> TimeColumns:
+def _guess(table: TextTable) -> TimeColumns:
     """Onsets before other dates, and dates before numbers."""
     ranks = {}
     for place, heading in enumerate(table.first):
@@ -129,7 +129,7 @@ def _guess(table: Table) -> TimeColumns:
     return time
 
 
-def _unnamed(table: Table) -> TimeColumns:
+def _unnamed(table: TextTable) -> TimeColumns:
     """Where no heading and no spelling shows the time: the first of two columns, or the one of serial dates."""
     places = list(range(len(table.columns)))
     if len(places) == 2:
@@ -148,7 +148,7 @@ def _unnamed(table: Table) -> TimeColumns:
     raise _which(table, places, "--set fit.time=NAME", across)
 
 
-def _which(table: Table, places: list[int], example: str, more: str = "") -> KeyedError:
+def _which(table: TextTable, places: list[int], example: str, more: str = "") -> KeyedError:
     names = hints.some([label(table, place) for place in places], 20)
     return KeyedError(
         KEY, f"which column of {table.name} holds the time? Give {example}, with one of: {names}.{more}"

@@ -16,7 +16,7 @@ from epiweave.tables.counts.columns import label, missing, named, object_to, sam
 from epiweave.tables.counts.time_columns import KEY, TimeColumns
 from epiweave.tables.dates import MONTHS, written_days
 from epiweave.tables.numerals import read_number
-from epiweave.tables.table import Column, Table
+from epiweave.tables.table import Column, TextTable
 
 _CALENDARS = {"iso": "ISO weeks, which end on Sunday", "mmwr": "MMWR weeks, which end on Saturday"}
 _DATE_FAULT = "is not a real date. Write it like 2014-03-22."
@@ -38,7 +38,7 @@ class Times:
         )
 
 
-def read_times(table: Table, time: TimeColumns, day_first: bool | None, *, strict: bool) -> Times:
+def read_times(table: TextTable, time: TimeColumns, day_first: bool | None, *, strict: bool) -> Times:
     """A cell that cannot be read is refused if `strict`, and is otherwise NaN, as a blank always is."""
     blank = np.any([missing(table.columns[place]) for place in time.places], axis=0)
     if blank.all():
@@ -69,7 +69,7 @@ def _as_number(text: str) -> str:
     return f"{number:g}" if number >= 0 else str(MONTHS.get(text.lower().rstrip("."), text))
 
 
-def _joined(table: Table, time: TimeColumns) -> Column:
+def _joined(table: TextTable, time: TimeColumns) -> Column:
     """Several columns as one, such as 2024-3-7."""
     if not time.larger:
         return table.columns[time.place]
@@ -78,7 +78,7 @@ def _joined(table: Table, time: TimeColumns) -> Column:
     return Column.of(np.array(list(map("-".join, rows)), dtype=object))
 
 
-def _read(table: Table, time: TimeColumns, cells: Column, day_first: bool | None) -> tuple[Times, str]:
+def _read(table: TextTable, time: TimeColumns, cells: Column, day_first: bool | None) -> tuple[Times, str]:
     """The times, and what is wrong with a cell that gave none."""
     heading, spelling = table.first[time.place], spellings.spelling_of(sample(cells), numbers=True)
     if spelling == "date":
@@ -100,7 +100,7 @@ def _read(table: Table, time: TimeColumns, cells: Column, day_first: bool | None
     return _numbers(table, time.place), "is no time. Write a date like 2014-03-22, or the number of a day."
 
 
-def _dates(table: Table, heading: str, cells: Column, day_first: bool | None) -> Times:
+def _dates(table: TextTable, heading: str, cells: Column, day_first: bool | None) -> Times:
     numbered = {"a spreadsheet's date": spellings.is_serial, "a Unix time, in UTC": spellings.is_unix_time}
     for what, is_one in numbered.items():
         if text := next(filter(is_one, cells.texts), None):
@@ -109,7 +109,7 @@ def _dates(table: Table, heading: str, cells: Column, day_first: bool | None) ->
     return Times(days, dated=True, by_start=headings.START(heading))
 
 
-def _ranges(table: Table, cells: Column, day_first: bool | None) -> Times:
+def _ranges(table: TextTable, cells: Column, day_first: bool | None) -> Times:
     pairs = np.array([spellings.ends_of(text) or ("", "") for text in cells.texts], dtype=object)
     # Both ends are read as one column, so that they share the order of day and month.
     both = Column((2 * cells.codes[:, None] + np.arange(2)).ravel(), pairs.ravel())
@@ -120,7 +120,7 @@ def _ranges(table: Table, cells: Column, day_first: bool | None) -> Times:
     return Times(np.where(ends >= starts, ends, np.nan), dated=True, lengths=ends - starts + 1)
 
 
-def _weeks_or_months(table: Table, time: TimeColumns, cells: Column) -> spellings.Spelling:
+def _weeks_or_months(table: TextTable, time: TimeColumns, cells: Column) -> spellings.Spelling:
     heading = table.first[time.place]
     if time.calendar or headings.WEEK(heading):
         return "week"
@@ -151,7 +151,7 @@ def _week_end(text: str, calendar: str) -> float:
         return np.nan
 
 
-def _require_new_year(table: Table, time: TimeColumns) -> None:
+def _require_new_year(table: TextTable, time: TimeColumns) -> None:
     """A season is often labelled with one year throughout, which would put its last weeks first."""
     years, column = table.columns[time.larger[0]], _respelt(table.columns[time.place], _as_number)
     weeks = column.numbers[column.codes]
@@ -164,7 +164,7 @@ def _require_new_year(table: Table, time: TimeColumns) -> None:
         )
 
 
-def _weeks(table: Table, time: TimeColumns, cells: Column) -> tuple[Times, str]:
+def _weeks(table: TextTable, time: TimeColumns, cells: Column) -> tuple[Times, str]:
     if time.larger:
         _require_new_year(table, time)
     ends = {each: np.array([_week_end(text, each) for text in cells.texts]) for each in _CALENDARS}
@@ -190,7 +190,7 @@ def _weeks(table: Table, time: TimeColumns, cells: Column) -> tuple[Times, str]:
     return times, f"is no week in the {calendar.upper()} calendar. {remedy}"
 
 
-def _numbers(table: Table, place: int) -> Times:
+def _numbers(table: TextTable, place: int) -> Times:
     name, column = label(table, place), table.columns[place]
     if not headings.DAY(name) and (headings.MONTH(name) or headings.YEAR(name) or "hour" in name.lower()):
         remedy = "Add a column with the year" if headings.MONTH(name) else "Give a column of dates or of days"
@@ -205,7 +205,7 @@ def _numbers(table: Table, place: int) -> Times:
     return Times(7 * weeks, dated=False, lengths=np.full(len(weeks), 7.0))
 
 
-def _counted_on(table: Table, weeks: Floats) -> Floats:
+def _counted_on(table: TextTable, weeks: Floats) -> Floats:
     """Weeks 51, 52, 1, 2 as 51 to 54, where the rows show that they are of one season."""
     known = weeks[np.isfinite(weeks)]
     distinct, falls = np.unique(known), np.diff(known) < -40

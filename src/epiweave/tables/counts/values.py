@@ -10,7 +10,7 @@ from epiweave.errors import InputError
 from epiweave.notices import warn
 from epiweave.tables.counts import headings
 from epiweave.tables.counts.columns import label, missing, object_to
-from epiweave.tables.table import Column, Table, is_number
+from epiweave.tables.table import Column, TextTable, is_number
 
 _MOST_NAMED = 12
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
@@ -34,7 +34,7 @@ def without_percent(column: Column) -> Column:
     )
 
 
-def read_values(table: Table, places: list[int], *, strict: bool) -> Values:
+def read_values(table: TextTable, places: list[int], *, strict: bool) -> Values:
     """The sum of some columns. One that is the total of the others is not counted twice."""
     parts = {place: _read_column(table, place, strict=strict) for place in places}
     total = total_among(table, parts)
@@ -68,7 +68,7 @@ def read_values(table: Table, places: list[int], *, strict: bool) -> Values:
     return Values(name, numbers, is_count, min(wholes, default=None))
 
 
-def total_among(table: Table, parts: dict[int, Floats]) -> int | None:
+def total_among(table: TextTable, parts: dict[int, Floats]) -> int | None:
     """The column that is headed as the total and is never less than the others, or that always is their sum."""
     every = np.nansum(list(parts.values()), axis=0)
     for place, numbers in parts.items() if len(parts) > 1 else ():
@@ -81,7 +81,7 @@ def total_among(table: Table, parts: dict[int, Floats]) -> int | None:
     return None
 
 
-def _read_column(table: Table, place: int, *, strict: bool) -> Floats:
+def _read_column(table: TextTable, place: int, *, strict: bool) -> Floats:
     name, present = label(table, place), ~missing(table.columns[place])
     if not present.any():
         raise InputError(f"{table.name}: '{name}' has no value in the chosen rows. Choose another column.")
@@ -99,7 +99,7 @@ def _read_column(table: Table, place: int, *, strict: bool) -> Floats:
     return numbers
 
 
-def _with_thousands(table: Table, name: str) -> Table:
+def _with_thousands(table: TextTable, name: str) -> TextTable:
     """Among whole counts, 1.700 is seventeen hundred. The table has the one column."""
     (column,) = table.columns
     grouped = [text for text in column.texts if _GROUPED.fullmatch(text)]

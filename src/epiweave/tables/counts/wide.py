@@ -10,17 +10,17 @@ from epiweave.notices import warn
 from epiweave.tables.counts import headings, spellings
 from epiweave.tables.counts.columns import named, sample
 from epiweave.tables.dates import MONTHS
-from epiweave.tables.table import Column, Table, is_number
+from epiweave.tables.table import Column, TextTable, is_number
 
 COUNTS = "cases"
 
 
 @dataclass(frozen=True, eq=False)
-class Unpivoted(Table):
+class Unpivoted(TextTable):
     """Its last two columns are the time and the counts."""
 
 
-def in_rows(table: Table) -> Table:
+def in_rows(table: TextTable) -> TextTable:
     """The table with a header, and with its times down a column."""
     if not len(table.lines):
         raise InputError(f"{table.name}: there are no rows below the header. Add the counts.")
@@ -39,7 +39,7 @@ def in_rows(table: Table) -> Table:
     return table.without_header() if is_data else _filled_down(table)
 
 
-def _filled_down(table: Table) -> Table:
+def _filled_down(table: TextTable) -> TextTable:
     """A sheet of counts often names a place or a year only in the first of its rows, or in merged cells."""
     if not named(table, headings.COUNTS) or named(table, headings.ID):
         return table
@@ -75,7 +75,7 @@ def _holds_numbers(column: Column) -> bool:
     return 2 * sum(map(is_number, texts)) >= len(texts)
 
 
-def _unpivot(table: Table, across: list[int], times: list[str], others: list[int]) -> Unpivoted:
+def _unpivot(table: TextTable, across: list[int], times: list[str], others: list[int]) -> Unpivoted:
     # Numbers beside the dates, such as coordinates, populations and totals, are no counts of any date.
     labels = [
         place

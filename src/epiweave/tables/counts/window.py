@@ -9,7 +9,7 @@ from epiweave.notices import warn
 from epiweave.tables.counts.calendar import read_day, said, spelt
 from epiweave.tables.counts.series import Rows
 from epiweave.tables.counts.times import Times
-from epiweave.tables.table import Table
+from epiweave.tables.table import TextTable
 
 _FAR, _IMPOSSIBLE = 45, 3650
 """Days from all other rows at which a date is doubted, and at which it is left out."""
@@ -17,7 +17,7 @@ _OTHER_YEAR = 300
 """Among several regions, a row that is so late is left out too, or all the others would seem to end early."""
 
 
-def window(table: Table, times: Times, rows: Rows, *, strict: bool = True) -> tuple[float, float]:
+def window(table: TextTable, times: Times, rows: Rows, *, strict: bool = True) -> tuple[float, float]:
     """The first and the last day to use. `times` has one for each row of the table, or NaN.
 
     A date that makes the span too long is refused if `strict`, and is otherwise left out.

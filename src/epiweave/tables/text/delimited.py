@@ -11,7 +11,7 @@ from epiweave import limits
 from epiweave.arrays import Array, Ints
 from epiweave.errors import InputError
 from epiweave.tables.binary.archives import check_memory
-from epiweave.tables.table import Column, Table, is_plain_integer
+from epiweave.tables.table import Column, TextTable, is_plain_integer
 from epiweave.tables.text.comments import strip_comments
 from epiweave.tables.text.hashtags import strip_hashtags
 from epiweave.tables.text.margins import cut_margins
@@ -32,7 +32,7 @@ _MOST_SIDE_NOTES = 3
 _DECLARED = re.compile(rb'(?i)\s*("?sep=([\t -/:-@|~^]|\\t)"?[,;\t ]*)(?=\n|$)')
 
 
-def parse_delimited(name: str, text: bytes, *, sheet_width: int = 0) -> Table:
+def parse_delimited(name: str, text: bytes, *, sheet_width: int = 0) -> TextTable:
     """Parse UTF-8 with Unix line ends, leaving out whatever is not the table.
 
     A sheet of a workbook comes separated by commas, with the number of cells in its longest row.
@@ -61,7 +61,7 @@ def parse_delimited(name: str, text: bytes, *, sheet_width: int = 0) -> Table:
     return settle_decimal_mark(remove_guards(table) if b"'" in text else table, separator)
 
 
-def _table(name: str, text: bytes, separator: str, first_line: int, word: str) -> Table:
+def _table(name: str, text: bytes, separator: str, first_line: int, word: str) -> TextTable:
     _check_cells(name, text, separator)
     if len(text) > _LARGE and (plain := split_plain(text, separator)):
         first, columns = plain
@@ -76,12 +76,12 @@ def _table(name: str, text: bytes, separator: str, first_line: int, word: str) -
             first, cells = _split(text, separator)
         columns, offsets = list(map(Column.of, cells)), _line_offsets(text, first, cells)
     header = tuple(cell.strip() for cell in first)
-    return Table(name, header, first_line, tuple(columns), first_line + offsets, line_word=word)
+    return TextTable(name, header, first_line, tuple(columns), first_line + offsets, line_word=word)
 
 
 def _with_unheaded(
     name: str, text: bytes, separator: str, first_line: int, word: str, sheet_width: int
-) -> Table | None:
+) -> TextTable | None:
     """The table with blank headings above the cells past its header, if these are surely in their places."""
     header = next(RECORD.finditer(text))[0]
     headed = len(split_row(header.decode(), separator))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from epiweave.notices import warn
-from epiweave.tables.table import Table
+from epiweave.tables.table import TextTable
 from epiweave.tables.text.rows import first_records, say_lines
 
 _TAG = r"#[A-Za-z]\w*+(?: *\+ *#?[A-Za-z]\w*+)*+"
@@ -34,7 +34,7 @@ def strip_hashtags(name: str, text: bytes, word: str) -> bytes:
     return text[:start] + kept.encode() + text[start + len(row.encode()) :]
 
 
-def drop_hashtags(table: Table) -> Table:
+def drop_hashtags(table: TextTable) -> TextTable:
     """The same for a table that was saved with the hashtags as its first row of data."""
     top = [",".join(column.cell(row) for column in table.columns) for row in range(min(len(table.lines), 9))]
     if _find(top) != 0:

@@ -8,12 +8,12 @@ import numpy as np
 from epiweave.arrays import Flags
 from epiweave.notices import warn
 from epiweave.tables.numerals import is_number, marks_shown
-from epiweave.tables.table import Column, Table
+from epiweave.tables.table import Column, TextTable
 from epiweave.tables.text.rows import header_words, say_lines
 from epiweave.tables.writing import unguard
 
 
-def drop_idle_rows(table: Table) -> Table:
+def drop_idle_rows(table: TextTable) -> TextTable:
     """Leave out blank rows, repeats of the header, and comments that a spreadsheet has quoted."""
     lead = table.columns[0]
     if lead.values.dtype != object and not is_number(table.first[0]):
@@ -35,7 +35,7 @@ def drop_idle_rows(table: Table) -> Table:
     return table.take(~idle) if idle.any() else table
 
 
-def _repeated_headers(table: Table) -> Flags:
+def _repeated_headers(table: TextTable) -> Flags:
     none = np.zeros(len(table.lines), dtype=bool)
     if any(map(is_number, table.first)):
         return none
@@ -53,7 +53,7 @@ def _repeated_headers(table: Table) -> Flags:
     return same if 2 * header_words(list(table.first)) >= len(named) and not elsewhere else none
 
 
-def drop_blank_columns(table: Table) -> Table:
+def drop_blank_columns(table: TextTable) -> TextTable:
     used = [
         place
         for place, column in enumerate(table.columns)
@@ -72,7 +72,7 @@ def drop_blank_columns(table: Table) -> Table:
     )
 
 
-def remove_guards(table: Table) -> Table:
+def remove_guards(table: TextTable) -> TextTable:
     """Take off the apostrophe that keeps a spreadsheet from running a cell as a formula."""
 
     def unguarded(column: Column) -> Column:
@@ -85,7 +85,7 @@ def remove_guards(table: Table) -> Table:
     )
 
 
-def settle_decimal_mark(table: Table, separator: str) -> Table:
+def settle_decimal_mark(table: TextTable, separator: str) -> TextTable:
     """Say how to read 1.234 and 1,234 in a column whose own cells do not tell."""
     marks = marks_shown(table.first)
     for column in table.columns:

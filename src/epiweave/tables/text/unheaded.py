@@ -9,7 +9,7 @@ import numpy as np
 
 from epiweave.notices import warn
 from epiweave.tables.numerals import is_number
-from epiweave.tables.table import Column, Table
+from epiweave.tables.table import Column, TextTable
 from epiweave.tables.text.headings import count_fitting
 from epiweave.tables.text.rows import Cells, is_date, say_lines
 
@@ -19,7 +19,7 @@ _WHOLE = re.compile(
 )
 
 
-def are_in_place(table: Table, headed: int, text: bytes, separator: str) -> bool:
+def are_in_place(table: TextTable, headed: int, text: bytes, separator: str) -> bool:
     """Whether each of the first `headed` headings stands above its own cells."""
     last, past = table.columns[headed - 1], table.columns[headed:]
     if 2 * last.holds("").sum() >= len(table.lines) or any(map(is_number, table.first)):
@@ -67,7 +67,7 @@ def _has_prose_separator(text: bytes, separator: str, headed: int) -> bool:
     return spaced is not None and spaced.start() > 0
 
 
-def _are_remarks(table: Table, headed: int, extras: set[str], beside: set[str]) -> bool:
+def _are_remarks(table: TextTable, headed: int, extras: set[str], beside: set[str]) -> bool:
     """Whether the extras are unlike the last column's cells. `beside` are its cells in their rows."""
     last = table.columns[headed - 1]
     cells, others = _filled(last), _filled(*table.columns[: headed - 1])
@@ -98,7 +98,7 @@ def _splits_a_number(header: Cells, row: Cells) -> bool:
     )
 
 
-def settle_unheaded(table: Table, headed: int) -> Table:
+def settle_unheaded(table: TextTable, headed: int) -> TextTable:
     """Say that the columns past the header have no heading, and leave out rows with nothing else."""
     stray = np.all([column.holds("") for column in table.columns[:headed]], axis=0)
     for column in table.columns[headed:]:

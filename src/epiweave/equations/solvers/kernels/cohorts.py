@@ -11,7 +11,7 @@ import numpy as np
 
 from epiweave.arrays import Array, Floats
 from epiweave.compiled.decorators import allocating_kernel, inlined, reordered
-from epiweave.equations.solvers.kernels.flows import OUT_OF_RANGE, SOLVED, Flows, compute, contact
+from epiweave.equations.solvers.kernels.flows import OUT_OF_RANGE, SOLVED, FlowProgram, compute, contact
 
 
 class Stays(NamedTuple):
@@ -51,7 +51,7 @@ def _due(cohorts: Floats, count: int, shares: Floats, span: Array, step: int) ->
 
 
 @allocating_kernel
-def integrate_stepwise(flows: Flows, stays: Stays, found: Floats) -> tuple[int, float]:
+def integrate_stepwise(flows: FlowProgram, stays: Stays, found: Floats) -> tuple[int, float]:
     """Difference equations with steps of one day. Also gives the largest share that hazards asked of a state."""
     count = found.shape[1] - len(flows.table)
     cohorts, surviving = np.zeros((count, len(found))), np.ones(count)
@@ -105,7 +105,7 @@ def _rescale(stays: Stays, cohorts: Floats, others: Floats, surviving: Floats, s
 
 
 @inlined
-def _mean_rates(flows: Flows, jumps: Floats, begin: float, end: float, rates: Floats) -> bool:
+def _mean_rates(flows: FlowProgram, jumps: Floats, begin: float, end: float, rates: Floats) -> bool:
     """Each flow's register averaged over a step, by the midpoint of each piece between jumps."""
     rates[:] = 0.0
     piece, jump = begin, 0
@@ -122,7 +122,7 @@ def _mean_rates(flows: Flows, jumps: Floats, begin: float, end: float, rates: Fl
 
 
 @allocating_kernel
-def integrate_cohorts(flows: Flows, stays: Stays, jumps: Floats, length: float, found: Floats) -> int:
+def integrate_cohorts(flows: FlowProgram, stays: Stays, jumps: Floats, length: float, found: Floats) -> int:
     """Continuous time in steps of this length, with an error of second order in it."""
     table, count = flows.table, found.shape[1] - len(flows.table)
     even, instant, surviving = np.zeros((count, len(found))), np.zeros((count, len(found))), np.ones(count)

@@ -18,7 +18,7 @@ OPERATIONS = (
 SOLVED, OUT_OF_RANGE, STIFF = range(3)
 
 
-class Flows(NamedTuple):
+class FlowProgram(NamedTuple):
     table: Array
     code: Array
     """Rows of result register, operation and three operand registers. Those that depend on time come last."""
@@ -28,7 +28,7 @@ class Flows(NamedTuple):
 
 
 @subroutine
-def compute(flows: Flows, first: int, time: float) -> bool:
+def compute(flows: FlowProgram, first: int, time: float) -> bool:
     """Run the code from a row on. False if a rate comes out negative or not finite."""
     registers = flows.registers
     registers[0] = time

@@ -4,7 +4,14 @@ import numpy as np
 
 from epiweave.arrays import Floats
 from epiweave.compiled.decorators import allocating_kernel, inlined, kernel
-from epiweave.equations.solvers.kernels.flows import OUT_OF_RANGE, SOLVED, STIFF, Flows, compute, contact
+from epiweave.equations.solvers.kernels.flows import (
+    OUT_OF_RANGE,
+    SOLVED,
+    STIFF,
+    FlowProgram,
+    compute,
+    contact,
+)
 
 _NODES = np.array([0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1])
 _STAGES = np.array(
@@ -25,7 +32,7 @@ _MOST_EXTRA_STEPS = 300_000
 
 
 @inlined
-def _slopes(flows: Flows, values: Floats, slopes: Floats) -> None:
+def _slopes(flows: FlowProgram, values: Floats, slopes: Floats) -> None:
     """``values`` are the people in each state, then those who have left, then each flow's total."""
     states = len(values) - len(flows.table)
     for state in range(states):
@@ -41,13 +48,13 @@ def _slopes(flows: Flows, values: Floats, slopes: Floats) -> None:
 
 
 @kernel
-def slopes_at(flows: Flows, time: float, values: Floats, slopes: Floats) -> None:
+def slopes_at(flows: FlowProgram, time: float, values: Floats, slopes: Floats) -> None:
     compute(flows, 0, time)
     _slopes(flows, values, slopes)
 
 
 @allocating_kernel
-def integrate_ordinary(flows: Flows, stops: Floats, tolerance: float, found: Floats) -> int:
+def integrate_ordinary(flows: FlowProgram, stops: Floats, tolerance: float, found: Floats) -> int:
     """Fill each row of ``found`` from the one before. No rate may jump between two stops."""
     count, varies = found.shape[1], flows.first_timed < len(flows.code)
     values, trial, slopes = found[0].copy(), np.empty(count), np.empty((7, count))
