@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 from epiweave.networks.contacts import Contacts
+from epiweave.networks.drawing import MOST_PEOPLE, draw
 from epiweave.reports.parts import picture
-from epiweave.reports.parts.drawing import MOST_PEOPLE, draw
 
 SIR = {"states": ["S", "I", "R"], "infected": ["I"], "infectious": ["I"], "dead": []}
 

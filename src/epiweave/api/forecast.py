@@ -10,13 +10,13 @@ import pandas as pd
 
 from epiweave import limits, memory
 from epiweave.api.counts import Columns, counts_scenario
-from epiweave.api.forecast_tables import Forecast
 from epiweave.api.sources import is_scenario
 from epiweave.errors import InputError
 from epiweave.fitting.fit_table import fit_table
 from epiweave.forecasting.backtest import backtest, record
 from epiweave.forecasting.forecaster import PATHS
 from epiweave.forecasting.regions import Region, read_regions, usual_series
+from epiweave.forecasting.tables import Forecast
 from epiweave.notices import collect_warnings, progress, warn
 from epiweave.results.result import Result
 from epiweave.scenario.resolution import with_full_paths

@@ -13,12 +13,12 @@ from epiweave.api.sources import is_scenario
 from epiweave.errors import InputError
 from epiweave.networks import gexf
 from epiweave.networks.contacts import Contacts
+from epiweave.networks.drawing import draw
 from epiweave.networks.measures.centrality import centrality, check_room
 from epiweave.networks.measures.ranking import scored_ranking
 from epiweave.networks.measures.structure import structure
 from epiweave.networks.network import Network
 from epiweave.notices import collect_warnings, warn
-from epiweave.reports.parts.drawing import draw
 from epiweave.results.folder import Writer
 from epiweave.results.provenance import network_summary
 from epiweave.results.result import Result

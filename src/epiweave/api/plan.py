@@ -12,7 +12,6 @@ from epiweave.actions.campaign import CENTRALITIES, Campaign
 from epiweave.actions.catalogue import KINDS, action_of, keys_of
 from epiweave.actions.strategy import BASELINE, Strategy
 from epiweave.api.simulate import Simulation
-from epiweave.api.strategies import run_strategies
 from epiweave.arrays import Array, Ints
 from epiweave.equations.analysis.network_r0 import NetworkR0
 from epiweave.equations.analysis.solve_for_r0 import calibrate
@@ -21,6 +20,7 @@ from epiweave.notices import collect_warnings, warn
 from epiweave.paths import expanded
 from epiweave.planning.percolation import Aim
 from epiweave.planning.planner import choose
+from epiweave.planning.strategies import run_strategies
 from epiweave.reports.parts.words import PLAN, people
 from epiweave.results.result import Result
 from epiweave.scenario.keys import plain

@@ -9,14 +9,13 @@ from typing import Any
 import pandas as pd
 
 from epiweave.actions.strategy import BASELINE, NO_ACTION, describe
-from epiweave.api.equations_beside_runs import Comparison
-from epiweave.api.strategies import run_strategies, with_people
 from epiweave.arrays import Array
 from epiweave.equations.analysis.network_r0 import NetworkR0
 from epiweave.equations.analysis.reproduction import reproduction_numbers
 from epiweave.equations.analysis.solve_for_r0 import calibrate
 from epiweave.equations.demand import warn_of_running_courses
 from epiweave.notices import collect_warnings, warn
+from epiweave.planning.strategies import run_strategies, with_people
 from epiweave.reports.parts.words import percent
 from epiweave.results.lazy_frames import LazyFrame
 from epiweave.results.provenance import summary_head
@@ -27,6 +26,7 @@ from epiweave.scenario.scenario import Scenario, as_scenario
 from epiweave.simulation import tables
 from epiweave.simulation.comparison import comparisons
 from epiweave.simulation.ensemble import Ensemble
+from epiweave.simulation.equations_beside_runs import Comparison
 from epiweave.simulation.execution.dispatch import Execution
 from epiweave.simulation.tally import BIN_ERROR
 

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from epiweave.actions.strategy import BASELINE
-from epiweave.api.sweeper import Sweeper
 from epiweave.equations.analysis.solve_for_r0 import calibrate
 from epiweave.notices import collect_warnings
 from epiweave.results.provenance import summary_head
@@ -18,6 +17,7 @@ from epiweave.scenario.scenario import Scenario, as_scenario
 from epiweave.scenario.sections.sweep import SweepTable
 from epiweave.simulation.execution.dispatch import Execution
 from epiweave.sweeps.design import Design, read_axes
+from epiweave.sweeps.sweeper import Sweeper
 
 
 def sweep(

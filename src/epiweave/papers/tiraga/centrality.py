@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 
 import epiweave as ew
+from epiweave.networks import drawing
 from epiweave.papers.claims import erratum, holds
 from epiweave.papers.tiraga.common import CLEARLY, Part, exceeds, scenario
 from epiweave.papers.tiraga.published import FIGURE_8, MOST_CENTRAL, TABLES
-from epiweave.reports.parts import drawing, picture
+from epiweave.reports.parts import picture
 from epiweave.reports.parts.page import Chart, ReportTable
 
 LAST_DIGIT = 0.001

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from epiweave.networks.drawing import Drawing
 from epiweave.reports.network.words import MEANINGS, headline, most_central, number
 from epiweave.reports.parts import charts, words
-from epiweave.reports.parts.drawing import Drawing
 from epiweave.reports.parts.page import (
     Block,
     Bullets,

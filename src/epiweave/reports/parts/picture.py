@@ -9,8 +9,8 @@ import pandas as pd
 
 from epiweave.arrays import Array, Floats
 from epiweave.networks.contacts import Contacts
+from epiweave.networks.drawing import MOST_PEOPLE, Drawing, draw
 from epiweave.reports.parts import charts
-from epiweave.reports.parts.drawing import MOST_PEOPLE, Drawing, draw
 from epiweave.reports.parts.page import Chart, Slider
 
 MOST_FRAMES = 200

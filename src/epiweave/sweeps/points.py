@@ -6,7 +6,6 @@ import numpy as np
 
 from epiweave.actions.strategy import BASELINE, NO_ACTION
 from epiweave.api.solve import Solution
-from epiweave.api.strategies import with_people
 from epiweave.arrays import Array
 from epiweave.equations.analysis.reproduction import left_out
 from epiweave.equations.analysis.solve_for_r0 import calibrate
@@ -15,6 +14,7 @@ from epiweave.equations.solvers.solving import integrate
 from epiweave.equations.solvers.system import require_equations
 from epiweave.equations.strategies import solve_strategy
 from epiweave.notices import collect_warnings, warn
+from epiweave.planning.strategies import with_people
 from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.simulation.execution.dispatch import Execution
 from epiweave.simulation.tables import run_columns

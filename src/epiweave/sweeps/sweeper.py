@@ -12,7 +12,6 @@ import numpy as np
 import pandas as pd
 
 from epiweave import memory
-from epiweave.api.sweep_points import Point, evaluate
 from epiweave.errors import InputError, KeyedError, suggest
 from epiweave.networks.contacts import Contacts
 from epiweave.notices import logger, progress, warn
@@ -25,6 +24,7 @@ from epiweave.simulation.execution.checkpoints import Checkpoint, fingerprint
 from epiweave.simulation.execution.dispatch import Execution
 from epiweave.simulation.footprint import Footprint
 from epiweave.sweeps.design import Design
+from epiweave.sweeps.points import Point, evaluate
 
 _AT_ONCE = 8
 """Points for each of a cluster's threads."""
