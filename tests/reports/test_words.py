@@ -4,6 +4,7 @@ import sys
 import pytest
 from scipy.stats import binomtest
 
+from epiweave import wording
 from epiweave.reports.parts import words
 
 
@@ -58,7 +59,7 @@ def test_headline_says_when_it_rests_on_little_or_was_cut_short():
     [(0, "0%"), (1e-5, "under 0.1%"), (0.004, "0.4%"), (0.996, "99.6%"), (0.9999, "over 99.9%"), (1, "100%")],
 )
 def test_percent_never_rounds_to_certainty(share, text):
-    assert words.percent(share) == text
+    assert wording.percent(share) == text
 
 
 @pytest.mark.parametrize(("hits", "runs"), [(0, 1), (0, 50), (7, 50), (50, 50), (412, 1000)])

@@ -21,7 +21,6 @@ from epiweave.paths import expanded
 from epiweave.planning.percolation import Aim
 from epiweave.planning.planner import choose
 from epiweave.planning.strategies import run_strategies
-from epiweave.reports.parts.words import PLAN, people
 from epiweave.results.result import Result
 from epiweave.scenario.keys import plain
 from epiweave.scenario.resolution import resolve
@@ -33,6 +32,8 @@ from epiweave.simulation.execution.dispatch import Execution
 from epiweave.simulation.execution.threads import thread_count
 from epiweave.simulation.footprint import Footprint
 from epiweave.simulation.tables import run_columns
+from epiweave.summaries import PLAN
+from epiweave.wording import people
 
 ACTIONS = ("vaccinate", "isolate")
 _MANY_PEOPLE = 10_000

@@ -16,7 +16,6 @@ from epiweave.equations.analysis.solve_for_r0 import calibrate
 from epiweave.equations.demand import warn_of_running_courses
 from epiweave.notices import collect_warnings, warn
 from epiweave.planning.strategies import run_strategies, with_people
-from epiweave.reports.parts.words import percent
 from epiweave.results.lazy_frames import LazyFrame
 from epiweave.results.provenance import summary_head
 from epiweave.results.result import Result, network_files
@@ -29,6 +28,7 @@ from epiweave.simulation.ensemble import Ensemble
 from epiweave.simulation.equations_beside_runs import Comparison
 from epiweave.simulation.execution.dispatch import Execution
 from epiweave.simulation.tally import BIN_ERROR
+from epiweave.wording import percent
 
 
 def simulate(

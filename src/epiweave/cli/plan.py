@@ -11,8 +11,8 @@ from epiweave.cli import options, run
 from epiweave.cli.delivery import Delivery, Rows
 from epiweave.cli.options import open_scenario, require_model
 from epiweave.errors import InputError
-from epiweave.reports.parts.words import PLAN
 from epiweave.reports.run import strategy_words
+from epiweave.summaries import PLAN
 
 if TYPE_CHECKING:
     from epiweave.planning.percolation import Aim

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import epiweave as ew
+from epiweave import wording
+from epiweave.actions import BASELINE
 from epiweave.cli import options
 from epiweave.cli.delivery import Delivery, Rows
 from epiweave.cli.options import open_scenario, require_model
@@ -59,7 +61,7 @@ def answer(result: "Result") -> tuple[Sequence[str], Rows]:
         return [*strategy_words.verdict(summary), *stocks, strategy_words.LEGEND], strategy_words.table(
             summary
         )
-    outcome = summary["strategies"][words.BASELINE]
+    outcome = summary["strategies"][BASELINE]
     rows = [["", "Mean, all runs", "Median, large outbreaks", "9 in 10 large outbreaks"]]
     for label, key in (
         ("People infected", "cases"),
@@ -68,8 +70,8 @@ def answer(result: "Result") -> tuple[Sequence[str], Rows]:
     ):
         if key in outcome:
             large = outcome["large"][key]
-            described = [words.whole(large["median"]), words.between(large)] if large else ["-", "-"]
-            rows.append([label, words.number(outcome[key]["mean"]), *described])
+            described = [wording.whole(large["median"]), words.between(large)] if large else ["-", "-"]
+            rows.append([label, wording.number(outcome[key]["mean"]), *described])
     for name, use in outcome["demand"].items():
         for label, key in (
             ("units on the peak day", "peak"),
@@ -77,7 +79,9 @@ def answer(result: "Result") -> tuple[Sequence[str], Rows]:
         ):
             large = outcome["large"]["demand"][name][key]
             described = (
-                [words.number(large["median"]), words.between(large, words.number)] if large else ["-", "-"]
+                [wording.number(large["median"]), words.between(large, wording.number)]
+                if large
+                else ["-", "-"]
             )
-            rows.append([f"{name}, {label}", words.number(use[key]["mean"]), *described])
+            rows.append([f"{name}, {label}", wording.number(use[key]["mean"]), *described])
     return [*words.headline(summary), *words.stocks(summary), *words.r0_sentences(summary)], rows

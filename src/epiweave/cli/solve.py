@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import epiweave as ew
+from epiweave import wording
+from epiweave.actions import BASELINE
 from epiweave.cli import options
 from epiweave.cli.delivery import Delivery, Rows
 from epiweave.cli.options import open_scenario, require_model
-from epiweave.reports.parts import words
 
 if TYPE_CHECKING:
     from epiweave.results.result import Result
@@ -41,12 +42,12 @@ def answer(result: "Result") -> tuple[Sequence[str], Rows]:
 
     summary = result.summary
     rows = [
-        [state, words.number(peak["size"]), f"{peak['day']:.1f}", f"{summary['final'][state]:,.1f}"]
+        [state, wording.number(peak["size"]), f"{peak['day']:.1f}", f"{summary['final'][state]:,.1f}"]
         for state, peak in summary["peak"].items()
     ]
     sentences = headline(summary) + [
-        f"'{name}' averts {words.counted(outcome['averted'], 'case')}."
+        f"'{name}' averts {wording.counted(outcome['averted'], 'case')}."
         for name, outcome in summary["strategies"].items()
-        if name != words.BASELINE
+        if name != BASELINE
     ]
     return sentences, [["State", "Peak", "On day", f"On day {summary['solve']['days']}"], *rows]

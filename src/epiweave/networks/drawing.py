@@ -9,9 +9,9 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import shortest_path
 
+from epiweave import wording
 from epiweave.arrays import Array, Floats
 from epiweave.networks.contacts import Contacts
-from epiweave.reports.parts import words
 
 MOST_PEOPLE = 500
 MOST_LINKS_EACH = 4
@@ -32,7 +32,7 @@ class Drawing:
 def draw(contacts: Contacts, around: Iterable[int] = ()) -> Drawing:
     """Lay out the network, or the part of it nearest to the first people in `around`."""
     count = min(contacts.size, MOST_PEOPLE)
-    part = f"Only {words.whole(count)} of the {words.people(contacts.size)} are drawn"
+    part = f"Only {wording.whole(count)} of the {wording.people(contacts.size)} are drawn"
     if contacts.mixed_degree is not None:
         people = np.linspace(0, contacts.size - 1, count).round().astype(np.int64)
         note = "Everyone meets everyone, so there are no links to draw and places mean nothing."
@@ -50,7 +50,7 @@ def draw(contacts: Contacts, around: Iterable[int] = ()) -> Drawing:
         total = len(links)
         links = _strongest(links, weights)
         note += (
-            f" Of the {words.whole(total)} links among them only {words.whole(len(links))} are drawn, "
+            f" Of the {wording.whole(total)} links among them only {wording.whole(len(links))} are drawn, "
             "each person's strongest."
         )
     return Drawing(people, _places(count, links), links, note)

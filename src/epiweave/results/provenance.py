@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile
 
+from epiweave import wording
 from epiweave.actions.campaign import Campaign
 from epiweave.errors import InputError
 from epiweave.models.description import describe, value_in_words
@@ -13,7 +14,6 @@ from epiweave.networks.network import Network
 from epiweave.networks.storing import restore
 from epiweave.notices import collect_warnings
 from epiweave.paths import expanded
-from epiweave.reports.parts import words
 from epiweave.results.ledger import Ledger, checksum
 from epiweave.scenario.resolution import resolve, standalone
 from epiweave.scenario.resolved import ResolvedScenario
@@ -99,7 +99,7 @@ def _record_plans(tables: dict[str, Any], resolved: ResolvedScenario) -> None:
 
 
 def network_summary(scenario: Scenario, contacts: Contacts) -> dict[str, Any]:
-    table, people = scenario._file.network, words.people(contacts.size)
+    table, people = scenario._file.network, wording.people(contacts.size)
     if contacts.mixed_degree is not None:
         description = f"{people} who all mix evenly."
     else:
@@ -111,11 +111,11 @@ def network_summary(scenario: Scenario, contacts: Contacts) -> dict[str, Any]:
             if files
             else "as given"
         )
-        description = f"{people} and {words.counted(contacts.link_count, 'link')}, {origin}."
+        description = f"{people} and {wording.counted(contacts.link_count, 'link')}, {origin}."
     if timing := contacts.timing:
         again = "and repeat" if timing.repeat else "and then stop"
         description += (
-            f" Contacts happen at their recorded times over {words.counted(timing.span, 'day')}, {again}."
+            f" Contacts happen at their recorded times over {wording.counted(timing.span, 'day')}, {again}."
         )
     if table and table.churn:
         description += f" Each day, each link is rewired with probability {table.churn:g}."
@@ -131,7 +131,7 @@ def _start_sentences(resolved: ResolvedScenario) -> list[str]:
     sentences = []
     for start, count in zip(resolved.starts, resolved.start_counts(), strict=True):
         who = "named" if start.named is not None else "chosen at random"
-        people = "1 person starts" if count == 1 else f"{words.number(count)} people start"
+        people = "1 person starts" if count == 1 else f"{wording.number(count)} people start"
         partway = ", partway through their stay" if start.elapsed else ""
         model = resolved.model
         role = (

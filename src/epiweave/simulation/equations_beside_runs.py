@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from epiweave.actions import BASELINE
 from epiweave.arrays import Array
 from epiweave.equations.solvers.trajectory import Trajectory
 from epiweave.errors import InputError
 from epiweave.notices import collect_warnings
-from epiweave.reports.parts.words import BASELINE
 from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.simulation.tables import stacked
 

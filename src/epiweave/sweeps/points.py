@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from epiweave.actions.strategy import BASELINE, NO_ACTION
-from epiweave.api.solve import Solution
 from epiweave.arrays import Array
 from epiweave.equations.analysis.reproduction import left_out
 from epiweave.equations.analysis.solve_for_r0 import calibrate
 from epiweave.equations.mean_field import MeanField
+from epiweave.equations.solution import Solution
 from epiweave.equations.solvers.solving import integrate
 from epiweave.equations.solvers.system import require_equations
 from epiweave.equations.strategies import solve_strategy

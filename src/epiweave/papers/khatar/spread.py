@@ -3,10 +3,11 @@
 import numpy as np
 
 import epiweave as ew
+from epiweave import wording
 from epiweave.arrays import Floats
 from epiweave.papers.claims import Claim, erratum, holds, near
 from epiweave.papers.curves import by_day, curves_chart
-from epiweave.reports.parts import charts, words
+from epiweave.reports.parts import charts
 from epiweave.reports.parts.page import Chart, ReportTable
 
 # The values of the scenario khatar-sir, for the paper's own formulas.
@@ -143,7 +144,7 @@ def mean_degree() -> tuple[list[Claim], list[Chart | ReportTable]]:
         points.assign(day=points["degree"]), "peak_I", charts.BLUE, name="Peak", mode="lines+markers"
     )
     columns = ["degree", "r0_mean_field", "cases", "peak_I", "peak_day_I"]
-    rows = [list(map(words.number, row)) for row in points[columns].to_numpy(np.float64).tolist()]
+    rows = [list(map(wording.number, row)) for row in points[columns].to_numpy(np.float64).tolist()]
     return claims, [
         curves_chart(
             "Figure 6: the outbreak at each mean degree", curves, "By Euler steps.", y="Infectious people"

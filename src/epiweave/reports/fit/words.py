@@ -2,6 +2,7 @@
 
 import math
 
+from epiweave import wording
 from epiweave.reports.parts import words
 
 LIKELIHOODS = {
@@ -14,9 +15,9 @@ LIKELIHOODS = {
 def headline(summary: words.Summary) -> list[str]:
     fit, goodness = summary["fit"], summary["goodness"]
     how = (
-        f"The equations were fitted to {words.counted(fit['points'], 'count')} by {LIKELIHOODS[fit['likelihood']]}."
+        f"The equations were fitted to {wording.counted(fit['points'], 'count')} by {LIKELIHOODS[fit['likelihood']]}."
         if fit["method"] == "equations"
-        else f"The network simulation was fitted to {words.counted(fit['points'], 'count')} by approximate "
+        else f"The network simulation was fitted to {wording.counted(fit['points'], 'count')} by approximate "
         "Bayesian computation."
     )
     sentences = [how + (f" Day 0 is {fit['origin']}." if fit["origin"] else "")]

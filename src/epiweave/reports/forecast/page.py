@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from epiweave import wording
 from epiweave.reports.forecast import words as forecast_words
 from epiweave.reports.parts import charts, words
 from epiweave.reports.parts.page import Block, Chart, KeyFigure, Page, Paragraph, ReportSection, ReportTable
@@ -57,10 +58,10 @@ def _key_figures(summary: words.Summary) -> list[KeyFigure]:
         (place,) = summary["locations"].values()
         for count in sorted({1, len(place["ahead"])}):
             each = place["ahead"][count - 1]
-            interval = f"90% interval {words.between(each, words.number)}"
+            interval = f"90% interval {words.between(each, wording.number)}"
             keys.append(
                 KeyFigure(
-                    f"In {forecast_words.periods(summary, count)}", words.number(each["median"]), interval
+                    f"In {forecast_words.periods(summary, count)}", wording.number(each["median"]), interval
                 )
             )
         for name, use in place["demand"].items():
@@ -144,11 +145,11 @@ def _record(summary: words.Summary, tables: Tables, name: str) -> list[ReportSec
     scores = [
         [
             str(horizon),
-            words.whole(len(rows)),
-            words.number(rows["wis"].mean()),
-            words.number(rows["wis_no_change"].mean()),
-            words.percent(rows["observed"].between(rows["q25"], rows["q75"]).mean()),
-            words.percent(rows["observed"].between(rows["q05"], rows["q95"]).mean()),
+            wording.whole(len(rows)),
+            wording.number(rows["wis"].mean()),
+            wording.number(rows["wis_no_change"].mean()),
+            wording.percent(rows["observed"].between(rows["q25"], rows["q75"]).mean()),
+            wording.percent(rows["observed"].between(rows["q05"], rows["q95"]).mean()),
         ]
         for horizon, rows in past.groupby("horizon")
     ]

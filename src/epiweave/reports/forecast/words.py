@@ -1,5 +1,6 @@
 """A forecast in plain words, for the terminal and the report."""
 
+from epiweave import wording
 from epiweave.reports.parts import words
 from epiweave.tables.counts import UNITS
 
@@ -9,7 +10,7 @@ _MEANINGS = {"new": "new counts", "present": "counts of those present", "total":
 def periods(summary: words.Summary, count: int) -> str:
     period = summary["forecast"]["period"]
     unit = UNITS.get(period)
-    return words.counted(count, unit) if unit else words.counted(count * period, "day")
+    return wording.counted(count, unit) if unit else wording.counted(count * period, "day")
 
 
 def subject(summary: words.Summary) -> str:
@@ -26,9 +27,9 @@ def headline(summary: words.Summary) -> list[str]:
         if len(places) == 1:
             end = place["ahead"][-1]
             sentences.append(
-                f"The last count was {words.number(place['last'])}, on {day(place['reference_date'])}. The one {span} "
-                f"later should be about {words.number(end['median'])} "
-                f"(90% interval {words.between(end, words.number)})."
+                f"The last count was {wording.number(place['last'])}, on {day(place['reference_date'])}. "
+                f"The one {span} later should be about {wording.number(end['median'])} "
+                f"(90% interval {words.between(end, wording.number)})."
             )
         sentences += [
             f"For {demand}{where} over these {span}, with a chance of 95%, at most "
@@ -59,8 +60,8 @@ def record(summary: words.Summary) -> list[str]:
         else f"the error was {past['relative_wis']:.2f} times that of assuming no change, and "
     )
     return [
-        f"In {words.counted(past['forecasts'], 'forecast')} of the series' own past, {score}the 90% interval held "
-        f"{words.percent(past['coverage']['90'])} of the counts."
+        f"In {wording.counted(past['forecasts'], 'forecast')} of the series' own past, {score}the 90% interval held "
+        f"{wording.percent(past['coverage']['90'])} of the counts."
     ]
 
 
@@ -79,9 +80,9 @@ def rows(summary: words.Summary, locations: list[str] | None = None) -> list[lis
         [
             *([name] if len(names) > 1 else []),
             day(each["target_end_date"]),
-            words.number(each["median"]),
-            f"{words.number(each['q25'])} to {words.number(each['q75'])}",
-            f"{words.number(each['q05'])} to {words.number(each['q95'])}",
+            wording.number(each["median"]),
+            f"{wording.number(each['q25'])} to {wording.number(each['q75'])}",
+            f"{wording.number(each['q05'])} to {wording.number(each['q95'])}",
         ]
         for name in names
         for each in summary["locations"][name]["ahead"][-1 if len(names) > 1 else 0 :]

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from epiweave import wording
 from epiweave.networks.drawing import Drawing
 from epiweave.reports.network.words import MEANINGS, headline, most_central, number
 from epiweave.reports.parts import charts, words
@@ -35,7 +36,7 @@ def page(summary: words.Summary, tables: Tables) -> Page:
         subtitle=shape["description"],
         key_figures=[
             KeyFigure(
-                "People", words.whole(shape["people"]), f"in {words.counted(shape['components'], 'part')}"
+                "People", wording.whole(shape["people"]), f"in {wording.counted(shape['components'], 'part')}"
             ),
             KeyFigure("Contacts each", number(shape["mean_degree"]), "on average"),
             KeyFigure("Clustering", number(shape["clustering"]), "share of one's contacts who meet"),
@@ -85,7 +86,7 @@ def _central(people: pd.DataFrame) -> list[Block]:
 def _degrees(table: pd.DataFrame) -> Chart:
     edges = charts.count_edges(table["degree"].to_numpy())
     heights = np.histogram(table["degree"], edges, weights=table["people"])[0]
-    notes = [words.people(height) for height in heights]
+    notes = [wording.people(height) for height in heights]
     bars = charts.bars(edges, heights, charts.BLUE, name="People", notes=notes)
     width = int(edges[1] - edges[0])
     caption = "The degree distribution" + (f", with {width:,} degrees to a bar." if width > 1 else ".")

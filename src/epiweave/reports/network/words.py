@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from epiweave import wording
 from epiweave.networks.measures.ranking import best_first
 from epiweave.reports.parts import words
 
@@ -22,8 +23,8 @@ def headline(shape: words.Summary) -> list[str]:
     parts = (
         "Everyone can reach everyone else."
         if shape["components"] == 1
-        else f"It falls into {words.whole(shape['components'])} separate parts, "
-        f"of which the largest holds {words.people(shape['largest_component'])}."
+        else f"It falls into {wording.whole(shape['components'])} separate parts, "
+        f"of which the largest holds {wording.people(shape['largest_component'])}."
     )
     return [parts, _verdict(shape)]
 
@@ -47,7 +48,7 @@ def _verdict(shape: words.Summary) -> str:
 
 
 def number(value: float | None) -> str:
-    return "none" if value is None else words.number(value)
+    return "none" if value is None else wording.number(value)
 
 
 def most_central(people: pd.DataFrame, count: int) -> list[list[str]]:
@@ -57,7 +58,7 @@ def most_central(people: pd.DataFrame, count: int) -> list[list[str]]:
         scores = people[measure].to_numpy(dtype=float)
         if scores.max() - scores.min() > 1e-9 * scores.max():
             columns[measure.capitalize()] = [
-                f"{people['person'].iloc[person]} ({words.number(scores[person])})"
+                f"{people['person'].iloc[person]} ({wording.number(scores[person])})"
                 for person in best_first(scores)[:count]
             ]
     rows = [[str(rank), *row] for rank, row in enumerate(zip(*columns.values(), strict=True), 1)]

@@ -1,5 +1,6 @@
 """What a result takes for granted, and where its values come from."""
 
+from epiweave import wording
 from epiweave.reports.parts import words
 from epiweave.reports.parts.page import Block, Bullets, Paragraph, ReportSection, ReportTable
 
@@ -29,13 +30,13 @@ def assumptions(summary: words.Summary) -> ReportSection:
     clock = "in steps of one day" if model["clock"] == "daily" else "in continuous time"
     if run:
         subject = "The ranges"
-        how = f"{words.counted(run['runs'], 'run')} of up to {words.counted(run['days'], 'day')}, "
+        how = f"{wording.counted(run['runs'], 'run')} of up to {wording.counted(run['days'], 'day')}, "
         how += f"{clock}, with seed {run['seed']}."
     elif "solve" not in summary:
         subject, how = "The intervals" if "fit" in summary else "The figures", f"The model runs {clock}."
     else:
         subject, solve = "The curves", summary["solve"]
-        how = f"{words.counted(solve['days'], 'day')}, solved with the {words.METHODS[solve['method']]}."
+        how = f"{wording.counted(solve['days'], 'day')}, solved with the {words.METHODS[solve['method']]}."
         if solve["accuracy"]:
             how += f" The numerical error is about {solve['accuracy']:.0e} of a state's largest count."
     blocks: list[Block] = [
@@ -57,7 +58,7 @@ def assumptions(summary: words.Summary) -> ReportSection:
             ReportTable("Values and their sources", ["Name", "Value", "Source"], values, numeric=False)
         )
     r0 = [
-        [name, words.number(value), meaning + ("" if key == "index_case" else words.r0_omissions(summary))]
+        [name, wording.number(value), meaning + ("" if key == "index_case" else words.r0_omissions(summary))]
         for key, (name, meaning) in R0_MEANINGS.items()
         if (value := summary.get("r0", {}).get(key)) is not None
     ]

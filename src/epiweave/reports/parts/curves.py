@@ -6,12 +6,14 @@ from typing import Any
 
 import pandas as pd
 
+from epiweave import wording
+from epiweave.actions import BASELINE
 from epiweave.reports.parts import charts, words
 from epiweave.reports.parts.page import Block, Chart
 
 
 def baseline(table: pd.DataFrame) -> pd.DataFrame:
-    chosen = table["strategy"] == words.BASELINE
+    chosen = table["strategy"] == BASELINE
     return table if chosen.all() else table[chosen]  # choosing copies, and there may be millions of rows
 
 
@@ -27,14 +29,16 @@ class OutbreakCurves:
 
     @classmethod
     def of(cls, summary: words.Summary, tables: Mapping[str, pd.DataFrame]) -> "OutbreakCurves":
-        large = summary["strategies"][words.BASELINE]["large"]["runs"]
+        large = summary["strategies"][BASELINE]["large"]["runs"]
         daily = baseline(tables["daily_large" if large else "daily"])
         states = {state: daily[daily["state"] == state] for state in summary["model"]["states"]}
         new = baseline(tables["new_cases"])
         new = new[new["outbreaks"] == ("large" if large else "all")]
         end = max(7, *(charts.last_lively_day(rows) for rows in (new, *states.values())))
         return cls(
-            words.counted(large, "large outbreak") if large else words.counted(summary["run"]["runs"], "run"),
+            wording.counted(large, "large outbreak")
+            if large
+            else wording.counted(summary["run"]["runs"], "run"),
             {state: rows[rows["day"] <= end] for state, rows in states.items()},
             new[new["day"] <= end],
             charts.state_styles(summary["model"]),

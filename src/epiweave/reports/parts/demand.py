@@ -4,6 +4,8 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from epiweave import wording
+from epiweave.actions import BASELINE
 from epiweave.reports.parts import charts, words
 from epiweave.reports.parts.curves import baseline
 from epiweave.reports.parts.page import Block, Chart, Paragraph, ReportSection, ReportTable
@@ -17,7 +19,7 @@ STAGES = {
 
 
 def simulated(summary: words.Summary, tables: Mapping[str, pd.DataFrame]) -> list[ReportSection]:
-    outcome = summary["strategies"][words.BASELINE]
+    outcome = summary["strategies"][BASELINE]
     sources = {"runs": outcome} | ({"large outbreaks": outcome["large"]} if outcome["large"]["runs"] else {})
     over = list(sources)[-1]
     blocks: list[Block] = []
@@ -28,7 +30,7 @@ def simulated(summary: words.Summary, tables: Mapping[str, pd.DataFrame]) -> lis
             charts.line(rows, "median", charts.BLUE, name="Median"),
         ]
         caption = (
-            f"Over the {over}. Use typically peaks on day {words.whole(use['peak_day']['median'])} "
+            f"Over the {over}. Use typically peaks on day {wording.whole(use['peak_day']['median'])} "
             f"({words.between(use['peak_day'])} in 9 of 10). Plan by the table below, not by this band."
         )
         amounts = [
@@ -61,10 +63,14 @@ def solved(summary: words.Summary, tables: Mapping[str, pd.DataFrame]) -> list[R
             if (day := stage["from_day"]) <= rows["day"].max()
         ]
         stages = [
-            [STAGES[stage["name"]], f"{stage['from_day']} to {stage['to_day']}", words.number(stage["total"])]
+            [
+                STAGES[stage["name"]],
+                f"{stage['from_day']} to {stage['to_day']}",
+                wording.number(stage["total"]),
+            ]
             for stage in use["stages"]
         ]
-        stages.append(["In all", f"0 to {summary['solve']['days']}", words.number(use["total"])])
+        stages.append(["In all", f"0 to {summary['solve']['days']}", wording.number(use["total"])])
         blocks += [
             chart,
             ReportTable(

@@ -4,17 +4,12 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from epiweave.actions import BASELINE as BASELINE
-from epiweave.wording import counted as counted
-from epiweave.wording import number as number
-from epiweave.wording import people as people
-from epiweave.wording import percent as percent
-from epiweave.wording import whole as whole
+from epiweave.actions import BASELINE
+from epiweave.wording import counted, number, people, percent, whole
 
 Summary = Mapping[str, Any]
 Spread = Mapping[str, float]
 
-PLAN = "plan"
 METHODS = {
     "mean-field": "mean-field equations",
     "euler": "mean-field equations in steps of one day",

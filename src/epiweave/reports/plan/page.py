@@ -5,13 +5,15 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from epiweave.reports.parts import charts, words
+from epiweave import wording
+from epiweave.reports.parts import charts
 from epiweave.reports.parts.assumptions import assumptions, caution
 from epiweave.reports.parts.page import Block, Chart, Page, Paragraph, ReportSection, ReportTable
-from epiweave.reports.parts.words import PLAN, Summary
+from epiweave.reports.parts.words import Summary
 from epiweave.reports.run import strategies
 from epiweave.reports.run import strategy_words as compared
 from epiweave.reports.run.page import RunView, baseline_sections, subtitle
+from epiweave.summaries import PLAN
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -55,15 +57,15 @@ def _people(summary: Summary, plan: pd.DataFrame) -> list[Block]:
     ]:
         columns[name] = ["" if pd.isna(value) else str(value) for value in top[name]]
     if linked:
-        columns["People they meet"] = [words.whole(count) for count in top["degree"]]
+        columns["People they meet"] = [wording.whole(count) for count in top["degree"]]
         if (top["strength"] != top["degree"]).any():
-            columns["Amount of contact"] = [words.number(amount) for amount in top["strength"]]
-    columns["Risk with no action"] = [words.percent(risk) for risk in top["risk"]]
+            columns["Amount of contact"] = [wording.number(amount) for amount in top["strength"]]
+    columns["Risk with no action"] = [wording.percent(risk) for risk in top["risk"]]
     title = "The list, as in plan.csv"
     if len(top) < len(plan):
-        title = f"The first {len(top)} (plan.csv has all {words.whole(len(plan))})"
+        title = f"The first {len(top)} (plan.csv has all {wording.whole(len(plan))})"
     judged = (
-        f"The figures on this page come from {words.counted(summary['run']['runs'], 'run')} that played no "
+        f"The figures on this page come from {wording.counted(summary['run']['runs'], 'run')} that played no "
         "part in the choice. The list works as a whole: each person counts for what the others leave "
         "uncovered, and another list may do about as well."
     )

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from epiweave import wording
 from epiweave.arrays import Floats
 from epiweave.networks.contacts import Contacts
 from epiweave.reports.parts import charts, words
@@ -32,7 +33,7 @@ def sizes(runs: pd.DataFrame) -> ReportSection:
     for name, colour, rows in kinds:
         heights = np.histogram(rows["cases"], edges)[0]
         notes = [
-            f"{span} infected: {words.counted(n, 'run')}" for span, n in zip(spans, heights, strict=True)
+            f"{span} infected: {wording.counted(n, 'run')}" for span, n in zip(spans, heights, strict=True)
         ]
         traces.append(charts.bars(edges, heights, colour, name=name, notes=notes))
     figure = charts.plot(traces, x="People infected", y="Runs", barmode="stack", bargap=0.08, showlegend=True)
@@ -43,7 +44,7 @@ def sizes(runs: pd.DataFrame) -> ReportSection:
         "The median, and the range that holds 9 in 10",
         ["Outbreak", "Share of runs", *measures.values()],
         [
-            [name, words.percent(len(rows) / len(runs)), *(_typical(rows[column]) for column in measures)]
+            [name, wording.percent(len(rows) / len(runs)), *(_typical(rows[column]) for column in measures)]
             for name, _, rows in kinds
         ],
     )
@@ -57,7 +58,7 @@ def sizes(runs: pd.DataFrame) -> ReportSection:
 
 def _typical(values: "pd.Series[float]") -> str:
     low, median, high = values.quantile([0.05, 0.5, 0.95])
-    return f"{words.whole(median)} ({words.between({'q05': low, 'q95': high})})"
+    return f"{wording.whole(median)} ({words.between({'q05': low, 'q95': high})})"
 
 
 def share_due_to_chance(risk: Floats, cases: Floats) -> float:
@@ -75,8 +76,8 @@ def at_risk(tables: Mapping[str, pd.DataFrame], contacts: Contacts | None) -> Re
     risk = people["risk"].to_numpy(dtype=float)
     text = (
         "A person's risk is the share of all runs, large or not, in which they were infected, as a first "
-        f"case or later. The average is {words.percent(risk.mean())}; the lowest is "
-        f"{words.percent(risk.min())} and the highest {words.percent(risk.max())}. "
+        f"case or later. The average is {wording.percent(risk.mean())}; the lowest is "
+        f"{wording.percent(risk.min())} and the highest {wording.percent(risk.max())}. "
     )
     if share_due_to_chance(risk, runs["cases"].to_numpy(dtype=float)) > 0.5:
         text += (
@@ -86,7 +87,7 @@ def at_risk(tables: Mapping[str, pd.DataFrame], contacts: Contacts | None) -> Re
     else:
         low, high = words.chance_interval(round(risk.max() * len(runs)), len(runs))
         text += (
-            f"Each is an estimate (the highest could be {words.percent(low)} to {words.percent(high)}), so "
+            f"Each is an estimate (the highest could be {wording.percent(low)} to {wording.percent(high)}), so "
             "the order of close risks means little. Those most at risk are not always those whose "
             "protection would prevent the most cases."
         )
@@ -100,14 +101,16 @@ def _highest(people: pd.DataFrame, risk: Floats, contacts: Contacts | None) -> R
     top = pd.Series(risk).nlargest(MOST_PEOPLE_LISTED).index.to_numpy()
     columns = {
         "Person": [str(name) for name in people["person"].iloc[top]],
-        "Risk of infection": [words.percent(share) for share in risk[top]],
+        "Risk of infection": [wording.percent(share) for share in risk[top]],
     }
     if contacts is not None and contacts.mixed_degree is None:
         rows = [slice(contacts.offsets[person], contacts.offsets[person + 1]) for person in top]
-        columns["People they meet"] = [words.whole(len(np.unique(contacts.neighbours[row]))) for row in rows]
+        columns["People they meet"] = [
+            wording.whole(len(np.unique(contacts.neighbours[row]))) for row in rows
+        ]
         if contacts.weights is not None:
-            title = f"Amount of contact (average {words.number(contacts.mean_degree)})"
-            columns[title] = [words.number(contacts.weights[row].sum()) for row in rows]
+            title = f"Amount of contact (average {wording.number(contacts.mean_degree)})"
+            columns[title] = [wording.number(contacts.weights[row].sum()) for row in rows]
     return ReportTable(
         "Highest risks (people.csv has everyone)", list(columns), list(zip(*columns.values(), strict=True))
     )
@@ -118,13 +121,13 @@ def _groups(groups: pd.DataFrame) -> ReportTable:
     top = groups.nlargest(MOST_GROUPS_LISTED, "risk")
     columns = {
         "Group": ["(not given)" if pd.isna(name) else str(name) for name in top["group"]],
-        "People": [words.whole(count) for count in top["people"]],
-        "Risk of infection": [words.percent(share) for share in top["risk"]],
-        "Cases": [words.number(count) for count in top["cases"]],
+        "People": [wording.whole(count) for count in top["people"]],
+        "Risk of infection": [wording.percent(share) for share in top["risk"]],
+        "Cases": [wording.number(count) for count in top["cases"]],
     }
     if "deaths" in groups and groups["deaths"].any():
-        columns["Deaths"] = [words.number(count) for count in top["deaths"]]
+        columns["Deaths"] = [wording.number(count) for count in top["deaths"]]
     title = "By group, averaged over all runs"
     if len(top) < len(groups):
-        title += f" (the {len(top)} most at risk; groups.csv has all {words.whole(len(groups))})"
+        title += f" (the {len(top)} most at risk; groups.csv has all {wording.whole(len(groups))})"
     return ReportTable(title, list(columns), list(zip(*columns.values(), strict=True)))

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from epiweave import wording
 from epiweave.reports.parts import charts, words
 from epiweave.reports.parts.curves import baseline
 from epiweave.reports.parts.page import Block, Chart, Paragraph, ReportSection, ReportTable
@@ -34,7 +35,7 @@ def overlay(summary: words.Summary, tables: Mapping[str, pd.DataFrame]) -> list[
         "lower than a typical outbreak does.",
     )
     rows = [
-        [label, words.number(pair["simulation"]), words.number(pair["equations"]), gap(**pair)]
+        [label, wording.number(pair["simulation"]), wording.number(pair["equations"]), gap(**pair)]
         for label, pair, gap in (
             (f"Most in state {state} at once", compared["peak_size"], _higher),
             ("Day of that peak", compared["peak_day"], _later),
@@ -55,7 +56,7 @@ def _higher(equations: float, simulation: float) -> str:
     gap = equations - simulation
     if abs(gap) <= 0.005 * simulation:
         return "within 1%"
-    amount = f"{abs(gap) / simulation:,.0%}" if simulation else words.number(gap)
+    amount = f"{abs(gap) / simulation:,.0%}" if simulation else wording.number(gap)
     return f"{amount} {'higher' if gap > 0 else 'lower'}"
 
 
@@ -63,4 +64,4 @@ def _later(equations: float, simulation: float) -> str:
     gap = equations - simulation
     if abs(gap) < 1:
         return "within a day"
-    return f"{words.counted(abs(gap), 'day')} {'later' if gap > 0 else 'earlier'}"
+    return f"{wording.counted(abs(gap), 'day')} {'later' if gap > 0 else 'earlier'}"

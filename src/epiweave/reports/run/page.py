@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from epiweave import wording
+from epiweave.actions import BASELINE
 from epiweave.errors import InputError
 from epiweave.networks.contacts import Contacts
 from epiweave.reports.parts import charts, demand, picture, words
@@ -61,7 +63,7 @@ def baseline_sections(view: RunView) -> list[ReportSection]:
     """The outbreak with no action. Beside strategies, every heading says so."""
     summary = view.summary
     course = OutbreakCurves.of(summary, view.tables)
-    large = summary["strategies"][words.BASELINE]["large"]["runs"]
+    large = summary["strategies"][BASELINE]["large"]["runs"]
     has_strategies = len(summary["strategies"]) > 1
     lead = [Paragraph(" ".join([*words.headline(summary), *words.stocks(summary)]))] if has_strategies else []
     sections = [
@@ -98,15 +100,15 @@ def figure(summary: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]) -> "F
 
 
 def _key_figures(summary: words.Summary) -> list[KeyFigure]:
-    outcome, runs = summary["strategies"][words.BASELINE], summary["run"]["runs"]
+    outcome, runs = summary["strategies"][BASELINE], summary["run"]["runs"]
     large = outcome["large"]
-    low, high = map(words.percent, words.chance_interval(large["runs"], runs))
-    detail = f"{low} to {high}, judging by {words.counted(runs, 'run')}"
-    keys = [KeyFigure("Chance of a large outbreak", words.percent(large["probability"]), detail)]
+    low, high = map(wording.percent, words.chance_interval(large["runs"], runs))
+    detail = f"{low} to {high}, judging by {wording.counted(runs, 'run')}"
+    keys = [KeyFigure("Chance of a large outbreak", wording.percent(large["probability"]), detail)]
 
     def add(label: str, spread: words.Spread, prefix: str = "") -> None:
         detail = f"{words.between(spread)} in 9 of 10 {'large outbreaks' if large['runs'] else 'runs'}"
-        keys.append(KeyFigure(label, prefix + words.whole(spread["median"]), detail))
+        keys.append(KeyFigure(label, prefix + wording.whole(spread["median"]), detail))
 
     source, when = (large, ", if large") if large["runs"] else (outcome, "")
     add(f"People infected{when}", source["cases"])
@@ -130,11 +132,11 @@ def _network(view: RunView) -> list[Block]:
         return [picture.shaded("Where the risk lies", view.contacts, risk, "the risk of infection")]
     run = int(typical["run"])
     kind = "large outbreak" if large else "outbreak"
-    title = f"A typical {kind}: run {run}, which infected {words.people(typical['cases'])}"
+    title = f"A typical {kind}: run {run}, which infected {wording.people(typical['cases'])}"
     if view.summary["provenance"]["scenario"].get("network", {}).get("churn"):
         title += ", drawn on the links of day 0"
     try:
-        events = view.replay(run, words.BASELINE)
+        events = view.replay(run, BASELINE)
     except InputError as error:
         return [Paragraph(f"The network is not drawn. {error}")]
     return [

@@ -6,10 +6,12 @@ from typing import Any
 
 import pandas as pd
 
+from epiweave import wording
+from epiweave.actions import BASELINE
 from epiweave.reports.parts import charts, words
 from epiweave.reports.parts.demand import labels as demand_labels
 from epiweave.reports.parts.page import Block, Chart, KeyFigure, Paragraph, ReportSection, ReportTable
-from epiweave.reports.parts.words import BASELINE, Summary
+from epiweave.reports.parts.words import Summary
 from epiweave.reports.run import strategy_words as compared
 
 PANELS_A_ROW = 3
@@ -20,14 +22,14 @@ LONGEST_LABEL = 32
 def key_figures(summary: Summary, name: str, label: str) -> list[KeyFigure]:
     """No action beside one strategy."""
     before, after = summary["strategies"][BASELINE], summary["strategies"][name]
-    runs = f"on average over {words.counted(summary['run']['runs'], 'run')}"
+    runs = f"on average over {wording.counted(summary['run']['runs'], 'run')}"
     keys = [KeyFigure("Cases with no action", compared.amount(before["cases"]["mean"]), runs)]
     for measure, key in compared.AVERTED.items():
         if key in after:
             detail = f"95% interval {compared.span(after[f'{key}_interval'])}"
             title = f"{measure.capitalize()} averted by {label}"
             keys.append(KeyFigure(title, compared.amount(after[key]["mean"]), detail))
-    chance, without = (words.percent(outcome["large"]["probability"]) for outcome in (after, before))
+    chance, without = (wording.percent(outcome["large"]["probability"]) for outcome in (after, before))
     return [*keys, KeyFigure("Chance of a large outbreak", chance, f"with {label}; {without} with no action")]
 
 

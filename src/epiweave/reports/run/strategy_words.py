@@ -3,8 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from epiweave.reports.parts import words
-from epiweave.reports.parts.words import BASELINE, PLAN, Summary
+from epiweave import wording
+from epiweave.actions import BASELINE
+from epiweave.reports.parts.words import Summary
+from epiweave.summaries import PLAN
 
 AVERTED = {"cases": "averted", "deaths": "deaths_averted"}
 MOST_NAMED = 4
@@ -54,7 +56,7 @@ def listing(names: Sequence[str]) -> str:
 def verdict(summary: Summary) -> list[str]:
     """What happens with no action, which strategy does best, and how sure that is."""
     outcomes, order = summary["strategies"], ranked(summary)
-    best, runs = order[0], words.counted(summary["run"]["runs"], "run")
+    best, runs = order[0], wording.counted(summary["run"]["runs"], "run")
     idle = [name for name in order if name in alike(summary, BASELINE)]
     harmful = [name for name in order if name not in idle and _averted(summary, name) < 0]
     sentences = [_without_action(summary)]
@@ -91,12 +93,12 @@ def plan_verdict(summary: Summary) -> list[str]:
     doing = "Vaccinating" if plan["action"] == "vaccinate" else "Isolating"
     sentences = [
         _without_action(summary),
-        f"{doing} the plan's {words.people(plan['people'])} {_effect(summary, PLAN)}.",
+        f"{doing} the plan's {wording.people(plan['people'])} {_effect(summary, PLAN)}.",
     ]
     rival, ties = plan["best_rival"], alike(summary, PLAN)
     theirs, runs = (
         f"{amount(_averted(summary, rival))} {measure}",
-        words.counted(summary["run"]["runs"], "run"),
+        wording.counted(summary["run"]["runs"], "run"),
     )
     if BASELINE in ties:
         sentences.append(f"In {runs}, that cannot be told apart from doing nothing.")
@@ -137,7 +139,7 @@ def table(summary: Summary) -> list[list[str]]:
     columns["Cases averted"] = averted("averted")
     if "deaths" in outcomes[0]:
         columns["Deaths averted"] = averted("deaths_averted")
-    columns["Large"] = [words.percent(outcome["large"]["probability"]) for outcome in outcomes]
+    columns["Large"] = [wording.percent(outcome["large"]["probability"]) for outcome in outcomes]
     if any(outcome["doses"]["mean"] for outcome in outcomes):
         columns["Doses"] = [mean.removesuffix(".0") for mean in means("doses")]
         rates = [outcome["averted_per_dose"] for outcome in outcomes]
@@ -174,7 +176,7 @@ def _without_action(summary: Summary) -> str:
     deaths = f" and {amount(outcome['deaths']['mean'])} deaths" if "deaths" in outcome else ""
     return (
         f"With no action there are {amount(outcome['cases']['mean'])} cases{deaths} on average, and "
-        f"a large outbreak in {words.percent(outcome['large']['probability'])} of runs."
+        f"a large outbreak in {wording.percent(outcome['large']['probability'])} of runs."
     )
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from epiweave import wording
 from epiweave.reports.parts import charts, demand, words
 from epiweave.reports.parts.assumptions import assumptions, caution
 from epiweave.reports.parts.curves import baseline
@@ -49,20 +50,20 @@ def figure(summary: words.Summary, tables: Tables) -> "Figure":
 
 
 def _key_figures(summary: words.Summary) -> list[KeyFigure]:
-    keys = [KeyFigure("Cases", words.whole(summary["cases"]), f"by day {summary['solve']['days']:,}")]
+    keys = [KeyFigure("Cases", wording.whole(summary["cases"]), f"by day {summary['solve']['days']:,}")]
     if found := solve_words.main_peak(summary):
         state, peak = found
         label = "Peak" if peak["day"] < summary["solve"]["days"] else "Highest so far"
         keys.append(
             KeyFigure(
-                label, f"Day {words.whole(peak['day'])}", f"{words.people(peak['size'])} in state {state}"
+                label, f"Day {wording.whole(peak['day'])}", f"{wording.people(peak['size'])} in state {state}"
             )
         )
     if (r0 := summary["r0"]["mean_field"]) is not None:
         caveat = "; see what it leaves out, below" if summary["r0"].get("leaves_out") else ""
-        keys.append(KeyFigure("R0", words.number(r0), f"if everyone mixes evenly{caveat}"))
+        keys.append(KeyFigure("R0", wording.number(r0), f"if everyone mixes evenly{caveat}"))
     if (doubling := summary.get("doubling_time")) is not None:
-        keys.append(KeyFigure("Doubling time", f"{words.number(doubling)} days", "while cases are few"))
+        keys.append(KeyFigure("Doubling time", f"{wording.number(doubling)} days", "while cases are few"))
     return keys
 
 
@@ -112,7 +113,7 @@ def _strategies(summary: words.Summary, tables: Tables) -> list[ReportSection]:
     rows = [
         [
             name,
-            *(words.whole(outcome[key]) for key in ("cases", "averted", "doses")),
+            *(wording.whole(outcome[key]) for key in ("cases", "averted", "doses")),
             ", ".join(outcome["left_out"]),
         ]
         for name, outcome in outcomes.items()
@@ -157,7 +158,7 @@ def _analysis(summary: words.Summary) -> list[Block]:
 
 
 def _people(count: float) -> str:
-    return words.number(round(count, 2) + 0.0)
+    return wording.number(round(count, 2) + 0.0)
 
 
 def _formulas(summary: words.Summary) -> list[Block]:

@@ -2,18 +2,8 @@
 
 from collections.abc import Mapping
 
-from epiweave.reports.parts.words import (
-    METHODS,
-    PEAK_OR_TOTAL,
-    Summary,
-    counted,
-    number,
-    people,
-    percent,
-    r0_omissions,
-    total_unit,
-    whole,
-)
+from epiweave.reports.parts.words import METHODS, PEAK_OR_TOTAL, Summary, r0_omissions, total_unit
+from epiweave.wording import counted, number, people, percent, whole
 
 
 def main_peak(summary: Summary) -> tuple[str, Mapping[str, float]] | None:

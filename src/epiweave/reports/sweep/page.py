@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from epiweave import wording
+from epiweave.actions import BASELINE
 from epiweave.reports.parts import charts, words
 from epiweave.reports.parts.assumptions import assumptions
 from epiweave.reports.parts.page import Block, Chart, Page, Paragraph, ReportSection, ReportTable
@@ -76,18 +78,18 @@ def figure(summary: words.Summary, tables: Tables) -> "Figure":
 
 def headline(summary: words.Summary, frame: pd.DataFrame) -> list[str]:
     about = summary["sweep"]
-    outcome, baseline = about["outcome"], frame[frame["strategy"] == words.BASELINE]
+    outcome, baseline = about["outcome"], frame[frame["strategy"] == BASELINE]
     how = (
-        f"the mean of {words.counted(about['runs'], 'run')} with the same luck"
+        f"the mean of {wording.counted(about['runs'], 'run')} with the same luck"
         if about["runs"]
         else "solved as equations"
     )
 
     def at(row: Any) -> str:
         where = ", ".join(f"{key} = {_value(baseline[key][row])}" for key in about["keys"])
-        return f"{words.number(baseline[outcome][row])} ({where})"
+        return f"{wording.number(baseline[outcome][row])} ({where})"
 
-    sentences = [f"{words.counted(about['points'], 'point')} up to day {about['days']:,}, each {how}."]
+    sentences = [f"{wording.counted(about['points'], 'point')} up to day {about['days']:,}, each {how}."]
     if about["ranking"]:
         lowest, highest = baseline[outcome].idxmin(), baseline[outcome].idxmax()
         sentences.append(f"With no action, '{outcome}' goes from {at(lowest)} to {at(highest)}.")
@@ -96,7 +98,7 @@ def headline(summary: words.Summary, frame: pd.DataFrame) -> list[str]:
     if len(about["ranking"]) > 1:
         top = about["ranking"][0]
         sentences.append(
-            f"{top['key']} matters most: it has a part in {words.percent(top['total'])} of the variance."
+            f"{top['key']} matters most: it has a part in {wording.percent(top['total'])} of the variance."
         )
     return sentences
 
@@ -114,7 +116,7 @@ def _value(value: Any) -> str:
 
 def _ranking(summary: words.Summary) -> list[list[str]]:
     ranks = [
-        [each["key"], words.percent(each["first_order"]), words.percent(each["total"])]
+        [each["key"], wording.percent(each["first_order"]), wording.percent(each["total"])]
         for each in summary["sweep"]["ranking"]
     ]
     return [["Key", "Alone", "With others"], *ranks]
@@ -145,7 +147,7 @@ def _points(summary: words.Summary, frame: pd.DataFrame) -> list[list[str]]:
     )
     cells = [
         *(map(_value, frame[key]) for key in keys),
-        *(map(words.number, frame[name]) for name in measures),
+        *(map(wording.number, frame[name]) for name in measures),
     ]
     return [keys + measures, *map(list, zip(*cells, strict=True))]
 
@@ -162,9 +164,7 @@ def _charts(summary: words.Summary, frame: pd.DataFrame) -> list[Block]:
     if len(keys) == 1:
         return [_curves(frame, keys[0], measure) for measure in measures]
     strategies = frame["strategy"].unique().tolist()
-    maps = [(measures[0], name) for name in strategies] + [
-        (measure, words.BASELINE) for measure in measures[1:]
-    ]
+    maps = [(measures[0], name) for name in strategies] + [(measure, BASELINE) for measure in measures[1:]]
     return [_heat_map(frame, keys, *each) for each in maps[:_MOST_MAPS]]
 
 
@@ -201,12 +201,14 @@ def _heat_map(frame: pd.DataFrame, keys: list[str], measure: str, strategy: str)
         "colorbar": {"thickness": 12, "exponentformat": "none"},
     }
     if max(grid.shape) <= 8:
-        cells = [["" if pd.isna(value) else words.number(value) for value in row] for row in grid.to_numpy()]
+        cells = [
+            ["" if pd.isna(value) else wording.number(value) for value in row] for row in grid.to_numpy()
+        ]
         trace |= {"text": cells, "texttemplate": "%{text}", "hoverinfo": "x+y+z"}
     drawn = charts.plot([trace], x=across, y=up, height=380)
     for axis in ("xaxis", "yaxis"):
         drawn["layout"][axis] |= {"type": "category", "showgrid": False}
     caption = "Lighter is higher." + " Each cell is the mean over the other keys." * (len(keys) > 2)
     return Chart(
-        f"{_meaning(measure)}, {'with no action' if strategy == words.BASELINE else strategy}", drawn, caption
+        f"{_meaning(measure)}, {'with no action' if strategy == BASELINE else strategy}", drawn, caption
     )
