@@ -16,6 +16,7 @@ from epiweave.fitting.fit_table import read_problem
 from epiweave.fitting.maximum_likelihood import intervals
 from epiweave.fitting.search import Search
 from epiweave.notices import collect_warnings
+from epiweave.scenario.scenario import as_spec
 
 SIZE, GAMMA, DAYS = 100_000, 0.25, np.arange(0.0, 121, 4)
 TRUTH = {"beta": 0.42, "first": 20.0, "share": 0.05}
@@ -53,7 +54,7 @@ def holds(counts: np.ndarray, likelihood: str, path: Path) -> np.ndarray:
         },
     )
     with collect_warnings(forward=False):
-        problem = read_problem(scenario)
+        problem = read_problem(as_spec(scenario))
     # Fewer starts than a real fit has, to save time. A missed optimum would count against the intervals.
     search = Search(Curves(problem))
     best, *others = search.optima(starts=3, screened=16)

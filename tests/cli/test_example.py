@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 import epiweave as ew
-from epiweave.scenario.scenario import EXAMPLES, example_names
+from epiweave.scenario.spec import EXAMPLES, example_names
 
 CONTACTS, PEOPLE = "hajizadeh-stand-in.contacts.csv", "hajizadeh-stand-in.people.csv"
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from epiweave.models.library import bundled_names
-from epiweave.scenario.scenario import example_names
+from epiweave.scenario.spec import example_names
 
 
 def test_json_is_alone_on_standard_output(command):

@@ -14,6 +14,7 @@ from epiweave.fitting.fit_table import read_problem
 from epiweave.fitting.goodness import goodness
 from epiweave.fitting.likelihoods import Noise
 from epiweave.notices import collect_warnings
+from epiweave.scenario.scenario import as_spec
 from epiweave.tables.counts.series import Series
 
 SIZE, DAYS = 1000, np.arange(1.0, 13)
@@ -63,7 +64,7 @@ def test_expected_counts_match_an_independent_solver(scenario, kind):
     days = 7 * np.arange(1.0, 5)
     susceptible, ill = sir(np.append(0, days), beta=0.7)
     truth = {"present": ill[1:], "new": -np.diff(susceptible), "total": SIZE - susceptible[1:]}[kind]
-    curves = Curves(read_problem(scenario(truth, days, observe=seen(kind, scale=0.5))))
+    curves = Curves(read_problem(as_spec(scenario(truth, days, observe=seen(kind, scale=0.5)))))
     assert curves.expected(np.array([0.7])) == pytest.approx(truth / 2, rel=1e-6)
 
 
@@ -74,7 +75,7 @@ def test_a_gamma_stay_matches_a_chain_of_stages(scenario):
 
     truth = solve_ivp(slopes, (0, 12), [SIZE - 5, 5, 0], t_eval=DAYS, rtol=1e-9).y[1:].sum(axis=0)
     stay = {"from": "I", "to": "R", "after": {"dist": "gamma", "mean": 2, "sd": 2**0.5}}
-    problem = read_problem(scenario(truth, ways=[INFECTION, stay]))
+    problem = read_problem(as_spec(scenario(truth, ways=[INFECTION, stay])))
     assert problem.box.values(maximum_likelihood.most_likely(problem)[1].point) == pytest.approx(
         [1.2], rel=1e-3
     )
@@ -91,7 +92,7 @@ def test_the_rate_share_and_start_are_recovered_without_noise(scenario, likeliho
         likelihood=likelihood,
         estimate={"beta": [0.1, 5], "share": [0.01, 1], "lead": [1, 20]},
     )
-    problem = read_problem(given)
+    problem = read_problem(as_spec(given))
     best = maximum_likelihood.Search(Curves(problem)).optima(starts=2, screened=16)[0]
     assert problem.box.values(best.point) == pytest.approx([1.2, 0.3, 3.5], rel=1e-3)
 
@@ -190,7 +191,7 @@ def test_two_factors_of_one_rate_cannot_be_told_apart(scenario):
     ("residuals", "words"), [([3, -3] * 6, "as much as Poisson"), ([1] * 6 + [-1] * 6, "long stretches")]
 )
 def test_residuals_that_make_intervals_too_narrow_are_flagged(scenario, residuals, words):
-    problem = read_problem(scenario(DAYS, likelihood="poisson"))
+    problem = read_problem(as_spec(scenario(DAYS, likelihood="poisson")))
     with collect_warnings(forward=False) as said:
         cautions.of_residuals(problem, np.array(residuals, dtype=float))
     (only,) = said
@@ -208,7 +209,7 @@ def test_residuals_that_make_intervals_too_narrow_are_flagged(scenario, residual
 def test_a_value_that_leaves_its_range_late_gives_no_curve(scenario, recovery, model):
     ways = [INFECTION, {"from": "I", "to": "R", **recovery}]
     given = scenario(DAYS, ways=ways, model=model, parameters={"k": 0}, estimate={"k": [0, 1]})
-    curves = Curves(read_problem(given))
+    curves = Curves(read_problem(as_spec(given)))
     assert curves.expected(np.array([0.07])) is not None
     assert curves.expected(np.array([0.092])) is None
 

@@ -5,8 +5,8 @@ import jsonschema
 import pytest
 
 import epiweave as ew
-from epiweave.scenario.scenario import example_names
 from epiweave.scenario.schema import json_schema
+from epiweave.scenario.spec import example_names
 
 HERE = Path(__file__).parent
 

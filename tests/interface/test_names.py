@@ -14,8 +14,8 @@ import typer
 import epiweave as ew
 from epiweave.cli import app
 from epiweave.models.library import bundled_model, bundled_names
-from epiweave.scenario.scenario import example_names
 from epiweave.scenario.schema import json_schema
+from epiweave.scenario.spec import example_names
 
 RELEASED = Path(__file__).with_name("released.txt")
 SCENARIO = Path(__file__).with_name("format-1") / "scenario.toml"

@@ -7,6 +7,7 @@ import pytest
 import epiweave as ew
 from epiweave.cli.options import open_scenario
 from epiweave.notices import collect_warnings
+from epiweave.scenario.scenario import as_spec
 from epiweave.scenario.sections.network import build_contacts
 
 
@@ -20,7 +21,7 @@ class Reading:
         try:
             with collect_warnings(forward=False) as said:
                 self.contacts = build_contacts(
-                    open_scenario(str(path), settings, people=people, columns=columns)
+                    as_spec(open_scenario(str(path), settings, people=people, columns=columns))
                 )
             self.said = "\n".join(said)
         except ew.InputError as error:

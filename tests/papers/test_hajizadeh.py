@@ -7,7 +7,7 @@ import pytest
 import epiweave as ew
 from epiweave.papers.hajizadeh import hong_kong, kenya, reproduce
 from epiweave.papers.hajizadeh.rules import RULES, under_each_rule
-from epiweave.scenario.scenario import EXAMPLES
+from epiweave.scenario.spec import EXAMPLES
 
 pytestmark = pytest.mark.slow
 

@@ -2,7 +2,7 @@ import networkx as nx
 import pandas as pd
 
 from epiweave.papers.hajizadeh.stand_in import files
-from epiweave.scenario.scenario import EXAMPLES
+from epiweave.scenario.spec import EXAMPLES
 
 
 def test_the_bundled_files_are_the_generators():

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import epiweave as ew
 from epiweave.actions.catalogue import KINDS, keys_of
 from epiweave.networks.contacts import Timing
+from epiweave.scenario.scenario import as_spec
 
 STATES = ["S", "A", "B", "C"]
 one_of = st.sampled_from
@@ -107,7 +108,9 @@ def scenarios(draw):
         },
         run={"days": draw(one_of([6, 25])), "seed": draw(st.integers(0, 2**62))},
     )
-    churn = draw(one_of([0, 0, 0, 0.3, 1])) if has_links and not scenario._network._contacts.timing else 0
+    churn = (
+        draw(one_of([0, 0, 0, 0.3, 1])) if has_links and not as_spec(scenario).network._contacts.timing else 0
+    )
     return scenario.with_values({"network.churn": churn})
 
 
@@ -136,7 +139,7 @@ def actions(draw, kinds, layers):
 
 
 def with_a_strategy(scenario, data):
-    network = scenario._network
+    network = as_spec(scenario).network
     kinds = [kind for kind in KINDS if network or kind not in ("trace", "ring-vaccinate")]
     layers = network._contacts.layer_names if network else ()
     chosen = data.draw(st.lists(actions(kinds, layers), min_size=1, max_size=3))

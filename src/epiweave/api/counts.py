@@ -7,7 +7,7 @@ from epiweave.errors import InputError, KeyedError, suggest
 from epiweave.fitting.fit_table import fit_table, rows_of
 from epiweave.notices import collect_warnings
 from epiweave.scenario.resolution import resolve
-from epiweave.scenario.scenario import Scenario
+from epiweave.scenario.spec import ScenarioSpec
 from epiweave.tables.counts.columns import chosen, find_column
 from epiweave.tables.counts.layout import counted_by, guess_counts, guess_location
 from epiweave.tables.counts.series import KINDS
@@ -29,18 +29,23 @@ def counts_scenario(
     population: int | None,
     counts: str | None,
     settings: Mapping[str, Any],
-) -> Scenario:
+) -> ScenarioSpec:
     """`settings` are scenario keys, which come before any guess."""
     if counts is not None and counts not in KINDS:
         raise InputError(f"counts cannot be '{counts}'. {suggest(str(counts), KINDS)}")
     if population is not None and not (isinstance(population, int) and population >= 1):
         raise InputError(f"population is {population!r}, but must be a whole number of people.")
     kind = counts or "new"
-    scenario = Scenario(
-        title=f"Forecast from {table.name}",
-        network={"kind": "well-mixed", "size": min(population or UNKNOWN_POPULATION, UNKNOWN_POPULATION)},
-        model=disease and {"use": disease},
-        fit={"file": file, "observe": [{kind: ""}]},
+    scenario = ScenarioSpec.of(
+        {
+            "title": f"Forecast from {table.name}",
+            "network": {
+                "kind": "well-mixed",
+                "size": min(population or UNKNOWN_POPULATION, UNKNOWN_POPULATION),
+            },
+            "model": disease and {"use": disease},
+            "fit": {"file": file, "observe": [{kind: ""}]},
+        }
     ).with_values(settings)
     found = {**_guesses(scenario, in_rows(table), column), f"fit.observe.1.{kind}": _counted_states(scenario)}
     return scenario.with_values(
@@ -48,7 +53,7 @@ def counts_scenario(
     )
 
 
-def _guesses(scenario: Scenario, table: TextTable, column: Columns | None) -> dict[str, Any]:
+def _guesses(scenario: ScenarioSpec, table: TextTable, column: Columns | None) -> dict[str, Any]:
     """The keys that say where the time, the counts and the regions are. Positions are from 1."""
     fit = fit_table(scenario)
     rows, given = rows_of(fit), fit.observe[0].column or column
@@ -90,9 +95,9 @@ def _split(table: TextTable, text: str) -> list[int]:
     return places
 
 
-def _counted_states(scenario: Scenario) -> list[str] | None:
+def _counted_states(scenario: ScenarioSpec) -> list[str] | None:
     """A case is taken to be counted on becoming infectious."""
-    if scenario._file.model is None:
+    if scenario.file.model is None:
         return None
     with collect_warnings(forward=False):
         model = resolve(scenario).model

@@ -25,7 +25,8 @@ from epiweave.results.provenance import summary_head
 from epiweave.results.result import Result
 from epiweave.scenario.resolution import standalone
 from epiweave.scenario.resolved import ResolvedScenario
-from epiweave.scenario.scenario import Scenario, as_scenario
+from epiweave.scenario.scenario import Scenario, as_spec
+from epiweave.scenario.spec import ScenarioSpec
 from epiweave.simulation.execution.threads import thread_count
 from epiweave.tables.counts.calendar import spelt
 
@@ -36,13 +37,13 @@ def fit(
     scenario: Scenario | str | os.PathLike[str], *, seed: int | None = None, workers: int | None = None
 ) -> Result:
     """Estimate the parameters that ``[fit]`` names. ``workers`` never changes the result."""
-    scenario, threads = as_scenario(scenario, seed=seed), thread_count(workers)
-    with collect_warnings() as warnings, scenario._origin.locating():
-        problem = read_problem(scenario)
+    spec, threads = as_spec(scenario, seed=seed), thread_count(workers)
+    with collect_warnings() as warnings, spec.origin.locating():
+        problem = read_problem(spec)
         found = fit_simulation(problem, threads) if problem.by_simulation else fit_equations(problem)
         resolved = problem.resolved_at(found.values)
         problem.check(resolved)
-        fitted = scenario.with_values(
+        fitted = spec.with_values(
             {f"parameters.{name}": value for name, value in zip(problem.box.names, found.values, strict=True)}
         )
         resolved = replace(resolved, days=_days(resolved, problem.last_day(resolved)))
@@ -132,12 +133,12 @@ def _days(resolved: ResolvedScenario, last: int) -> int:
     return max(resolved.days, last)
 
 
-def _files(fitted: Scenario, resolved: ResolvedScenario) -> dict[str, Writer]:
+def _files(fitted: ScenarioSpec, resolved: ResolvedScenario) -> dict[str, Writer]:
     """The scenario with the estimates in it, which runs from any folder."""
     import tomli_w
 
     tables, files = standalone(fitted, resolved), dict[str, Writer]()
-    if fitted._network is not None:
+    if fitted.network is not None:
         contacts = resolved.contacts
         people = pd.DataFrame({"person": contacts.names(np.arange(contacts.size)), **contacts.attributes})
         files[NETWORK], tables["network"] = partial(write_gexf, contacts, people), {"file": NETWORK}

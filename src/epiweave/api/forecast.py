@@ -20,8 +20,9 @@ from epiweave.forecasting.tables import Forecast
 from epiweave.notices import collect_warnings, progress, warn
 from epiweave.results.result import Result
 from epiweave.scenario.resolution import with_full_paths
-from epiweave.scenario.scenario import Scenario, as_scenario
+from epiweave.scenario.scenario import Scenario, as_spec
 from epiweave.scenario.schema import FORMAT
+from epiweave.scenario.spec import ScenarioSpec
 from epiweave.tables.counts import headings
 from epiweave.tables.counts.calendar import spelt
 from epiweave.tables.counts.doubts import cumulative_doubt, may_be_cumulative
@@ -69,8 +70,8 @@ def forecast(
         )
     with collect_warnings() as warnings:
         scenario, data, inputs, is_plain = _open(source, described, settings)
-        with scenario._origin.locating():
-            network = scenario._file.network
+        with scenario.origin.locating():
+            network = scenario.file.network
             population = described["population"] if is_plain else network.size if network else None
             resolved, regions = read_regions(scenario, data, population)
             if described["counts"] is None:
@@ -97,11 +98,11 @@ def forecast(
     summary = {
         "format": FORMAT,
         "command": "forecast",
-        "title": scenario._file.title or f"Forecast from {data.name}",
+        "title": scenario.file.title or f"Forecast from {data.name}",
         "provenance": {
             "version": __version__,
-            "seed": scenario._file.run.seed,
-            "scenario": with_full_paths(scenario.to_dict(), scenario._origin)
+            "seed": scenario.file.run.seed,
+            "scenario": with_full_paths(scenario.to_dict(), scenario.origin)
             if inputs
             else scenario.to_dict(),
             "inputs": {**inputs, **({**resolved.contacts.checksums, **resolved.inputs} if resolved else {})},
@@ -123,7 +124,7 @@ def forecast(
 
 def _open(
     source: Source, described: Mapping[str, Any], settings: Mapping[str, Any]
-) -> tuple[Scenario, TextTable, dict[str, str], bool]:
+) -> tuple[ScenarioSpec, TextTable, dict[str, str], bool]:
     """The scenario, its table of counts, their checksum, and whether the source was a plain table."""
     if isinstance(source, pd.DataFrame):
         is_telling = any(source.index.names) or not pd.api.types.is_integer_dtype(source.index.dtype)
@@ -141,9 +142,9 @@ def _open(
             raise InputError(
                 f"--{given[0]} describes a file of counts. In a scenario, [fit] and [model] say that."
             )
-        scenario = as_scenario(source).with_values(settings)
-        with scenario._origin.locating():
-            path = scenario._origin.locate(fit_table(scenario).file)
+        scenario = as_spec(source).with_values(settings)
+        with scenario.origin.locating():
+            path = scenario.origin.locate(fit_table(scenario).file)
         data = read_table(path)
     return scenario, data, {str(Path(path).resolve()): data.checksum}, is_plain
 

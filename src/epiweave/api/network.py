@@ -23,9 +23,10 @@ from epiweave.results.folder import Writer
 from epiweave.results.provenance import network_summary
 from epiweave.results.result import Result
 from epiweave.scenario.resolution import with_full_paths
-from epiweave.scenario.scenario import Scenario, load
+from epiweave.scenario.scenario import Scenario, as_spec
 from epiweave.scenario.schema import FORMAT
 from epiweave.scenario.sections.network import build_contacts
+from epiweave.scenario.spec import ScenarioSpec
 from epiweave.version import __version__
 
 Source = Network | Scenario | str | os.PathLike[str]
@@ -71,7 +72,7 @@ def describe(network: Source) -> Result:
     summary = {
         "format": FORMAT,
         "command": "network",
-        "title": scenario._file.title or "Contact network",
+        "title": scenario.file.title or "Contact network",
         "provenance": _provenance(scenario, contacts),
         "warnings": warnings,
         "network": {
@@ -85,26 +86,30 @@ def describe(network: Source) -> Result:
     return Result(partial(dict, summary), tables, files=files)
 
 
-def _as_scenario(given: object) -> Scenario:
-    if isinstance(given, Scenario):
-        return given
+def _as_scenario(given: object) -> ScenarioSpec:
+    if isinstance(given, Scenario | ScenarioSpec):
+        return as_spec(given)
     if isinstance(given, Network):
-        return Scenario(network=given)
+        return ScenarioSpec.of({"network": given})
     if not isinstance(given, str | os.PathLike):
         raise InputError(
             f"Expected a Network, a Scenario or a path, not a {type(given).__name__}. "
             "Network.from_networkx, from_pandas and from_scipy make a Network."
         )
     name = os.fspath(given)
-    return load(name) if is_scenario(name) else Scenario(title=Path(name).name, network={"file": name})
+    return (
+        as_spec(name)
+        if is_scenario(name)
+        else ScenarioSpec.of({"title": Path(name).name, "network": {"file": name}})
+    )
 
 
-def _contacts(scenario: Scenario) -> Contacts:
-    with scenario._origin.locating():
+def _contacts(scenario: ScenarioSpec) -> Contacts:
+    with scenario.origin.locating():
         contacts = build_contacts(scenario)
     if contacts.mixed_degree is not None:
         warn("In a well-mixed population everyone meets everyone, so all are equally central.")
-    if scenario._file.network and scenario._file.network.churn:
+    if scenario.file.network and scenario.file.network.churn:
         warn("These measures are of the network on day 0, before churn rewires it.")
     return contacts
 
@@ -142,13 +147,13 @@ def _gephi_file(contacts: Contacts, people: pd.DataFrame) -> dict[str, Writer]:
     return {}
 
 
-def _provenance(scenario: Scenario, contacts: Contacts) -> dict[str, Any]:
+def _provenance(scenario: ScenarioSpec, contacts: Contacts) -> dict[str, Any]:
     used = {key: table for key, table in scenario.to_dict().items() if key in ("title", "network")}
-    table = scenario._file.network
+    table = scenario.file.network
     return {
         "version": __version__,
         "seed": (1 if table.seed is None else table.seed) if table and table.kind else None,
-        "scenario": with_full_paths(used, scenario._origin),
+        "scenario": with_full_paths(used, scenario.origin),
         "inputs": dict(contacts.checksums),
         "network": contacts.digest,
     }

@@ -25,7 +25,8 @@ from epiweave.results.result import Result
 from epiweave.scenario.keys import plain
 from epiweave.scenario.resolution import resolve
 from epiweave.scenario.resolved import ResolvedScenario
-from epiweave.scenario.scenario import Scenario, as_scenario
+from epiweave.scenario.scenario import Scenario, as_spec
+from epiweave.scenario.spec import ScenarioSpec
 from epiweave.scenario.validation import validate
 from epiweave.simulation.comparison import MEASURES, mean_interval
 from epiweave.simulation.execution.dispatch import Execution
@@ -61,20 +62,20 @@ def plan(
     The options from ``efficacy`` to ``among`` are the keys of that action. Those left out come from the
     scenario's one action with ``who = "planned"``, or else describe a perfect vaccine given on day 0.
     """
-    scenario, threads = as_scenario(scenario, runs=runs, seed=seed), thread_count(workers)
+    spec, threads = as_spec(scenario, runs=runs, seed=seed), thread_count(workers)
     if minimize not in MEASURES:
         raise InputError(f"minimize: cannot be {minimize!r}. {suggest(str(minimize), MEASURES)}")
     options: dict[str, Any] = {"count": doses, "efficacy": efficacy, "protection": protection, "day": day}
     options |= {"protects_after": protects_after, "per_day": per_day, "among": among}
-    with collect_warnings() as warnings, scenario._origin.locating():
-        resolved = resolve(scenario)
+    with collect_warnings() as warnings, spec.origin.locating():
+        resolved = resolve(spec)
         if minimize == "deaths" and not resolved.model.dead:
             raise KeyedError(
                 ("model", "dead"),
                 'is missing, so there are no deaths to minimize. Add, say, dead = ["D"], or minimize cases.',
             )
-        keys, inputs = _action_keys(scenario, action, plain(options)), dict(resolved.inputs)
-        wanted = _read(keys, scenario, resolved, inputs)
+        keys, inputs = _action_keys(spec, action, plain(options)), dict(resolved.inputs)
+        wanted = _read(keys, spec, resolved, inputs)
         keys["count"] = wanted.count
         rivals = ["random", *(CENTRALITIES if resolved.contacts.mixed_degree is None else ())]
         Footprint.of(resolved, more=1 + len(rivals)).require(tables=True)
@@ -84,8 +85,8 @@ def plan(
 
         added = {PLAN: replace(wanted, people=chosen.people)}
         added |= {name: replace(wanted, method=name) for name in rivals}
-        scenario, resolved = _with_strategies(scenario, replace(resolved, inputs=inputs), keys, added)
-        simulation = Simulation.of(scenario, resolved, network_r0, Execution(threads), warnings)
+        spec, resolved = _with_strategies(spec, replace(resolved, inputs=inputs), keys, added)
+        simulation = Simulation.of(spec, resolved, network_r0, Execution(threads), warnings)
         rival = min(rivals, key=lambda name: simulation.columns[name][minimize].mean())
         curve = _dose_table(simulation, [PLAN, rival], wanted.count, threads)
     about: dict[str, Any] = {
@@ -99,7 +100,7 @@ def plan(
     return simulation.result("plan", {"plan": plain(about)}, tables)
 
 
-def _action_keys(scenario: Scenario, do: str | None, options: dict[str, Any]) -> dict[str, Any]:
+def _action_keys(scenario: ScenarioSpec, do: str | None, options: dict[str, Any]) -> dict[str, Any]:
     """The action to plan, as it would stand in a scenario."""
     if do is not None and do not in ACTIONS:
         raise InputError(f"action: cannot be {do!r}. {suggest(str(do), ACTIONS)}")
@@ -122,7 +123,7 @@ def _action_keys(scenario: Scenario, do: str | None, options: dict[str, Any]) ->
 
 
 def _read(
-    keys: dict[str, Any], scenario: Scenario, resolved: ResolvedScenario, inputs: dict[str, str]
+    keys: dict[str, Any], scenario: ScenarioSpec, resolved: ResolvedScenario, inputs: dict[str, str]
 ) -> Campaign:
     """Check the action as a scenario's would be, but name a fault by its option."""
     try:
@@ -132,7 +133,7 @@ def _read(
         assert isinstance(action, Campaign)
         # Too many doses get their own warning below, which names no key of the scenario.
         count = action.count
-        action = replace(action, count=0).resolved(resolved.setting, scenario._origin.table_reader(inputs))
+        action = replace(action, count=0).resolved(resolved.setting, scenario.origin.table_reader(inputs))
     except KeyedError as error:
         option = dotted(error.key).removeprefix("strategies.1.actions.1.")
         raise InputError(f"{'doses' if option == 'count' else option}: {error.problem}") from None
@@ -145,8 +146,8 @@ def _read(
 
 
 def _with_strategies(
-    scenario: Scenario, resolved: ResolvedScenario, keys: dict[str, Any], added: Mapping[str, Campaign]
-) -> tuple[Scenario, ResolvedScenario]:
+    scenario: ScenarioSpec, resolved: ResolvedScenario, keys: dict[str, Any], added: Mapping[str, Campaign]
+) -> tuple[ScenarioSpec, ResolvedScenario]:
     """Put the plan and its rivals before the scenario's own strategies, which give way on a name."""
     tables = [{"name": name, "actions": [keys | {"who": action.method}]} for name, action in added.items()]
     strategies = [Strategy(name, (action,)) for name, action in added.items()]

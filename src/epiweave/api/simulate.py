@@ -21,7 +21,8 @@ from epiweave.results.provenance import summary_head
 from epiweave.results.result import Result, network_files
 from epiweave.scenario.resolution import resolve
 from epiweave.scenario.resolved import ResolvedScenario
-from epiweave.scenario.scenario import Scenario, as_scenario
+from epiweave.scenario.scenario import Scenario, as_spec
+from epiweave.scenario.spec import ScenarioSpec
 from epiweave.simulation import tables
 from epiweave.simulation.comparison import comparisons
 from epiweave.simulation.ensemble import Ensemble
@@ -45,16 +46,16 @@ def simulate(
     ``workers`` is a number of threads, ``cluster`` a Dask client or address, and ``checkpoint`` a folder from which
     interrupted work resumes. None of the three changes the result.
     """
-    scenario = as_scenario(scenario, runs=runs, seed=seed)
+    spec = as_spec(scenario, runs=runs, seed=seed)
     with (
         collect_warnings() as warnings,
-        scenario._origin.locating(),
+        spec.origin.locating(),
         Execution.open(workers, cluster, checkpoint) as execution,
     ):
-        resolved = resolve(scenario)
+        resolved = resolve(spec)
         network_r0 = NetworkR0(resolved)
         resolved = calibrate(resolved, network_r0)
-        simulation = Simulation.of(scenario, resolved, network_r0, execution, warnings)
+        simulation = Simulation.of(spec, resolved, network_r0, execution, warnings)
     return simulation.result("run", {}, {})
 
 
@@ -62,7 +63,7 @@ def simulate(
 class Simulation:
     """The runs of the baseline and of every strategy."""
 
-    scenario: Scenario
+    scenario: ScenarioSpec
     resolved: ResolvedScenario
     network_r0: NetworkR0
     ensembles: Mapping[str, Ensemble]
@@ -72,7 +73,7 @@ class Simulation:
     @classmethod
     def of(
         cls,
-        scenario: Scenario,
+        scenario: ScenarioSpec,
         resolved: ResolvedScenario,
         network_r0: NetworkR0,
         execution: Execution,
@@ -106,7 +107,7 @@ class Simulation:
             self.warnings,
             comparison,
         )
-        files = network_files(self.scenario._network is not None, resolved)
+        files = network_files(self.scenario.network is not None, resolved)
         found = {
             **more_tables,
             **_tables(resolved, self.ensembles, self.columns),
@@ -166,7 +167,7 @@ def _tables(
 class _Summariser:
     command: str
     more: Mapping[str, Any]
-    scenario: Scenario
+    scenario: ScenarioSpec
     resolved: ResolvedScenario
     network_r0: NetworkR0
     columns: Mapping[str, dict[str, Array]]

@@ -19,14 +19,15 @@ from epiweave.notices import collect_warnings
 from epiweave.results.provenance import summary_head
 from epiweave.results.result import Result
 from epiweave.scenario.resolution import resolve
-from epiweave.scenario.scenario import Scenario, as_scenario
+from epiweave.scenario.scenario import Scenario, as_spec
+from epiweave.scenario.spec import ScenarioSpec
 
 
 def solve(scenario: Scenario | str | os.PathLike[str]) -> Result:
     """Solve the scenario's model as equations. The analysis is worked out when ``summary`` is first used."""
-    scenario = as_scenario(scenario)
-    with collect_warnings() as warnings, scenario._origin.locating():
-        resolved = resolve(scenario)
+    spec = as_spec(scenario)
+    with collect_warnings() as warnings, spec.origin.locating():
+        resolved = resolve(spec)
         require_equations(resolved)
         check_room_for_strategies(resolved)
         network_r0 = NetworkR0(resolved)
@@ -37,7 +38,7 @@ def solve(scenario: Scenario | str | os.PathLike[str]) -> Result:
     solutions = [solution, *(Solution(resolved, found.trajectory, name) for name, found in solved.items())]
     names = ["daily", "incidence", "new_cases", *(["demand"] if resolved.demands else [])]
     tables = {name: partial(_stacked, solutions, name) for name in names}
-    return Result(_Summariser(scenario, solutions, solved, network_r0, warnings), tables)
+    return Result(_Summariser(spec, solutions, solved, network_r0, warnings), tables)
 
 
 def _stacked(solutions: list[Solution], table: str) -> pd.DataFrame:
@@ -47,7 +48,7 @@ def _stacked(solutions: list[Solution], table: str) -> pd.DataFrame:
 
 @dataclass(frozen=True)
 class _Summariser:
-    scenario: Scenario
+    scenario: ScenarioSpec
     solutions: list[Solution]
     applied: dict[str, Applied]
     network_r0: NetworkR0
@@ -58,7 +59,7 @@ class _Summariser:
 
         baseline, *others = self.solutions
         resolved = baseline.resolved
-        with collect_warnings() as more, self.scenario._origin.locating():
+        with collect_warnings() as more, self.scenario.origin.locating():
             found = {
                 **baseline.outcome(),
                 "r0": reproduction_numbers(resolved, self.network_r0),

@@ -13,7 +13,7 @@ from epiweave.equations.analysis.solve_for_r0 import calibrate
 from epiweave.notices import collect_warnings
 from epiweave.results.provenance import summary_head
 from epiweave.results.result import Result, network_files
-from epiweave.scenario.scenario import Scenario, as_scenario
+from epiweave.scenario.scenario import Scenario, as_spec
 from epiweave.scenario.sections.sweep import SweepTable
 from epiweave.simulation.execution.dispatch import Execution
 from epiweave.sweeps.design import Design, read_axes
@@ -38,13 +38,13 @@ def sweep(
     The options from ``vary`` to ``samples`` override the scenario's ``[sweep]`` table. Every point has the same luck.
     """
     options = {"vary": vary, "method": method, "outcome": outcome, "samples": samples}
-    scenario = as_scenario(scenario, runs=runs, seed=seed).with_values(
+    spec = as_spec(scenario, runs=runs, seed=seed).with_values(
         {f"sweep.{key}": value for key, value in options.items() if value is not None}
     )
-    table = scenario._file.sweep or SweepTable()
-    with collect_warnings() as warnings, scenario._origin.locating():
-        design = Design(read_axes(table.vary), table.samples, scenario._file.run.seed)
-        sweeper = Sweeper(scenario, design, table)
+    table = spec.file.sweep or SweepTable()
+    with collect_warnings() as warnings, spec.origin.locating():
+        design = Design(read_axes(table.vary), table.samples, spec.file.run.seed)
+        sweeper = Sweeper(spec, design, table)
         with Execution.open(workers, cluster, checkpoint) as execution:
             frame = sweeper.run(execution)
         first, resolved = sweeper.first
@@ -68,7 +68,7 @@ def sweep(
         "ranking": ranking[ranking["strategy"] == BASELINE].drop(columns="strategy").to_dict("records"),
     }
     summary = {**head, "warnings": warnings, "sweep": about}
-    files = network_files(scenario._network is not None, resolved)
+    files = network_files(spec.network is not None, resolved)
     return Result(partial(dict, summary), {"sweep": frame, "sensitivity": ranking}, files=files)
 
 

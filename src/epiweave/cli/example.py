@@ -20,8 +20,8 @@ def example(
 ) -> None:
     """List the bundled scenarios, or copy one out to edit, with the files that it reads."""
     from epiweave.models.library import bundled_names
-    from epiweave.scenario.scenario import EXAMPLES, example_names
     from epiweave.scenario.schema import json_schema
+    from epiweave.scenario.spec import EXAMPLES, example_names
 
     if schema:
         print(json_schema(), end="")

@@ -60,11 +60,12 @@ def forecast(
 
 def _r0_setting(source: str, disease: str | None, values: dict[str, Any], r0: float) -> dict[str, Any]:
     from epiweave.scenario.resolution import r0_setting
+    from epiweave.scenario.scenario import as_spec
 
     scenario = ew.load(source) if is_scenario(source) else ew.Scenario(model=disease and {"use": disease})
-    if scenario._file.model is None:
+    if as_spec(scenario).file.model is None:
         raise InputError("--r0 sets the R0 of a disease. Add --disease NAME, or leave out --r0.")
-    return r0_setting(scenario, r0, values)
+    return r0_setting(as_spec(scenario), r0, values)
 
 
 def answer(result: "Result") -> tuple[Sequence[str], Rows]:

@@ -57,11 +57,11 @@ def open_scenario(
     columns: str | None = None,
 ) -> "Scenario":
     """The scenario that the arguments describe. A data file stands for a scenario with just that network."""
-    from epiweave.scenario.scenario import Scenario, load
+    from epiweave.scenario.scenario import Scenario, as_spec, load
 
     if is_scenario(source):
         scenario = load(source)
-        if disease and scenario._file.model:
+        if disease and as_spec(scenario).file.model:
             raise InputError(
                 f"{source}: has a [model] already. Leave out --disease, or use --set model.use=NAME."
             )
@@ -76,7 +76,7 @@ def open_scenario(
     from epiweave.scenario.resolution import r0_setting
 
     require_model(source, scenario)
-    return scenario.with_values(r0_setting(scenario, r0, values))
+    return scenario.with_values(r0_setting(as_spec(scenario), r0, values))
 
 
 def read_columns(columns: str | None) -> dict[str, Any]:
@@ -109,8 +109,9 @@ def read_settings(settings: list[str] | None) -> dict[str, Any]:
 
 def require_model(source: str, scenario: "Scenario") -> None:
     from epiweave.models.library import bundled_names
+    from epiweave.scenario.scenario import as_spec
 
-    if scenario._file.model is None and not is_scenario(source):
+    if as_spec(scenario).file.model is None and not is_scenario(source):
         raise InputError(
             f"{source}: is taken for a contact file, so add --disease with one of {', '.join(bundled_names())}. "
             "A scenario file's name ends in .toml."

@@ -14,9 +14,9 @@ from epiweave.models.model import find_state
 from epiweave.notices import warn
 from epiweave.scenario.resolution import resolve
 from epiweave.scenario.resolved import ResolvedScenario
-from epiweave.scenario.scenario import Scenario
 from epiweave.scenario.sections.fit import FitTable, Observe, Weeks
 from epiweave.scenario.sections.model import read_formula
+from epiweave.scenario.spec import ScenarioSpec
 from epiweave.tables.counts.calendar import read_day, spelt
 from epiweave.tables.counts.doubts import cumulative_doubt, may_be_cumulative
 from epiweave.tables.counts.reading import read_series
@@ -24,10 +24,10 @@ from epiweave.tables.counts.series import KINDS, Kind, Rows, Series, Wanted, Wee
 from epiweave.tables.files import read_table
 
 
-def fit_table(scenario: Scenario) -> FitTable:
-    if scenario._file.fit is None:
+def fit_table(scenario: ScenarioSpec) -> FitTable:
+    if scenario.file.fit is None:
         raise KeyedError(("fit",), "is missing. Add [fit] with file, time, observe and estimate.")
-    return scenario._file.fit
+    return scenario.file.fit
 
 
 def rows_of(table: FitTable) -> Rows:
@@ -47,9 +47,9 @@ def wanted_of(table: FitTable) -> list[Wanted]:
     return [Wanted(listed(entry.column), _kind(entry, place)) for place, entry in enumerate(table.observe)]
 
 
-def read_problem(scenario: Scenario) -> Problem:
+def read_problem(scenario: ScenarioSpec) -> Problem:
     table = fit_table(scenario)
-    resolved, path = resolve(scenario), scenario._origin.locate(table.file)
+    resolved, path = resolve(scenario), scenario.origin.locate(table.file)
     data = read_table(path)
     resolved = replace(resolved, inputs={**resolved.inputs, str(path.resolve()): data.checksum})
     problem = pose_problem(scenario, resolved, read_series(data, wanted_of(table), rows_of(table)), data.name)
@@ -57,7 +57,9 @@ def read_problem(scenario: Scenario) -> Problem:
     return problem
 
 
-def pose_problem(scenario: Scenario, resolved: ResolvedScenario, series: list[Series], file: str) -> Problem:
+def pose_problem(
+    scenario: ScenarioSpec, resolved: ResolvedScenario, series: list[Series], file: str
+) -> Problem:
     table = fit_table(scenario)
     first_day = min(float(each.days[0]) for each in series)
     lead = _lead(table, resolved, series[0], first_day)

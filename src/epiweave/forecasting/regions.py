@@ -21,7 +21,7 @@ from epiweave.forecasting.waves import Waves
 from epiweave.notices import warn
 from epiweave.scenario.resolution import resolve
 from epiweave.scenario.resolved import ResolvedScenario
-from epiweave.scenario.scenario import Scenario
+from epiweave.scenario.spec import ScenarioSpec
 from epiweave.tables.counts.locations import EVERYWHERE, for_each
 from epiweave.tables.counts.periods import unit_of
 from epiweave.tables.counts.reading import read_locations
@@ -38,15 +38,15 @@ class Region:
 
 
 def read_regions(
-    scenario: Scenario, data: TextTable, population: int | None
+    scenario: ScenarioSpec, data: TextTable, population: int | None
 ) -> tuple[ResolvedScenario | None, list[Region]]:
     """`population` is None where it is unknown. A region with too little to go on is left out, with a warning."""
     fit, resolved = fit_table(scenario), None
-    if scenario._file.model is not None:
+    if scenario.file.model is not None:
         resolved = resolve(scenario)
         require_equations(resolved)
         resolved = resolved if fit.estimate else calibrate(resolved)
-    elif scenario._file.demand or fit.estimate:
+    elif scenario.file.demand or fit.estimate:
         raise KeyedError(
             ("model",), "is needed for demand and for estimates. Add it, as with --set model.use=sir."
         )
@@ -89,7 +89,7 @@ def _of_periods(regions: list[Region]) -> None:
 
 
 def _region(
-    scenario: Scenario,
+    scenario: ScenarioSpec,
     resolved: ResolvedScenario | None,
     name: str,
     every: list[Series],
@@ -102,7 +102,7 @@ def _region(
             f"{file}: '{series.name}' reaches {series.values.max():,.0f}, above the population of {population:,}. "
             "Check both."
         )
-    forecaster = Forecaster(series, None, population, scenario._file.run.seed)
+    forecaster = Forecaster(series, None, population, scenario.file.run.seed)
     try:
         forecaster.check()
     except InputError as error:

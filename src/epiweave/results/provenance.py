@@ -17,20 +17,20 @@ from epiweave.paths import expanded
 from epiweave.results.ledger import Ledger, checksum
 from epiweave.scenario.resolution import resolve, standalone
 from epiweave.scenario.resolved import ResolvedScenario
-from epiweave.scenario.scenario import Origin, Scenario, make_scenario
 from epiweave.scenario.schema import FORMAT
+from epiweave.scenario.spec import Origin, ScenarioSpec
 from epiweave.tables.binary.archives import split_part
 from epiweave.version import __version__
 
 NETWORK_FILE = "network.npz"
 
 
-def summary_head(command: str, scenario: Scenario, resolved: ResolvedScenario) -> dict[str, Any]:
+def summary_head(command: str, scenario: ScenarioSpec, resolved: ResolvedScenario) -> dict[str, Any]:
     """The keys that every summary of a model on a network begins with."""
     model, parameters = resolved.model, resolved.parameters
     tables = standalone(scenario, resolved)
     _record_plans(tables, resolved)
-    network_inputs = resolved.contacts.checksums if scenario._network is None else {}
+    network_inputs = resolved.contacts.checksums if scenario.network is None else {}
     values = {name: Expression("name", name=name) for name in tables.get("parameters", {})}
     return {
         "format": FORMAT,
@@ -73,11 +73,11 @@ def summary_head(command: str, scenario: Scenario, resolved: ResolvedScenario) -
     }
 
 
-def _earlier_results(scenario: Scenario, resolved: ResolvedScenario) -> dict[str, list[str]]:
+def _earlier_results(scenario: ScenarioSpec, resolved: ResolvedScenario) -> dict[str, list[str]]:
     """Files of a result folder that were read, but are no inputs of a replay: a scenario, or a `Network`'s."""
-    origin = scenario._origin
+    origin = scenario.origin
     read = [origin.folder / expanded(origin.name).resolve().name] if origin.text else []
-    read += map(Path, () if scenario._network is None else resolved.contacts.checksums)
+    read += map(Path, () if scenario.network is None else resolved.contacts.checksums)
     found = [str(path) for path in read if path.name in Ledger.of(path.parent).checksums]
     return {"earlier_results": found} if found else {}
 
@@ -98,8 +98,8 @@ def _record_plans(tables: dict[str, Any], resolved: ResolvedScenario) -> None:
                 keys.pop("among", None)
 
 
-def network_summary(scenario: Scenario, contacts: Contacts) -> dict[str, Any]:
-    table, people = scenario._file.network, wording.people(contacts.size)
+def network_summary(scenario: ScenarioSpec, contacts: Contacts) -> dict[str, Any]:
+    table, people = scenario.file.network, wording.people(contacts.size)
     if contacts.mixed_degree is not None:
         description = f"{people} who all mix evenly."
     else:
@@ -154,8 +154,8 @@ def rebuild(folder: Path, provenance: dict[str, Any], has_network: bool) -> Reso
         network = Network(restore(folder / NETWORK_FILE)) if has_network else None
     except (OSError, ValueError, KeyError, BadZipFile):
         raise InputError(f"{folder / NETWORK_FILE}: is damaged or gone, {again}") from None
-    scenario = make_scenario(provenance["scenario"], Origin(folder, str(folder)), network)
-    with collect_warnings(forward=False), scenario._origin.locating():
+    scenario = ScenarioSpec.of(provenance["scenario"], Origin(folder, str(folder)), network)
+    with collect_warnings(forward=False), scenario.origin.locating():
         resolved = resolve(scenario)
     if resolved.contacts.digest != provenance["network"]:
         raise InputError(f"{folder}: its network now comes out differently, so the runs cannot be replayed.")

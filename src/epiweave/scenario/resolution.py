@@ -19,21 +19,23 @@ from epiweave.networks.attributes import attribute, find_people
 from epiweave.networks.contacts import Contacts
 from epiweave.notices import warn
 from epiweave.scenario.resolved import Calibration, Demand, ResolvedScenario, Start
-from epiweave.scenario.scenario import Origin, Scenario
+from epiweave.scenario.scenario import Scenario, as_spec
 from epiweave.scenario.schema import DemandTable, FromAttribute, ScenarioFile, StartTable, TargetR0, Trait
 from epiweave.scenario.sections.from_attribute import values_by_person
 from epiweave.scenario.sections.model import build_model, read_formula
 from epiweave.scenario.sections.network import build_contacts
 from epiweave.scenario.sections.parameters import build_parameters
 from epiweave.scenario.sections.strategies import read_strategies
+from epiweave.scenario.spec import Origin, ScenarioSpec
 from epiweave.scenario.validation import validate
 from epiweave.tables.datasets import PREFIX
 
 
-def resolve(scenario: Scenario, contacts: Contacts | None = None) -> ResolvedScenario:
+def resolve(given: Scenario | ScenarioSpec, contacts: Contacts | None = None) -> ResolvedScenario:
     """Look up every name. ``contacts`` spares building a network that is already at hand."""
-    bundle = _bundle(scenario._file)
-    file = validate(_unbundled(scenario)) if bundle else scenario._file
+    scenario = as_spec(given)
+    bundle = _bundle(scenario.file)
+    file = validate(_unbundled(scenario)) if bundle else scenario.file
     if file.model is None:
         raise KeyedError(("model",), 'is missing. Add [model] with, say, use = "sir".')
     model = build_model(file.model, file.parameters)
@@ -45,7 +47,7 @@ def resolve(scenario: Scenario, contacts: Contacts | None = None) -> ResolvedSce
     model, parameters = without_instants(model, parameters, file.run.days)
     if file.run.group_by is not None:
         attribute(contacts, file.run.group_by, ("run", "group_by"))
-    own = scenario._file.parameters
+    own = scenario.file.parameters
     inputs: dict[str, str] = {}
     setting = Setting(model, contacts, file.network.churn if file.network else 0, file.run.days)
     resolved = ResolvedScenario(
@@ -65,7 +67,7 @@ def resolve(scenario: Scenario, contacts: Contacts | None = None) -> ResolvedSce
         seed=file.run.seed,
         large=contacts.size / 10 if file.run.large is None else file.run.large,
         group_by=file.run.group_by,
-        strategies=read_strategies(file.strategies, setting, scenario._origin.table_reader(inputs)),
+        strategies=read_strategies(file.strategies, setting, scenario.origin.table_reader(inputs)),
         inputs=inputs,
         demands=tuple(reader.demand(name, table) for name, table in file.demand.items()),
         method=file.solve.method,
@@ -79,10 +81,10 @@ def resolve(scenario: Scenario, contacts: Contacts | None = None) -> ResolvedSce
     return resolved
 
 
-def _unbundled(scenario: Scenario) -> dict[str, Any]:
+def _unbundled(scenario: ScenarioSpec) -> dict[str, Any]:
     """The scenario's tables with a bundled model written out, so that they stand alone."""
     tables = scenario.to_dict()
-    if bundle := _bundle(scenario._file):
+    if bundle := _bundle(scenario.file):
         del tables["model"]["use"]
         tables["model"] = {**bundle["model"], **tables["model"]}
         tables["parameters"] = {**bundle["parameters"], **tables.get("parameters", {})}
@@ -90,15 +92,15 @@ def _unbundled(scenario: Scenario) -> dict[str, Any]:
     return tables
 
 
-def parameter_names(scenario: Scenario) -> list[str]:
+def parameter_names(scenario: ScenarioSpec) -> list[str]:
     return list(_unbundled(scenario).get("parameters", {}))
 
 
-def r0_setting(scenario: Scenario, r0: float, overridden: Collection[str]) -> dict[str, Any]:
+def r0_setting(scenario: ScenarioSpec, r0: float, overridden: Collection[str]) -> dict[str, Any]:
     """The key that ``--r0`` sets. ``overridden`` are the keys that ``--set`` gave, with which it must not clash."""
     if not 0 <= r0 < np.inf:
         raise InputError(f"--r0 is {r0:g}, but must be a number of 0 or more, as in --r0 1.5.")
-    with scenario._origin.locating():
+    with scenario.origin.locating():
         given = _unbundled(scenario).get("parameters", {})
         solved = [name for name, value in given.items() if isinstance(value, dict) and "r0" in value]
         if not solved and not isinstance(given.get("beta"), int | float):
@@ -110,7 +112,7 @@ def r0_setting(scenario: Scenario, r0: float, overridden: Collection[str]) -> di
     return {key: {"r0": r0, "of": "typical"}}
 
 
-def standalone(scenario: Scenario, resolved: ResolvedScenario) -> dict[str, Any]:
+def standalone(scenario: ScenarioSpec, resolved: ResolvedScenario) -> dict[str, Any]:
     """Tables that give this scenario from any folder: full paths, and solved parameters as numbers."""
     tables = _unbundled(scenario)
     for name, given in tables.get("parameters", {}).items():
@@ -122,7 +124,7 @@ def standalone(scenario: Scenario, resolved: ResolvedScenario) -> dict[str, Any]
         "runs": resolved.runs,
         "seed": resolved.seed,
     }
-    return dict(with_full_paths(tables, scenario._origin))
+    return dict(with_full_paths(tables, scenario.origin))
 
 
 def with_full_paths(given: Any, origin: Origin, key: str = "") -> Any:

@@ -17,9 +17,9 @@ from epiweave.networks.contacts import Contacts
 from epiweave.notices import logger, progress, warn
 from epiweave.scenario.resolution import parameter_names, resolve
 from epiweave.scenario.resolved import ResolvedScenario
-from epiweave.scenario.scenario import Scenario
 from epiweave.scenario.schema import ScenarioFile
 from epiweave.scenario.sections.sweep import SweepTable
+from epiweave.scenario.spec import ScenarioSpec
 from epiweave.simulation.execution.checkpoints import Checkpoint, fingerprint
 from epiweave.simulation.execution.dispatch import Execution
 from epiweave.simulation.footprint import Footprint
@@ -33,7 +33,7 @@ _BYTES_A_CELL = 170
 
 
 class Sweeper:
-    def __init__(self, scenario: Scenario, design: Design, table: SweepTable) -> None:
+    def __init__(self, scenario: ScenarioSpec, design: Design, table: SweepTable) -> None:
         if not design.axes:
             raise InputError("There is nothing to vary. Give, say, --vary parameters.beta=0.1,0.2,0.3")
         self.scenario, self.table = scenario, table
@@ -64,7 +64,7 @@ class Sweeper:
             advice = suggest(f"parameters.{name or key}", [f"parameters.{each}" for each in known])
             raise KeyedError(("sweep", "vary", key), f"is no key of this scenario. {advice}")
         if table not in ScenarioFile.model_fields or (
-            table == "strategies" and not self.scenario._file.strategies
+            table == "strategies" and not self.scenario.file.strategies
         ):
             raise KeyedError(
                 ("sweep", "vary", key),
@@ -75,7 +75,7 @@ class Sweeper:
         if table in ("sweep", "fit"):
             raise KeyedError(("sweep", "vary", key), "has no effect on an outbreak. Vary another key.")
 
-    def _scenario(self, place: int) -> Scenario:
+    def _scenario(self, place: int) -> ScenarioSpec:
         return self.scenario.with_values(dict(zip(self.keys, self.points[place], strict=True)))
 
     @contextmanager
@@ -90,13 +90,13 @@ class Sweeper:
 
     def _resolved(self, place: int) -> ResolvedScenario:
         scenario = self._scenario(place)
-        same = self._network is not None and self._network[0] == scenario._file.network
+        same = self._network is not None and self._network[0] == scenario.file.network
         with self._naming(place):
             resolved = resolve(scenario, self._network[1] if self._network and same else None)
-        self._network = scenario._file.network, resolved.contacts
+        self._network = scenario.file.network, resolved.contacts
         self.inputs |= (
             {**resolved.contacts.checksums, **resolved.inputs}
-            if scenario._network is None
+            if scenario.network is None
             else resolved.inputs
         )
         return resolved

@@ -13,6 +13,7 @@ from epiweave.errors import InputError
 from epiweave.networks.edge_lists.numeric_edge_list import read_numbered
 from epiweave.networks.edge_lists.sorting import sort_keys
 from epiweave.networks.storing import restore, store
+from epiweave.scenario.scenario import as_spec
 from epiweave.scenario.sections.network import build_contacts
 
 
@@ -69,7 +70,7 @@ def test_timed_is_refused_where_it_cannot_work(read, tmp_path):
     read("t,i,j\n0,a,b\n")
     for table in ({"kind": "ring", "size": 9}, {"file": str(tmp_path / "links.csv"), "churn": 0.1}):
         with pytest.raises(InputError, match="timed"):
-            build_contacts(ew.Scenario(network={**table, "timed": {}}))
+            build_contacts(as_spec(ew.Scenario(network={**table, "timed": {}})))
 
 
 def test_a_likely_weight_is_said_and_can_be_declined(read):

@@ -10,7 +10,7 @@ from epiweave.papers.claims import Claim, erratum, holds, near
 from epiweave.papers.hajizadeh.rules import LOOKS, RULES, Findings, curve, with_rule, without_chance
 from epiweave.reports.parts import charts
 from epiweave.reports.parts.page import Chart
-from epiweave.scenario.scenario import EXAMPLES
+from epiweave.scenario.spec import EXAMPLES
 
 RESISTANCES = np.arange(21) / 20
 LOW, HIGH = 0.2, 0.8

@@ -6,20 +6,20 @@ from epiweave.networks.contacts import Contacts
 from epiweave.networks.edge_lists.timing import Clock
 from epiweave.networks.generators import generate
 from epiweave.notices import warn
-from epiweave.scenario.scenario import Scenario
 from epiweave.scenario.schema import NetworkTable
+from epiweave.scenario.spec import ScenarioSpec
 
 _GENERATED = ("kind", "size", "degree", "rewire", "seed")
 _READ = ("file", "people", "columns", "reciprocal", "timed", "day_first")
 
 
-def build_contacts(scenario: Scenario) -> Contacts:
-    table = scenario._file.network or NetworkTable()
-    if scenario._network is not None:
+def build_contacts(scenario: ScenarioSpec) -> Contacts:
+    table = scenario.file.network or NetworkTable()
+    if scenario.network is not None:
         if table.timed:
             raise KeyedError(("network", "timed"), "is set when a Network is made. Give it to read_network.")
         _refuse(table, _GENERATED + _READ, "a Network object")
-        contacts = scenario._network._contacts
+        contacts = scenario.network._contacts
     elif table.file is not None:
         _refuse(table, _GENERATED, "a network that is read from a file")
         contacts = _read(scenario, table)
@@ -40,10 +40,10 @@ def build_contacts(scenario: Scenario) -> Contacts:
     return contacts
 
 
-def _read(scenario: Scenario, table: NetworkTable) -> Contacts:
+def _read(scenario: ScenarioSpec, table: NetworkTable) -> Contacts:
     from epiweave.networks.edge_lists.reading import read_contacts
 
-    locate = scenario._origin.locate
+    locate = scenario.origin.locate
     return read_contacts(
         [locate(name) for name in listed(table.file)],
         people=locate(table.people) if table.people else None,

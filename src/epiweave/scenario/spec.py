@@ -1,0 +1,127 @@
+"""A scenario as the code inside holds it: its tables as written, and where they came from."""
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from epiweave.actions.action import ReadTable
+from epiweave.errors import InputError, KeyedError, dotted, suggest
+from epiweave.networks.network import Network
+from epiweave.paths import expanded
+from epiweave.scenario.keys import assign, line_of, plain
+from epiweave.scenario.schema import ScenarioFile
+from epiweave.scenario.text import parse_scenario
+from epiweave.scenario.validation import validate
+from epiweave.tables.datasets import locate
+from epiweave.tables.files import read_table
+from epiweave.tables.table import TextTable
+
+EXAMPLES = Path(__file__).with_name("examples")
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a scenario came from, for relative paths and for errors."""
+
+    folder: Path = field(default_factory=Path.cwd)
+    name: str = ""
+    text: str = ""
+    changed: tuple[str, ...] = ()
+    """Keys that were set after reading, and so have no line."""
+
+    def locate(self, name: str) -> Path:
+        """The file that a path in the scenario means."""
+        return locate(name, self.folder)
+
+    def table_reader(self, checksums: dict[str, str]) -> ReadTable:
+        """Reads the tables that the scenario names, and notes each in ``checksums``."""
+
+        def read(name: str) -> TextTable:
+            path = self.locate(name)
+            table = read_table(path)
+            checksums[str(path.resolve())] = table.checksum
+            return table
+
+        return read
+
+    @contextmanager
+    def locating(self) -> Iterator[None]:
+        """Add the file and the line to an error about a key."""
+        try:
+            yield
+        except KeyedError as error:
+            key = dotted(error.key) + "."
+            changed = any(key.startswith(name + ".") for name in self.changed)
+            line = None if changed else line_of(self.text, error.key)
+            place = f"{self.name}, line {line}" if line else self.name
+            raise InputError(f"{place}: {error}" if place else str(error)) from None
+
+
+@dataclass(frozen=True, eq=False)
+class ScenarioSpec:
+    """It is validated when ``file`` is first read, so a chain of changes costs one validation."""
+
+    tables: dict[str, Any]
+    origin: Origin
+    network: Network | None = None
+
+    @classmethod
+    def of(
+        cls, tables: Mapping[str, Any], origin: Origin | None = None, network: Network | None = None
+    ) -> "ScenarioSpec":
+        if isinstance(tables.get("network"), Network):
+            network, tables = tables["network"], {**tables, "network": None}
+        return cls(plain(tables), origin or Origin(), network)
+
+    @cached_property
+    def file(self) -> ScenarioFile:
+        with self.origin.locating():
+            return validate(self.tables)
+
+    def checked(self) -> "ScenarioSpec":
+        _ = self.file
+        return self
+
+    def replace(self, **tables: Any) -> "ScenarioSpec":
+        origin = replace(self.origin, changed=(*self.origin.changed, *tables))
+        return self.of({**self.tables, **tables}, origin, None if "network" in tables else self.network)
+
+    def with_values(self, values: Mapping[str, Any]) -> "ScenarioSpec":
+        if not values:
+            return self
+        tables = self.to_dict()
+        try:
+            for key, value in values.items():
+                assign(tables, key, plain(value))
+        except InputError:
+            self.checked()  # the fault may lie in the file, which has a line to name
+            raise
+        return self.of(tables, replace(self.origin, changed=(*self.origin.changed, *values)), self.network)
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(plain(self.tables))
+
+
+def example_names() -> list[str]:
+    return sorted(path.stem for path in EXAMPLES.glob("*.toml"))
+
+
+def read_spec(file: str | os.PathLike[str]) -> ScenarioSpec:
+    """Read a scenario file, or a bundled example by its name."""
+    name = os.fspath(file)
+    path = expanded(name)
+    if not path.is_file():
+        if name not in example_names():
+            nearby = [str(other) for other in path.parent.glob("*.toml")]
+            advice = suggest(name, [*example_names(), *nearby])
+            raise InputError(f"{name}: there is no such file or bundled example. {advice}")
+        path = EXAMPLES / f"{name}.toml"
+    try:
+        tables, text = parse_scenario(name, path.read_bytes())
+    except OSError as error:
+        raise InputError(f"{name}: cannot be read: {error.strerror}.") from None
+    return ScenarioSpec.of(tables, Origin(path.resolve().parent, name, text))
