@@ -26,10 +26,9 @@ BLOCKS: dict[str, Callable[[], str]] = {}
 
 def filled(text: str) -> str:
     """A page with each of its blocks written anew."""
-    text, count = _BLOCK.subn(lambda block: f"{block[1]}\n\n{BLOCKS[block[2]]()}\n\n{block[3]}", text)
-    if count != len(re.findall(r"(?m)^<!-- generated:", text)):
+    if len(_BLOCK.findall(text)) != len(re.findall(r"(?m)^<!-- generated:", text)):
         raise ValueError("A generated block has no line <!-- end generated -->.")
-    return text
+    return _BLOCK.sub(lambda block: f"{block[1]}\n\n{BLOCKS[block[2]]()}\n\n{block[3]}", text)
 
 
 if __name__ == "__main__":
