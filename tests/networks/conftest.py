@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 
 import epiweave as ew
-from epiweave.cli.options import open_scenario
+from epiweave.api.sources import described_scenario
+from epiweave.cli.options import read_settings
 from epiweave.notices import collect_warnings
-from epiweave.scenario.scenario import as_spec
 from epiweave.scenario.sections.network import build_contacts
 
 
@@ -21,7 +21,9 @@ class Reading:
         try:
             with collect_warnings(forward=False) as said:
                 self.contacts = build_contacts(
-                    as_spec(open_scenario(str(path), settings, people=people, columns=columns))
+                    described_scenario(
+                        str(path), settings=read_settings(settings), people=people, columns=columns
+                    )
                 )
             self.said = "\n".join(said)
         except ew.InputError as error:

@@ -1,4 +1,4 @@
-"""The command line: one short file for each command, which reads options, calls the API and prints.
+"""The command line: options and printing. Its commands are made from the table of verbs.
 
 This file imports little, so that Ctrl-C is in hand before the slow imports begin.
 """

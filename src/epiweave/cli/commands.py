@@ -4,7 +4,9 @@ from typing import Annotated
 
 import typer
 
-from epiweave.cli import example, fit, forecast, network, plan, reproduce, run, solve, sweep
+from epiweave.cli.example import example
+from epiweave.cli.verb_command import command_of
+from epiweave.verbs import VERBS
 from epiweave.version import __version__
 
 app = typer.Typer(
@@ -15,18 +17,9 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (
-    run.run,
-    solve.solve,
-    plan.plan,
-    sweep.sweep,
-    fit.fit,
-    forecast.forecast,
-    network.network,
-    example.example,
-    reproduce.reproduce,
-):
-    app.command()(command)
+for verb in VERBS.values():
+    app.command(verb.name, help=verb.question)(command_of(verb))
+app.command()(example)
 
 
 def _show_version(asked: bool) -> None:

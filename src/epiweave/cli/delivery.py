@@ -1,7 +1,7 @@
 """Where a command's result goes: its folder, and the terminal."""
 
 import json
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -12,12 +12,10 @@ from epiweave.cli.terminal import say, show
 from epiweave.interrupts import start_watching
 from epiweave.notices import input_check, reading
 from epiweave.paths import expanded
+from epiweave.results import views
 
 if TYPE_CHECKING:
     from epiweave.results.result import Result
-
-Rows = Sequence[Sequence[str]]
-Answer = Callable[["Result"], tuple[Sequence[str], Rows]]
 
 
 @dataclass(frozen=True)
@@ -33,7 +31,7 @@ class Delivery:
 
     @classmethod
     def checked(
-        cls, command: str, source: str, out: Path | None, as_json: bool, no_report: bool, files: Iterable[str]
+        cls, command: str, source: str, files: Iterable[str], out: Path | None, as_json: bool, no_report: bool
     ) -> "Delivery":
         """Refuse an unusable folder now, and not after the work is done."""
         from epiweave.results.folder import REPORT, SUMMARY, check_folder, check_input
@@ -55,7 +53,7 @@ class Delivery:
         """Where long work is kept until it is delivered, so that the same command can resume it."""
         return self.folder / ".unfinished"
 
-    def deliver(self, result: "Result", answer: Answer) -> None:
+    def deliver(self, result: "Result") -> None:
         # Another command may have taken the folder meanwhile.
         folder = default_folder.free(self.usual, self.source) if self.usual else self.folder
         result._save(folder, self.report, self.source)
@@ -66,7 +64,7 @@ class Delivery:
         if self.as_json:
             print(json.dumps(result.summary, indent=2))
         else:
-            show(result.summary["title"], *answer(result))
+            show(result.summary["title"], *views.answer(result))
         if self.usual and folder != self.usual:
             say(f"{self.usual} is for the results of another file, so these have a folder of their own.")
         say(f"Open {folder / 'report.html'}" if self.report else f"The results are in {folder}")

@@ -27,8 +27,8 @@ def example(
         print(json_schema(), end="")
         return
     tables = {
-        found: tomllib.loads((EXAMPLES / f"{found}.toml").read_text(encoding="utf-8"))
-        for found in example_names()
+        each: tomllib.loads((EXAMPLES / f"{each}.toml").read_text(encoding="utf-8"))
+        for each in example_names()
     }
     if name is None:
         sentences = [
@@ -36,7 +36,7 @@ def example(
             "copies one out, and its first lines say what it is for.",
             f"Models and diseases, for --disease or model.use: {', '.join(bundled_names())}.",
         ]
-        rows = [[found, table["title"]] for found, table in tables.items()]
+        rows = [[each, table["title"]] for each, table in tables.items()]
         show("Bundled scenarios", sentences, [["Name", "Title"], *rows])
         return
     if name not in tables:

@@ -1,28 +1,20 @@
-"""Handing a result to the report of the command that made it."""
+"""Handing a result to the report of the verb that made it.
 
-from importlib import import_module
+A verb's ``page``, ``figure`` and ``answer`` each take the summary and the tables; the page of runs takes a ``RunView``.
+"""
+
 from types import ModuleType
 from typing import TYPE_CHECKING, cast
 
 from epiweave.errors import InputError
+from epiweave.verbs import VERBS
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
+    from epiweave.reports.parts.answer import Answer
     from epiweave.reports.parts.page import Page
     from epiweave.results.result import Result
-
-REPORTS = {
-    "fit": "epiweave.reports.fit.page",
-    "forecast": "epiweave.reports.forecast.page",
-    "network": "epiweave.reports.network.page",
-    "reproduce": "epiweave.reports.reproduce.page",
-    "run": "epiweave.reports.run.page",
-    "plan": "epiweave.reports.plan.page",
-    "solve": "epiweave.reports.solve.page",
-    "sweep": "epiweave.reports.sweep.page",
-}
-"""Each has ``figure(summary, tables)`` and ``page(summary, tables)``; one of runs takes a ``RunView``."""
 
 
 def page(result: "Result") -> "Page":
@@ -42,8 +34,12 @@ def figure(result: "Result") -> "Figure":
     return _report(result).figure(result.summary, result._tables)
 
 
-def _report(result: "Result") -> ModuleType:
+def answer(result: "Result") -> "Answer":
+    return cast("Answer", _report(result, "answer").answer(result.summary, result._tables))
+
+
+def _report(result: "Result", part: str = "page") -> ModuleType:
     command = result.summary["command"]
-    if command not in REPORTS:
+    if command not in VERBS:
         raise InputError(f"This epiweave has no report for the command '{command}'. Install a newer one.")
-    return import_module(REPORTS[command])
+    return VERBS[command].report(part)

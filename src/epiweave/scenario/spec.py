@@ -86,6 +86,13 @@ class ScenarioSpec:
         _ = self.file
         return self
 
+    def given(self, dotted_key: str) -> Any:
+        """A key's value as it was written, before any validation; None if it was not."""
+        place: Any = self.tables
+        for part in dotted_key.split("."):
+            place = place.get(part) if isinstance(place, dict) else None
+        return place
+
     def replace(self, **tables: Any) -> "ScenarioSpec":
         origin = replace(self.origin, changed=(*self.origin.changed, *tables))
         return self.of({**self.tables, **tables}, origin, None if "network" in tables else self.network)

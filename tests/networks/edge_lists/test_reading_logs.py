@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import epiweave as ew
-from epiweave.cli.options import read_columns
+from epiweave.api.sources import read_columns
 from epiweave.errors import InputError
 from epiweave.networks.edge_lists.numeric_edge_list import read_numbered
 from epiweave.networks.edge_lists.sorting import sort_keys
