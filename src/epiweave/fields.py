@@ -2,7 +2,16 @@
 
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    Tag,
+    model_validator,
+)
 from pydantic_core import PydanticCustomError
 
 from epiweave.errors import suggest
@@ -22,6 +31,12 @@ class Section(BaseModel):
                 context = {"key": str(key), "advice": suggest(str(key), known)}
                 raise PydanticCustomError("unknown_key", "unknown key. {advice}", context)
         return given
+
+
+class PathText(str):
+    """A key's value that names a file, from the scenario's own folder."""
+
+    __slots__ = ()
 
 
 def _shape(given: Any) -> str:
@@ -49,6 +64,8 @@ def _text_or_number(given: Any) -> str:
 
 
 Whole = Annotated[int, BeforeValidator(_whole)]
+Seed = Annotated[Whole, Field(ge=0, lt=2**63)]
+FilePath = Annotated[str, AfterValidator(PathText)]
 Share = Annotated[float, Field(ge=0, le=1)]
 NonNegative = Annotated[float, Field(ge=0)]
 Id = Annotated[str, BeforeValidator(_as_text, json_schema_input_type=str | float)]

@@ -9,7 +9,7 @@ from pydantic import Field
 from epiweave.actions.action import ReadTable
 from epiweave.arrays import Flags, Ints
 from epiweave.errors import Key, KeyedError, suggest
-from epiweave.fields import AS_LIST, AS_TABLE, AS_VALUE, Id, Section, by_shape, listed
+from epiweave.fields import AS_LIST, AS_TABLE, AS_VALUE, FilePath, Id, Section, by_shape, listed
 from epiweave.networks.attributes import as_numbers, attribute, find_people
 from epiweave.networks.contacts import Contacts
 from epiweave.notices import warn
@@ -27,7 +27,7 @@ Wanted = Annotated[
 
 
 class Selection(Section):
-    file: str | None = None
+    file: FilePath | None = None
     where: Annotated[dict[str, Wanted], Field(min_length=1)] | None = None
 
 

@@ -47,9 +47,12 @@ def counts_scenario(
             "fit": {"file": file, "observe": [{kind: ""}]},
         }
     ).with_values(settings)
-    found = {**_guesses(scenario, in_rows(table), column), f"fit.observe.1.{kind}": _counted_states(scenario)}
+    guessed = {
+        **_guesses(scenario, in_rows(table), column),
+        f"fit.observe.1.{kind}": _counted_states(scenario),
+    }
     return scenario.with_values(
-        {**{key: value for key, value in found.items() if value is not None}, **settings}
+        {**{key: value for key, value in guessed.items() if value is not None}, **settings}
     )
 
 

@@ -19,7 +19,6 @@ from epiweave.forecasting.regions import Region, read_regions, usual_series
 from epiweave.forecasting.tables import Forecast
 from epiweave.notices import collect_warnings, progress, warn
 from epiweave.results.result import Result
-from epiweave.scenario.resolution import with_full_paths
 from epiweave.scenario.scenario import Scenario, as_spec
 from epiweave.scenario.schema import FORMAT
 from epiweave.scenario.spec import ScenarioSpec
@@ -102,9 +101,7 @@ def forecast(
         "provenance": {
             "version": __version__,
             "seed": scenario.file.run.seed,
-            "scenario": with_full_paths(scenario.to_dict(), scenario.origin)
-            if inputs
-            else scenario.to_dict(),
+            "scenario": scenario.with_full_paths(scenario.to_dict()) if inputs else scenario.to_dict(),
             "inputs": {**inputs, **({**resolved.contacts.checksums, **resolved.inputs} if resolved else {})},
         },
         "warnings": warnings,

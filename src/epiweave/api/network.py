@@ -3,13 +3,12 @@
 import os
 from functools import partial
 from numbers import Integral
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from epiweave.api.sources import is_scenario
+from epiweave.api.sources import scenario_of
 from epiweave.errors import InputError
 from epiweave.networks import gexf
 from epiweave.networks.contacts import Contacts
@@ -22,7 +21,6 @@ from epiweave.notices import collect_warnings, warn
 from epiweave.results.folder import Writer
 from epiweave.results.provenance import network_summary
 from epiweave.results.result import Result
-from epiweave.scenario.resolution import with_full_paths
 from epiweave.scenario.scenario import Scenario, as_spec
 from epiweave.scenario.schema import FORMAT
 from epiweave.scenario.sections.network import build_contacts
@@ -96,12 +94,7 @@ def _as_scenario(given: object) -> ScenarioSpec:
             f"Expected a Network, a Scenario or a path, not a {type(given).__name__}. "
             "Network.from_networkx, from_pandas and from_scipy make a Network."
         )
-    name = os.fspath(given)
-    return (
-        as_spec(name)
-        if is_scenario(name)
-        else ScenarioSpec.of({"title": Path(name).name, "network": {"file": name}})
-    )
+    return scenario_of(os.fspath(given))
 
 
 def _contacts(scenario: ScenarioSpec) -> Contacts:
@@ -153,7 +146,7 @@ def _provenance(scenario: ScenarioSpec, contacts: Contacts) -> dict[str, Any]:
     return {
         "version": __version__,
         "seed": (1 if table.seed is None else table.seed) if table and table.kind else None,
-        "scenario": with_full_paths(used, scenario.origin),
+        "scenario": scenario.with_full_paths(used),
         "inputs": dict(contacts.checksums),
         "network": contacts.digest,
     }

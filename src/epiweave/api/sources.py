@@ -1,13 +1,13 @@
 """From a source's name, and the options that describe it, to a verb's first argument."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from epiweave.errors import InputError
+from epiweave.errors import InputError, KeyedError
 from epiweave.models.library import bundled_names
-from epiweave.scenario.resolution import r0_setting
 from epiweave.scenario.spec import ScenarioSpec, read_spec
 
 Settings = Mapping[str, Any]
@@ -108,6 +108,24 @@ def open_counts(
 
 def open_paper(source: str | None) -> Opened:
     return Opened(source)
+
+
+def r0_setting(spec: ScenarioSpec, r0: float, overridden: Collection[str]) -> dict[str, Any]:
+    """The key that ``--r0`` sets. ``overridden`` are the keys that ``--set`` gave, with which it must not clash."""
+    if not 0 <= r0 < math.inf:
+        raise InputError(f"--r0 is {r0:g}, but must be a number of 0 or more, as in --r0 1.5.")
+    given = table if isinstance(table := spec.unbundled().get("parameters"), dict) else {}
+    solved = [name for name, value in given.items() if isinstance(value, dict) and "r0" in value]
+    if not solved and not isinstance(given.get("beta"), int | float):
+        with spec.origin.locating():
+            if spec.file.model:  # the fault may lie elsewhere, as in a misspelt disease
+                spec.file.model.check_use()
+            problem = 'has no rate for --r0 to solve. Write one as beta = { r0 = 2, of = "typical" }.'
+            raise KeyedError(("parameters",), problem)
+    key = f"parameters.{solved[0] if solved else 'beta'}"
+    if any(f"{other}.".startswith(f"{key}.") for other in overridden):
+        raise InputError(f"--r0 and --set both give {key}. Leave out one of them.")
+    return {key: {"r0": r0, "of": "typical"}}
 
 
 def read_columns(columns: str | None) -> dict[str, Any]:

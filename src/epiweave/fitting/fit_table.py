@@ -15,7 +15,7 @@ from epiweave.notices import warn
 from epiweave.scenario.resolution import resolve
 from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.scenario.sections.fit import FitTable, Observe, Weeks
-from epiweave.scenario.sections.model import read_formula
+from epiweave.scenario.sections.formulas import read_formula
 from epiweave.scenario.spec import ScenarioSpec
 from epiweave.tables.counts.calendar import read_day, spelt
 from epiweave.tables.counts.doubts import cumulative_doubt, may_be_cumulative

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,9 @@ from epiweave.models.expressions import Expression, constant
 from epiweave.models.model import Model
 from epiweave.models.parameters import Parameters
 from epiweave.networks.contacts import Contacts
-from epiweave.scenario.schema import Method, R0Kind
+
+Method = Literal["mean-field", "euler", "pairs"]
+R0Kind = Literal["network", "typical"]
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,13 +10,15 @@ from typing import Any
 
 from epiweave.actions.action import ReadTable
 from epiweave.errors import InputError, KeyedError, dotted, suggest
+from epiweave.fields import PathText, Section
+from epiweave.models.library import bundled_model, bundled_names
 from epiweave.networks.network import Network
 from epiweave.paths import expanded
 from epiweave.scenario.keys import assign, line_of, plain
 from epiweave.scenario.schema import ScenarioFile
 from epiweave.scenario.text import parse_scenario
 from epiweave.scenario.validation import validate
-from epiweave.tables.datasets import locate
+from epiweave.tables.datasets import PREFIX, locate
 from epiweave.tables.files import read_table
 from epiweave.tables.table import TextTable
 
@@ -79,8 +81,31 @@ class ScenarioSpec:
 
     @cached_property
     def file(self) -> ScenarioFile:
+        """With a bundled model written out."""
         with self.origin.locating():
-            return validate(self.tables)
+            return validate(self.unbundled())
+
+    @cached_property
+    def bundle(self) -> dict[str, Any]:
+        """The bundled model that ``model.use`` names. A wrong name is refused when the model is built."""
+        name = self.given("model.use")
+        has_own = self.given("model.states") is not None or self.given("model.transitions") is not None
+        return bundled_model(name) if name and not has_own and name in bundled_names() else {}
+
+    def unbundled(self) -> dict[str, Any]:
+        """A copy of the tables with a bundled model written out, so that they stand alone."""
+        tables, bundle = self.to_dict(), plain(self.bundle)
+        if bundle:
+            del tables["model"]["use"]
+            for name in ("model", "parameters"):
+                if isinstance(own := tables.get(name, {}), dict):
+                    tables[name] = bundle[name] | own
+            tables.setdefault("start", bundle["start"])
+        return tables
+
+    def with_full_paths(self, tables: Mapping[str, Any]) -> dict[str, Any]:
+        """Some or all of this scenario's tables, with every path in full. The schema says which keys are paths."""
+        return dict(_with_full_paths(tables, self.file, self.origin))
 
     def checked(self) -> "ScenarioSpec":
         _ = self.file
@@ -111,6 +136,18 @@ class ScenarioSpec:
 
     def to_dict(self) -> dict[str, Any]:
         return dict(plain(self.tables))
+
+
+def _with_full_paths(given: Any, validated: Any, origin: Origin) -> Any:
+    if isinstance(validated, PathText) and not given.startswith(PREFIX):
+        return str(origin.locate(given).resolve())
+    if isinstance(validated, list):
+        return [_with_full_paths(*pair, origin) for pair in zip(given, validated, strict=True)]
+    if isinstance(validated, Section):
+        validated = {type(validated).model_fields[name].alias or name: value for name, value in validated}
+    if isinstance(validated, dict):
+        return {key: _with_full_paths(value, validated[key], origin) for key, value in given.items()}
+    return given
 
 
 def example_names() -> list[str]:

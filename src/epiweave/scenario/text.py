@@ -39,8 +39,8 @@ def _explain(name: str, text: str, message: str) -> InputError:
     where, line = f"{name}, line {place[1]}", text.split("\n")[int(place[1]) - 1]
     outside = re.sub(r'"[^"]*"|#.*', "", line)
     for pattern, what in _LOOKALIKES.items():
-        if found := re.search(pattern, outside):
-            return InputError(f"{where}: {found[0]!r} is {what}")
+        if lookalike := re.search(pattern, outside):
+            return InputError(f"{where}: {lookalike[0]!r} is {what}")
     remedy = next((advice for slip, advice in _SLIPS.items() if re.search(slip, line)), None)
     if "overwrite" in message or "twice" in message:
         remedy = "Give each key and table once."

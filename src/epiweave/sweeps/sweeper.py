@@ -15,7 +15,7 @@ from epiweave import memory
 from epiweave.errors import InputError, KeyedError, suggest
 from epiweave.networks.contacts import Contacts
 from epiweave.notices import logger, progress, warn
-from epiweave.scenario.resolution import parameter_names, resolve
+from epiweave.scenario.resolution import resolve
 from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.scenario.schema import ScenarioFile
 from epiweave.scenario.sections.sweep import SweepTable
@@ -59,7 +59,7 @@ class Sweeper:
 
     def _check_key(self, key: str) -> None:
         table, name, *_ = [*key.split("."), ""]
-        known = parameter_names(self.scenario)
+        known = list(self.scenario.file.parameters)
         if key in known or (table == "parameters" and name not in known):
             advice = suggest(f"parameters.{name or key}", [f"parameters.{each}" for each in known])
             raise KeyedError(("sweep", "vary", key), f"is no key of this scenario. {advice}")

@@ -1,11 +1,14 @@
-"""The keys of a scenario's ``[fit]`` table."""
+"""The ``[fit]`` table. Its counts are read by ``fitting``, since no other verb needs them."""
 
 import re
+from collections.abc import Collection
 from typing import Annotated, Literal
 
 from pydantic import Field
 
-from epiweave.fields import AS_TABLE, AS_VALUE, Column, Formula, Id, OneOrMore, Section, by_shape
+from epiweave.fields import AS_TABLE, AS_VALUE, Column, FilePath, Formula, Id, OneOrMore, Section, by_shape
+from epiweave.models.expressions import Expression
+from epiweave.scenario.sections.formulas import read_formula
 
 Likelihood = Literal["negative-binomial", "poisson", "normal"]
 Day = Formula
@@ -28,7 +31,7 @@ class Observe(Section):
 
 
 class FitTable(Section):
-    file: str
+    file: FilePath
     time: (
         Annotated[
             Annotated[Column, AS_VALUE] | Annotated[Weeks, AS_TABLE],
@@ -56,3 +59,11 @@ class FitTable(Section):
         """`origin`, where it is a formula for the days before the first observation, and not a date."""
         is_formula = isinstance(self.origin, str) and not re.match(r"\d+[-/.]\d+[-/.]\d", self.origin)
         return str(self.origin) if is_formula else None
+
+    def formulas(self, known: Collection[str]) -> list[Expression]:
+        """The reporting shares and the start date."""
+        scales = [
+            read_formula(entry.scale, ("fit", "observe", place, "scale"), known)
+            for place, entry in enumerate(self.observe)
+        ]
+        return scales + ([read_formula(self.lead, ("fit", "origin"), known)] if self.lead else [])

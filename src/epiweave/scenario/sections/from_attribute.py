@@ -1,14 +1,30 @@
 """Values that come from people's attributes."""
 
+from typing import Annotated
+
 import numpy as np
 import pandas as pd
+from pydantic import Field
 
 from epiweave.arrays import Floats
 from epiweave.errors import Key, KeyedError, suggest
+from epiweave.fields import AS_LIST, AS_TABLE, Id, Section, by_shape
 from epiweave.networks.attributes import as_numbers, attribute
 from epiweave.networks.contacts import Contacts
 from epiweave.notices import warn
-from epiweave.scenario.schema import FromAttribute
+
+
+class FromAttribute(Section):
+    attribute: str = Field(alias="from")
+    values: (
+        Annotated[
+            Annotated[list[float], AS_LIST] | Annotated[dict[Id, float], AS_TABLE],
+            by_shape("a list, with breaks; or a table such as { NUR = 1.5 }"),
+        ]
+        | None
+    ) = None
+    breaks: list[float] | None = None
+    otherwise: float | None = None
 
 
 def values_by_person(contacts: Contacts, table: FromAttribute, key: Key) -> Floats:

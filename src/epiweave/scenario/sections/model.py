@@ -1,28 +1,77 @@
-"""From the ``[model]`` table to a ``Model``."""
+"""The ``[model]`` table, and the way from it to a ``Model``."""
 
 from collections.abc import Collection, Sequence
+from typing import Annotated, Literal
 
-from epiweave.errors import InputError, Key, KeyedError, suggest
-from epiweave.fields import listed
+from pydantic import Field
+
+from epiweave import limits
+from epiweave.errors import Key, KeyedError
+from epiweave.fields import AS_TABLE, AS_VALUE, Formula, OneOrMore, Section, by_shape, listed
 from epiweave.models.durations import Law
-from epiweave.models.expressions import ONE, ZERO, Expression, parse
-from epiweave.models.model import LEFT, Duration, Model, Rule, Transition, find_state
+from epiweave.models.expressions import ONE, ZERO, Expression
+from epiweave.models.library import bundled_model
+from epiweave.models.model import LEFT, Duration, Model, Rule, RuleName, Transition, find_state
 from epiweave.notices import warn
-from epiweave.scenario.schema import After, ModelTable, Normal, TransitionTable
+from epiweave.scenario.sections.formulas import read_formula
 
 
-def read_formula(given: str | float, key: Key, known: Collection[str]) -> Expression:
-    try:
-        expression = parse(given)
-    except InputError as error:
-        raise KeyedError(key, str(error)) from None
-    for name in sorted(expression.names - {*known, "t", "size", "degree"}):
-        advice = suggest(name, known) if known else ""
-        raise KeyedError(key, f"'{name}' is not under [parameters]. Give it a value there. {advice}".strip())
-    return expression
+class After(Section):
+    dist: Literal["fixed", "exponential", "gamma", "lognormal", "weibull", "normal"]
+    mean: Formula
+    sd: Formula | None = None
+
+
+class Normal(Section):
+    mean: Formula
+    sd: Formula
+
+
+class TransitionTable(Section):
+    origin: str | None = Field(None, alias="from")
+    to: (
+        Annotated[
+            Annotated[str, AS_VALUE] | Annotated[dict[str, Formula], Field(min_length=1), AS_TABLE],
+            by_shape("a state, or a table of shares such as { R = 0.9, D = 0.1 }"),
+        ]
+        | None
+    ) = None
+    by: OneOrMore[str] | None = None
+    rate: Formula | None = None
+    probability: Formula | None = None
+    after: After | None = None
+    via: Literal["anyone"] | None = None
+    rule: RuleName | None = None
+    q: (
+        Annotated[
+            Annotated[Formula, AS_VALUE] | Annotated[Normal, AS_TABLE], by_shape("a value, or { mean, sd }")
+        ]
+        | None
+    ) = None
+    full_weight: Formula | None = None
+
+
+class ModelTable(Section):
+    use: str | None = None
+    clock: Literal["continuous", "daily"] = "continuous"
+    states: Annotated[list[str], Field(min_length=1, max_length=limits.STATES)] | None = None
+    transitions: Annotated[list[TransitionTable], Field(max_length=limits.TRANSITIONS)] | None = None
+    infected: OneOrMore[str] | None = None
+    dead: OneOrMore[str] | None = None
+
+    def check_use(self) -> None:
+        """``use`` is left in a validated table only where its model could not be written out. Say why."""
+        if self.use is None:
+            return
+        if self.states is not None or self.transitions is not None:
+            raise KeyedError(
+                ("model", "use"), "cannot go with states and transitions. Give one or the other."
+            )
+        bundled_model(self.use)
 
 
 def build_model(table: ModelTable, known: Collection[str]) -> Model:
+    table.check_use()
     if table.states is None or table.transitions is None:
         raise KeyedError(("model",), 'needs states and transitions, or a bundled model such as use = "sir".')
     states = tuple(table.states)

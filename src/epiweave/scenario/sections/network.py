@@ -1,19 +1,56 @@
-"""From the ``[network]`` table to ``Contacts``."""
+"""The ``[network]`` table, and the way from it to ``Contacts``."""
+
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from pydantic import Field
 
 from epiweave.errors import KeyedError
-from epiweave.fields import listed
+from epiweave.fields import Column, FilePath, NonNegative, OneOrMore, Section, Seed, Share, Whole, listed
 from epiweave.networks.contacts import Contacts
 from epiweave.networks.edge_lists.timing import Clock
 from epiweave.networks.generators import generate
 from epiweave.notices import warn
-from epiweave.scenario.schema import NetworkTable
-from epiweave.scenario.spec import ScenarioSpec
+
+if TYPE_CHECKING:
+    from epiweave.scenario.spec import ScenarioSpec
+
+
+class Columns(Section):
+    source: OneOrMore[Column] | None = None
+    target: OneOrMore[Column] | None = None
+    weight: Column | None = None
+    time: Column | None = None
+    layer: Column | None = None
+
+
+class Timed(Section):
+    unit: Literal["seconds", "minutes", "hours", "days"] = "seconds"
+    repeat: bool = True
+
+
+class NetworkTable(Section):
+    kind: (
+        Literal["ring", "small-world", "newman-watts", "random", "scale-free", "households", "well-mixed"]
+        | None
+    ) = None
+    size: Annotated[Whole, Field(ge=1)] | None = None
+    degree: NonNegative | None = None
+    rewire: Share | None = None
+    seed: Seed | None = None
+    file: OneOrMore[FilePath] | None = None
+    people: FilePath | None = None
+    columns: Columns | None = None
+    reciprocal: Literal["sum", "mean", "max"] | None = None
+    churn: Share = 0
+    timed: Timed | None = None
+    day_first: bool | None = None
+
 
 _GENERATED = ("kind", "size", "degree", "rewire", "seed")
 _READ = ("file", "people", "columns", "reciprocal", "timed", "day_first")
 
 
-def build_contacts(scenario: ScenarioSpec) -> Contacts:
+def build_contacts(scenario: "ScenarioSpec") -> Contacts:
     table = scenario.file.network or NetworkTable()
     if scenario.network is not None:
         if table.timed:
@@ -40,7 +77,7 @@ def build_contacts(scenario: ScenarioSpec) -> Contacts:
     return contacts
 
 
-def _read(scenario: ScenarioSpec, table: NetworkTable) -> Contacts:
+def _read(scenario: "ScenarioSpec", table: NetworkTable) -> Contacts:
     from epiweave.networks.edge_lists.reading import read_contacts
 
     locate = scenario.origin.locate

@@ -1,20 +1,44 @@
-"""From the ``[parameters]`` table to ``Parameters``."""
+"""The ``[parameters]`` table, and the way from it to ``Parameters``."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic import Discriminator, Tag
 
 from epiweave import limits
-from epiweave.errors import KeyedError
+from epiweave.errors import KeyedError, suggest
+from epiweave.fields import AS_TABLE, AS_VALUE, Formula, NonNegative, Section
 from epiweave.models.expressions import RESERVED, Expression, constant
+from epiweave.models.model import Model
 from epiweave.models.parameters import Parameters
 from epiweave.networks.contacts import Contacts
-from epiweave.scenario.schema import FromAttribute, Parameter, TargetR0
-from epiweave.scenario.sections.from_attribute import values_by_person
-from epiweave.scenario.sections.model import read_formula
+from epiweave.notices import warn
+from epiweave.scenario.resolved import Calibration, R0Kind
+from epiweave.scenario.sections.formulas import Formulas, read_formula
+from epiweave.scenario.sections.from_attribute import FromAttribute, values_by_person
+
+
+class TargetR0(Section):
+    r0: NonNegative
+    of: R0Kind = "network"
+
+
+def _parameter_kind(given: Any) -> str:
+    if isinstance(given, TargetR0) or (
+        isinstance(given, dict) and {"r0", "of"} & {str(k).lower() for k in given}
+    ):
+        return "<r0>"
+    return "<table>" if isinstance(given, dict | FromAttribute) else "<value>"
+
+
+Parameter = Annotated[
+    Annotated[Formula, AS_VALUE] | Annotated[TargetR0, Tag("<r0>")] | Annotated[FromAttribute, AS_TABLE],
+    Discriminator(_parameter_kind),
+]
 
 
 def build_parameters(
@@ -57,3 +81,39 @@ def _check_depth(shared: Mapping[str, Expression]) -> None:
         depths[name] = depth(shared[name]) if name in shared else 0
         if depths[name] > 2 * limits.NESTING:
             raise KeyedError(("parameters", name), "rests on too long a chain of parameters. Shorten it.")
+
+
+def solved_for_r0(table: Mapping[str, Parameter]) -> dict[str, TargetR0]:
+    return {name: given for name, given in table.items() if isinstance(given, TargetR0)}
+
+
+def read_calibration(table: Mapping[str, Parameter], model: Model, *, is_disease: bool) -> Calibration | None:
+    if not (solved := solved_for_r0(table)):
+        return None
+    name, *others = solved
+    if others:
+        raise KeyedError(
+            ("parameters", others[0]), f"cannot be solved for r0 too, as {name} is. Give a value."
+        )
+    if model.has_rules:
+        raise KeyedError(("parameters", name), "r0 is not defined for threshold rules. Give a value.")
+    return Calibration(name, solved[name].r0, solved[name].of, is_disease)
+
+
+def check_use(own: Iterable[str], formulas: Formulas, others: list[Expression], *, is_bundled: bool) -> None:
+    """``own`` are the parameters that the user wrote, and ``others`` the formulas of the model and the fit."""
+    parameters, solved = formulas.parameters, formulas.solved
+    used = parameters.reach(formulas.used + others)
+    for name in own:
+        key = ("parameters", name)
+        if name in used:
+            value = parameters.shared.get(name)
+            is_fixed = value and not parameters.reach([value]) & {"t", *solved}
+            if value and is_fixed and not np.isfinite(parameters.grid(value)).all():
+                raise KeyedError(key, "is not a finite number. Look for a division by zero.")
+        elif is_bundled or name in solved:
+            # A misspelt override would leave the bundled value in force without a word.
+            advice = suggest(name, sorted(used.intersection(formulas.known)))
+            raise KeyedError(key, f"is not used by the model. {advice}")
+        else:
+            warn(f"The parameter {name} is not used.")

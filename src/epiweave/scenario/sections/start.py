@@ -1,0 +1,56 @@
+"""The ``[start]`` table: who begins in a state other than the first."""
+
+from collections.abc import Mapping
+from typing import Annotated, Literal
+
+from epiweave.errors import KeyedError
+from epiweave.fields import AS_LIST, AS_TABLE, AS_VALUE, Formula, Id, Section, by_shape
+from epiweave.models.expressions import constant
+from epiweave.models.model import Model, find_state
+from epiweave.networks.attributes import find_people
+from epiweave.networks.contacts import Contacts
+from epiweave.scenario.resolved import Start
+from epiweave.scenario.sections.formulas import Formulas
+
+
+class StartTable(Section):
+    count: Formula
+    elapsed: Literal["uniform"] | None = None
+
+
+StartEntry = Annotated[
+    Annotated[Formula, AS_VALUE] | Annotated[list[Id], AS_LIST] | Annotated[StartTable, AS_TABLE],
+    by_shape("a count, a list of ids, or { count, elapsed }"),
+]
+
+
+def read_starts(
+    table: Mapping[str, StartEntry] | None, model: Model, contacts: Contacts, formulas: Formulas
+) -> tuple[Start, ...]:
+    if not table:
+        raise KeyedError(("start",), "is missing. Add [start] with the index cases, such as I = 2.")
+    starts = []
+    taken: set[int] = set()
+    for name, given in table.items():
+        key = ("start", name)
+        state = find_state(name, model.states, key)
+        if state == 0:
+            raise KeyedError(key, f"is not needed: everyone else begins in {name}. Remove it.")
+        if isinstance(given, list):
+            people = find_people(contacts, given, key)
+            for person, word in zip(people, given, strict=True):
+                if person in taken:
+                    raise KeyedError(key, f"names '{word}' a second time. Nobody can start twice.")
+                taken.add(person)
+            starts.append(Start(state, constant(len(people)), people))
+        elif isinstance(given, StartTable):
+            starts.append(Start(state, formulas.read(given.count, key), elapsed=given.elapsed is not None))
+        elif isinstance(given, str) and given not in formulas.known and _is_person(contacts, given):
+            raise KeyedError(key, f'is a count or a list. To name this person, write ["{given}"].')
+        else:
+            starts.append(Start(state, formulas.read(given, key)))
+    return tuple(sorted(starts, key=lambda start: (start.named is None, start.state)))
+
+
+def _is_person(contacts: Contacts, name: str) -> bool:
+    return not name.isdigit() and contacts.find(name) is not None
