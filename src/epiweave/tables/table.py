@@ -30,10 +30,10 @@ class Column:
     @classmethod
     def of(cls, cells: Array) -> "Column":
         """The column of an array of ``str`` objects or of integers."""
-        if cells.dtype != object and len(cells) and cells.min() >= 0 and cells.max() < len(cells):
-            present = np.zeros(len(cells), dtype=bool)  # a look-up table is much quicker than hashing
+        if cells.dtype != object and len(cells) and (most := cells.max()) < len(cells) and cells.min() >= 0:
+            present = np.zeros(int(most) + 1, dtype=bool)  # a look-up table is much quicker than hashing
             present[cells] = True
-            return cls((np.cumsum(present, dtype=np.int32) - 1)[cells], np.flatnonzero(present))
+            return cls((np.cumsum(present, dtype=np.int32) - 1).take(cells), np.flatnonzero(present))
         codes, values = pd.factorize(cells)
         if values.dtype != object:
             return cls(codes, values)
@@ -45,7 +45,7 @@ class Column:
         """The distinct cells."""
         if self.values.dtype == object:
             return self.values
-        return np.array(list(map(str, self.values.tolist())), dtype=object)
+        return np.fromiter(map(repr, self.values.tolist()), object, len(self.values))  # str is slower
 
     @cached_property
     def numbers(self) -> Floats:
@@ -130,7 +130,7 @@ class TextTable:
     def numbers(self, position: int, meaning: str) -> Floats:
         """A column in which every cell must be a finite number."""
         column = self.columns[position]
-        numbers = column.numbers[column.codes]
+        numbers = column.numbers.take(column.codes)
         if np.isnan(column.numbers).any():
             row = int(np.isnan(numbers).argmax())
             cell = column.cell(row)
@@ -147,7 +147,7 @@ class TextTable:
                 problem = f"is {found}. Write a finite number, such as 2 or 1.5."
             raise self.fault(row, f"the {meaning} {problem}")
         if column.values.dtype == object:
-            for cell, number in zip(column.values, column.numbers, strict=True):
+            for cell, number in zip(column.values.tolist(), column.numbers.tolist(), strict=True):
                 if cell[-4:-3] == "," or (cell[-4:-3] == "." and abs(number) >= 1000 and len(cell) < 8):
                     warn(f"{self.name}: read the {meaning} '{cell}' as {number:.15g}, and others alike.")
                     break

@@ -1,4 +1,3 @@
-import re
 import zipfile
 
 import networkx as nx
@@ -10,7 +9,6 @@ from hypothesis import strategies as st
 import epiweave as ew
 from epiweave.api.sources import read_columns
 from epiweave.errors import InputError
-from epiweave.networks.edge_lists.numeric_edge_list import read_numbered
 from epiweave.networks.edge_lists.sorting import sort_keys
 from epiweave.networks.storing import restore, store
 from epiweave.scenario.scenario import as_spec
@@ -109,28 +107,3 @@ def test_columns_on_the_command_line():
 def test_keys_are_sorted_with_their_weights(keys):
     ordered, weights = sort_keys(np.array(keys, dtype=np.int64), np.arange(len(keys), dtype=float))
     assert list(zip(ordered, weights, strict=True)) == sorted((key, at) for at, key in enumerate(keys))
-
-
-@given(
-    st.lists(
-        st.sampled_from(
-            ["1,2\n", "30,0\r\n", "4,5", "0", "7", ",", "\n", " ", "9" * 17, ".", ".05", "0.50,1.0\n"]
-        ),
-        max_size=6,
-    )
-)
-def test_the_short_cut_keeps_every_cell_as_written(pieces):
-    text = "i,j\n1,2\n" + "".join(pieces)
-    rows = [line.split(",") for line in text.splitlines()[1:]]
-    plain = all(
-        len(row) == 2
-        and all(
-            re.fullmatch(r"(0|[1-9]\d*)(\.\d{1,15})?", cell) and len(cell.replace(".", "")) < 18
-            for cell in row
-        )
-        for row in rows
-    )
-    table = read_numbered("links.csv", text.encode())
-    assert (table is not None) == plain
-    if table:
-        assert [[column.cell(row) for column in table.columns] for row in range(len(table.lines))] == rows

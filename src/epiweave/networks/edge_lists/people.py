@@ -49,7 +49,7 @@ def number_texts(columns: Sequence[Column]) -> tuple[Array, list[Ints]]:
     ranks = np.empty(len(order), dtype=np.int32)
     ranks[order] = np.arange(len(order))
     pieces = np.split(ranks[codes], np.cumsum([len(column.values) for column in columns])[:-1])
-    positions: list[Ints] = [piece[column.codes] for piece, column in zip(pieces, columns, strict=True)]
+    positions: list[Ints] = [piece.take(column.codes) for piece, column in zip(pieces, columns, strict=True)]
     return Column(order, distinct[order]).texts, positions
 
 

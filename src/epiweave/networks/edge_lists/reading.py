@@ -18,7 +18,6 @@ from epiweave.networks.edge_lists.ids import doubt_ids, drop_idle_points, warn_o
 from epiweave.networks.edge_lists.line_lists import set_apart_unlinked
 from epiweave.networks.edge_lists.links import Records, combine
 from epiweave.networks.edge_lists.log_times import joined_times, read_moments
-from epiweave.networks.edge_lists.numeric_edge_list import read_numbered
 from epiweave.networks.edge_lists.other_tables import doubt_age_groups
 from epiweave.networks.edge_lists.people import (
     compare_people,
@@ -91,8 +90,7 @@ def _open(path: Path, columns: Columns | None, *, timed: bool) -> tuple[EdgeList
         if len(members) > 1:
             warn(f"{name}: read {member}, and ignored the other files in the archive.")
     else:
-        table = read_numbered(name, members[0].content) if len(members) == 1 else None
-        table = table or table_of(name, members)
+        table = table_of(name, members)
         graph = None if columns or _is_indexed_pairs(table) else from_adjacency(table)
         if graph is None:
             return EdgeList(*find_layout(table, columns, timed=timed)), None, checksum

@@ -22,16 +22,16 @@ def sort_keys(keys: Ints, weights: Floats) -> tuple[Ints, Floats]:
 
 @kernel
 def _by_digit(keys: Ints, weights: Floats, shift: int, free: Ints, to_keys: Ints, to_weights: Floats) -> None:
-    mask = len(free) - 1
+    mask = np.uint64(len(free) - 1)  # unsigned indices spare Numba's test for negative ones
     for row in range(len(keys)):
-        free[(keys[row] >> shift) & mask] += 1
+        free[np.uint64(keys[row] >> shift) & mask] += 1
     total = 0
-    for digit in range(len(free)):
-        free[digit], total = total, total + free[digit]
+    for bucket in range(len(free)):
+        free[bucket], total = total, total + free[bucket]
     for row in range(len(keys)):
-        digit = (keys[row] >> shift) & mask
-        place = free[digit]
-        free[digit] = place + 1
+        digit = np.uint64(keys[row] >> shift) & mask
+        place = np.uint64(free[digit])
+        free[digit] += 1
         to_keys[place] = keys[row]
         if len(weights):
             to_weights[place] = weights[row]

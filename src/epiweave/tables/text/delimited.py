@@ -1,4 +1,4 @@
-"""Split delimited text into cells, by way of pandas' C parser."""
+"""Split delimited text into cells, by way of pandas' C parser unless it is large and regular."""
 
 import io
 import re
@@ -15,7 +15,7 @@ from epiweave.tables.table import Column, TextTable, is_plain_integer
 from epiweave.tables.text.comments import strip_comments
 from epiweave.tables.text.hashtags import strip_hashtags
 from epiweave.tables.text.margins import cut_margins
-from epiweave.tables.text.regular_rows import split_plain
+from epiweave.tables.text.regular_rows import split_regular
 from epiweave.tables.text.rows import RECORD, SPACES, split_row
 from epiweave.tables.text.tidying import (
     drop_blank_columns,
@@ -62,9 +62,10 @@ def parse_delimited(name: str, text: bytes, *, sheet_width: int = 0) -> TextTabl
 
 
 def _table(name: str, text: bytes, separator: str, first_line: int, word: str) -> TextTable:
-    _check_cells(name, text, separator)
-    if len(text) > _LARGE and (plain := split_plain(text, separator)):
-        first, columns = plain
+    newlines = int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n")))  # quicker than bytes.count
+    _check_cells(name, text, separator, newlines)
+    if len(text) > _LARGE and (regular := split_regular(text, separator, newlines)):
+        first, columns = regular
         offsets: Ints = np.arange(1, len(columns[0].codes) + 1)
     else:
         try:
@@ -97,11 +98,11 @@ def _with_unheaded(
     return settle_unheaded(table, headed) if sure else None
 
 
-def _check_cells(name: str, text: bytes, separator: str) -> None:
+def _check_cells(name: str, text: bytes, separator: str, newlines: int) -> None:
     """Short rows are filled up, so one very wide row could make a small file take much memory."""
     top = text[: max(text.find(b"\n"), 0)]
     width = len(top.split(None if separator == SPACES else separator.encode()))
-    cells = width * text.count(b"\n")
+    cells = width * newlines
     if width > 100 and cells > max(len(text), limits.UNPACKED_BYTES // 32):
         raise InputError(f"{name}: the first row has {width:,} cells, far more than the others. Remove some.")
     check_memory(name, len(text) + _CELL_BYTES * cells)
