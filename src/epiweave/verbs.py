@@ -6,6 +6,7 @@ that ``epiweave --help`` need not wait for Numba and pandas.
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from importlib import import_module
 from itertools import chain
 from types import ModuleType
@@ -62,9 +63,9 @@ class Verb:
         more = (files for key, files in self.files_with.items() if opened.has(key))
         return list(chain(self.files, *more))
 
-    def ask(self, opened: "Opened", **options: Any) -> "Result":
-        function: Callable[..., Result] = imported(self.function)
-        return function(opened.argument, **opened.options, **options)
+    def asking(self, opened: "Opened") -> Callable[..., "Result"]:
+        """The function, with its source filled in."""
+        return partial(imported(self.function), opened.argument, **opened.options)
 
     def report(self, part: str) -> ModuleType:
         return import_module(f"epiweave.reports.{self.name}.{part}")

@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from inspect import Parameter, Signature, signature
 from typing import Any
 
-from epiweave.cli import options
+from epiweave.cli import garbage, options
 from epiweave.cli.delivery import Delivery
 from epiweave.verbs import PAPER, Verb
 
@@ -31,7 +31,9 @@ def command_of(verb: Verb) -> Callable[..., None]:
         files = verb.files_for(opened)
         delivery = Delivery.checked(verb.name, source or "papers", files, **read(options.delivery_options))
         given["checkpoint"] = delivery.checkpoint
-        delivery.deliver(verb.ask(opened, **read(own), **{name: given[name] for name in verb.options}))
+        ask = verb.asking(opened)
+        garbage.resume()
+        delivery.deliver(ask(**read(own), **{name: given[name] for name in verb.options}))
 
     taken = (*verb.source.options, *verb.options)
     shared = {
