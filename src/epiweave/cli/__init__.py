@@ -9,7 +9,7 @@ from contextvars import copy_context
 from typing import Any
 
 from epiweave import interrupts
-from epiweave.cli import garbage
+from epiweave.cli import process
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -19,14 +19,14 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         if arguments is None:
             interrupts.take_over()
-            garbage.pause()
+            process.start()
         copy_context().run(_run, arguments)
     except KeyboardInterrupt:
         sys.exit(interrupts.STATUS)
     finally:
         if arguments is None:
             interrupts.finish()
-            garbage.finish()
+            process.finish()
 
 
 def _run(arguments: list[str] | None) -> None:

@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from inspect import Parameter, Signature, signature
 from typing import Any
 
-from epiweave.cli import garbage, options
+from epiweave.cli import options, process
 from epiweave.cli.delivery import Delivery
 from epiweave.verbs import PAPER, Verb
 
@@ -24,6 +24,7 @@ def command_of(verb: Verb) -> Callable[..., None]:
         def read(declared: Options) -> dict[str, Any]:
             return declared(**{name: given[name] for name in signature(declared).parameters})
 
+        process.put_off_numpy_tools()
         if "settings" in given:
             given["settings"] = options.read_settings(given["settings"])
         source = given[first]
@@ -32,7 +33,7 @@ def command_of(verb: Verb) -> Callable[..., None]:
         delivery = Delivery.checked(verb.name, source or "papers", files, **read(options.delivery_options))
         given["checkpoint"] = delivery.checkpoint
         ask = verb.asking(opened)
-        garbage.resume()
+        process.begin_work()
         delivery.deliver(ask(**read(own), **{name: given[name] for name in verb.options}))
 
     taken = (*verb.source.options, *verb.options)

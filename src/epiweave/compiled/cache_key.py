@@ -4,8 +4,8 @@ Numba checks only a kernel's own file for changes, but the machine code also hol
 the constants that it reads.
 """
 
-import ast
 import hashlib
+import re
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -15,6 +15,7 @@ PACKAGE = Path(__file__).parents[1]
 _NEVER_COMPILED = {
     PACKAGE / f"{name}.py" for name in ("errors", "notices", "compiled/cache_key", "compiled/cache")
 }
+_IMPORT = re.compile(r"(?:from +([\w.]+) +)?import +(\([^)]*\)|(?:\\\r?\n|[^;\n])+)")
 
 
 def digest(path: Path) -> str:
@@ -38,21 +39,20 @@ def sources(path: Path) -> set[Path]:
 def _read(path: Path) -> tuple[bytes, set[Path]]:
     """A file's checksum, and the modules that it imports itself."""
     code = path.read_bytes()
-    return hashlib.sha256(code).digest(), {file for file in _imported(ast.parse(code), path) if file}
+    return hashlib.sha256(code).digest(), {file for file in _imported(code, path) if file}
 
 
-def _imported(node: ast.AST, path: Path) -> Iterator[Path | None]:
-    if isinstance(node, ast.Import):
-        yield from (_file(_place(alias.name)) for alias in node.names)
-    elif isinstance(node, ast.ImportFrom):
-        module = node.module or ""
-        place = path.parents[node.level - 1].joinpath(*module.split(".")) if node.level else _place(module)
+def _imported(code: bytes, path: Path) -> Iterator[Path | None]:
+    """Parsing whole files would add a tenth of a second to every command. A false match only widens the digest."""
+    for source, listed in _IMPORT.findall(re.sub(r"#.*", "", code.decode())):
+        names, module = re.findall(r"[\w.]+", listed), source.lstrip(".")
+        if not source:
+            yield from (_file(_place(name)) for name in names)
+            continue
+        level = len(source) - len(module)
+        place = path.parents[level - 1].joinpath(*module.split(".")) if level else _place(module)
         if place is not None:
-            yield from (_file(place / alias.name) or _file(place) for alias in node.names)
-    else:
-        for child in ast.iter_child_nodes(node):
-            if not isinstance(child, ast.expr):
-                yield from _imported(child, path)
+            yield from (_file(place / name) or _file(place) for name in names)
 
 
 def _place(module: str) -> Path | None:

@@ -10,7 +10,6 @@ from epiweave.errors import InputError
 from epiweave.models.description import describe, value_in_words
 from epiweave.models.expressions import Expression
 from epiweave.networks.contacts import Contacts
-from epiweave.networks.network import Network
 from epiweave.networks.storing import restore
 from epiweave.notices import collect_warnings
 from epiweave.paths import expanded
@@ -145,6 +144,8 @@ def _start_sentences(resolved: ResolvedScenario) -> list[str]:
 
 def rebuild(folder: Path, provenance: dict[str, Any], has_network: bool) -> ResolvedScenario:
     """The scenario of a saved result, if its inputs are still as they were."""
+    from epiweave.networks.network import Network
+
     again = "so the runs cannot be replayed. Restore it, or run the scenario again."
     for name, expected in provenance["inputs"].items():
         path, _ = split_part(Path(name))

@@ -6,21 +6,22 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from epiweave.actions.action import ReadTable
 from epiweave.errors import InputError, KeyedError, dotted, suggest
 from epiweave.fields import PathText, Section
 from epiweave.models.library import bundled_model, bundled_names
-from epiweave.networks.network import Network
 from epiweave.paths import expanded
 from epiweave.scenario.keys import assign, line_of, plain
 from epiweave.scenario.schema import ScenarioFile
 from epiweave.scenario.text import parse_scenario
 from epiweave.scenario.validation import validate
 from epiweave.tables.datasets import PREFIX, locate
-from epiweave.tables.files import read_table
 from epiweave.tables.table import TextTable
+
+if TYPE_CHECKING:
+    from epiweave.networks.network import Network
 
 EXAMPLES = Path(__file__).with_name("examples")
 
@@ -43,6 +44,8 @@ class Origin:
         """Reads the tables that the scenario names, and notes each in ``checksums``."""
 
         def read(name: str) -> TextTable:
+            from epiweave.tables.files import read_table
+
             path = self.locate(name)
             table = read_table(path)
             checksums[str(path.resolve())] = table.checksum
@@ -69,14 +72,17 @@ class ScenarioSpec:
 
     tables: dict[str, Any]
     origin: Origin
-    network: Network | None = None
+    network: "Network | None" = None
 
     @classmethod
     def of(
-        cls, tables: Mapping[str, Any], origin: Origin | None = None, network: Network | None = None
+        cls, tables: Mapping[str, Any], origin: Origin | None = None, network: "Network | None" = None
     ) -> "ScenarioSpec":
-        if isinstance(tables.get("network"), Network):
-            network, tables = tables["network"], {**tables, "network": None}
+        if not isinstance(tables.get("network"), dict | None):
+            from epiweave.networks.network import Network  # with every reader, which a table may never need
+
+            if isinstance(tables["network"], Network):
+                network, tables = tables["network"], {**tables, "network": None}
         return cls(plain(tables), origin or Origin(), network)
 
     @cached_property
