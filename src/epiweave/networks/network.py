@@ -15,8 +15,8 @@ from epiweave.errors import InputError
 from epiweave.networks.contacts import Contacts
 from epiweave.networks.edge_lists.column_roles import Columns, find_layout
 from epiweave.networks.edge_lists.reading import EdgeList, from_tables, read_contacts
-from epiweave.networks.edge_lists.timing import Clock
 from epiweave.networks.exchange import from_graph, from_matrix
+from epiweave.networks.timing import Clock
 from epiweave.notices import collect_warnings, warn
 from epiweave.tables.datasets import locate
 from epiweave.tables.frames import as_text, from_frame

@@ -18,7 +18,7 @@ from epiweave.scenario.resolution import resolve, standalone
 from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.scenario.schema import FORMAT
 from epiweave.scenario.spec import Origin, ScenarioSpec
-from epiweave.tables.binary.archives import split_part
+from epiweave.tables.archives import split_part
 from epiweave.version import __version__
 
 NETWORK_FILE = "network.npz"

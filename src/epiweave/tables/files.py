@@ -8,7 +8,7 @@ import numpy as np
 
 from epiweave.errors import InputError
 from epiweave.notices import warn
-from epiweave.tables.binary.archives import R_DATA, WORKBOOK, Member, shortest_names, unpack, within_memory
+from epiweave.tables.archives import R_DATA, WORKBOOK, Member, shortest_names, unpack, within_memory
 from epiweave.tables.binary.parquet import read_parquet
 from epiweave.tables.binary.r_data import read_r_data
 from epiweave.tables.binary.workbooks import read_workbook

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import epiweave as ew
 from epiweave.api.sources import read_columns
 from epiweave.errors import InputError
-from epiweave.networks.edge_lists.sorting import sort_keys
+from epiweave.networks.sorting import sort_keys
 from epiweave.networks.storing import restore, store
 from epiweave.scenario.scenario import as_spec
 from epiweave.scenario.sections.network import build_contacts

@@ -3,8 +3,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from epiweave import InputError, limits
-from epiweave.networks.edge_lists.timing import Clock
 from epiweave.networks.formats import read_graph
+from epiweave.networks.timing import Clock
 
 GRAPHML = """<?xml version="1.0"?>
 <graphml xmlns="http://graphml.graphdrawing.org/xmlns">

@@ -10,7 +10,7 @@ import rdata
 from epiweave import limits
 from epiweave.errors import InputError
 from epiweave.notices import collect_warnings
-from epiweave.tables.binary.archives import Member
+from epiweave.tables.archives import Member
 from epiweave.tables.files import read_table, table_of
 
 

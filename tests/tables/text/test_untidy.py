@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from epiweave.errors import InputError
 from epiweave.notices import collect_warnings
-from epiweave.tables.binary.archives import Member
+from epiweave.tables.archives import Member
 from epiweave.tables.files import read_table, table_of
 from epiweave.tables.writing import write_csv
 

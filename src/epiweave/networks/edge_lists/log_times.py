@@ -12,7 +12,7 @@ from epiweave.errors import KeyedError
 from epiweave.networks.edge_lists.headers import Layout, label, matching, plain
 from epiweave.networks.edge_lists.hints import columns_flag
 from epiweave.networks.edge_lists.ids import without_point
-from epiweave.networks.edge_lists.timing import PER_DAY, Clock, Moments
+from epiweave.networks.timing import PER_DAY, Clock, Moments
 from epiweave.notices import warn
 from epiweave.tables.dates import looks_like_dates, read_dates
 from epiweave.tables.table import Column, TextTable

@@ -10,7 +10,7 @@ from epiweave.arrays import Array
 from epiweave.errors import InputError
 from epiweave.networks.edge_lists.guessing import likeness, rises
 from epiweave.networks.edge_lists.headers import CASE, GROUP, TRAIT, Layout, label, matching, plain
-from epiweave.networks.edge_lists.links import Records
+from epiweave.networks.links import Records
 from epiweave.notices import warn
 from epiweave.tables.table import Column, TextTable
 

@@ -16,7 +16,6 @@ from epiweave.networks.edge_lists.headers import Layout
 from epiweave.networks.edge_lists.hints import columns_flag
 from epiweave.networks.edge_lists.ids import doubt_ids, drop_idle_points, warn_of_lookalikes
 from epiweave.networks.edge_lists.line_lists import set_apart_unlinked
-from epiweave.networks.edge_lists.links import Records, combine
 from epiweave.networks.edge_lists.log_times import joined_times, read_moments
 from epiweave.networks.edge_lists.other_tables import doubt_age_groups
 from epiweave.networks.edge_lists.people import (
@@ -28,10 +27,11 @@ from epiweave.networks.edge_lists.people import (
     read_attributes,
     settle_header,
 )
-from epiweave.networks.edge_lists.timing import Clock
 from epiweave.networks.formats import from_adjacency, read_graph
+from epiweave.networks.links import Records, combine
+from epiweave.networks.timing import Clock
 from epiweave.notices import collect_warnings, warn
-from epiweave.tables.binary.archives import shortest_names, unpack, within_memory
+from epiweave.tables.archives import shortest_names, unpack, within_memory
 from epiweave.tables.files import read_table, table_of
 from epiweave.tables.table import TextTable
 from epiweave.tables.text.rows import typed

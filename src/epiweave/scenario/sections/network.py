@@ -7,8 +7,8 @@ from pydantic import Field
 from epiweave.errors import KeyedError
 from epiweave.fields import Column, FilePath, NonNegative, OneOrMore, Section, Seed, Share, Whole, listed
 from epiweave.networks.contacts import Contacts
-from epiweave.networks.edge_lists.timing import Clock
 from epiweave.networks.generators import generate
+from epiweave.networks.timing import Clock
 from epiweave.notices import warn
 
 if TYPE_CHECKING:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from epiweave.errors import InputError
-from epiweave.tables.binary.archives import check_memory, check_size
+from epiweave.tables.archives import check_memory, check_size
 from epiweave.tables.frames import from_frame
 from epiweave.tables.table import TextTable
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from epiweave.errors import InputError, suggest
 from epiweave.notices import warn
-from epiweave.tables.binary.archives import ends_with, shortest_names
+from epiweave.tables.archives import ends_with, shortest_names
 from epiweave.tables.frames import as_text
 from epiweave.tables.table import Column, TextTable
 

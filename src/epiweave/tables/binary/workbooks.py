@@ -12,7 +12,7 @@ from typing import Any
 
 from epiweave.errors import InputError, suggest
 from epiweave.notices import collect_warnings, warn
-from epiweave.tables.binary.archives import check_memory, check_size
+from epiweave.tables.archives import check_memory, check_size
 from epiweave.tables.frames import as_text
 from epiweave.tables.table import TextTable
 from epiweave.tables.text.delimited import parse_delimited

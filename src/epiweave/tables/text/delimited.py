@@ -10,7 +10,7 @@ import pandas as pd
 from epiweave import limits
 from epiweave.arrays import Array, Ints
 from epiweave.errors import InputError
-from epiweave.tables.binary.archives import check_memory
+from epiweave.tables.archives import check_memory
 from epiweave.tables.table import Column, TextTable, is_plain_integer
 from epiweave.tables.text.comments import strip_comments
 from epiweave.tables.text.hashtags import strip_hashtags

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from epiweave import limits
 from epiweave.errors import InputError
 from epiweave.notices import collect_warnings
-from epiweave.tables.binary.archives import Member, unpack
+from epiweave.tables.archives import Member, unpack
 from epiweave.tables.files import read_table, table_of
 from epiweave.tables.text.encoding import decode
 

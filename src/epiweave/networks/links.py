@@ -9,8 +9,8 @@ from epiweave.compiled.decorators import kernel
 from epiweave.errors import InputError, KeyedError, suggest
 from epiweave.networks.compressed_rows import from_sorted_links
 from epiweave.networks.contacts import Contacts
-from epiweave.networks.edge_lists.sorting import sort_keys
-from epiweave.networks.edge_lists.timing import Moments, build_timing, link_keys
+from epiweave.networks.sorting import sort_keys
+from epiweave.networks.timing import Moments, build_timing, link_keys
 from epiweave.notices import warn
 
 RECIPROCAL = ("sum", "mean", "max")
