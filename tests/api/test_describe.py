@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import epiweave as ew
-from epiweave.networks import gexf
+from epiweave.networks.formats import gexf
 from epiweave.networks.measures import paths
 from epiweave.networks.measures.structure import _ring
 

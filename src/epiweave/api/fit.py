@@ -18,7 +18,7 @@ from epiweave.fitting.goodness import goodness
 from epiweave.fitting.maximum_likelihood import fit_equations
 from epiweave.fitting.problem import Estimation, Problem
 from epiweave.models.values import Values
-from epiweave.networks.gexf import write_gexf
+from epiweave.networks.formats.gexf import write_gexf
 from epiweave.notices import collect_warnings, warn
 from epiweave.results.folder import Writer
 from epiweave.results.provenance import summary_head

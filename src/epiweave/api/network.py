@@ -10,9 +10,9 @@ import pandas as pd
 
 from epiweave.api.sources import scenario_of
 from epiweave.errors import InputError
-from epiweave.networks import gexf
 from epiweave.networks.contacts import Contacts
 from epiweave.networks.drawing import draw
+from epiweave.networks.formats import gexf
 from epiweave.networks.measures.centrality import centrality, check_room
 from epiweave.networks.measures.ranking import scored_ranking
 from epiweave.networks.measures.structure import structure

@@ -11,8 +11,8 @@ from epiweave import limits
 from epiweave.arrays import Array
 from epiweave.errors import InputError
 from epiweave.networks.contacts import Contacts
-from epiweave.networks.edge_lists.people import natural_key, number_texts
 from epiweave.networks.links import Records, combine
+from epiweave.networks.natural_order import natural_key, number_texts
 from epiweave.notices import warn
 from epiweave.tables.frames import as_text
 from epiweave.tables.table import Column

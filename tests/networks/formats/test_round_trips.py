@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from epiweave import Network
-from epiweave.networks.gexf import write_gexf
+from epiweave.networks.formats.gexf import write_gexf
 
 WORDS = st.sampled_from(["007", "7", "NA", "1.0"]) | st.text("ab1é李&<'=", min_size=1, max_size=4)
 NAMES = WORDS | st.sampled_from(['a "b" c', "a, b", "#1", "&amp;", "[x]"])

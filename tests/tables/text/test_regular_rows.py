@@ -4,7 +4,7 @@ from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 
 from epiweave.networks.attributes import as_numbers
-from epiweave.networks.edge_lists.people import natural_key, number_texts
+from epiweave.networks.natural_order import natural_key, number_texts
 from epiweave.tables.table import Column
 from epiweave.tables.text import delimited
 from epiweave.tables.text.regular_rows import split_regular

@@ -1,1 +1,1 @@
-"""Tables of contacts: which column is which, who the people are, and merging repeated rows."""
+"""Tables of contacts: which column is which, and what its ids and times mean."""

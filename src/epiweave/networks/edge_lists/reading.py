@@ -23,12 +23,12 @@ from epiweave.networks.edge_lists.people import (
     filled,
     id_columns,
     ids_first,
-    number_texts,
     read_attributes,
     settle_header,
 )
 from epiweave.networks.formats import from_adjacency, read_graph
 from epiweave.networks.links import Records, combine
+from epiweave.networks.natural_order import number_texts
 from epiweave.networks.timing import Clock
 from epiweave.notices import collect_warnings, warn
 from epiweave.tables.archives import shortest_names, unpack, within_memory

@@ -1,1 +1,1 @@
-"""Workbooks, Parquet, R data and archives."""
+"""Workbooks, Parquet and R data."""
