@@ -2,10 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 from epiweave.actions import BASELINE as BASELINE
 from epiweave.actions.action import Action, Setting
+from epiweave.summaries.run import ActionDescription
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,7 +17,7 @@ class Strategy:
 NO_ACTION = Strategy(BASELINE)
 
 
-def describe(action: Action, setting: Setting) -> dict[str, Any]:
+def describe(action: Action, setting: Setting) -> ActionDescription:
     """For the summary. `until` is None for an action that never ends, and equals `day` for doses given at once."""
     opening, until = action.period()
     return {

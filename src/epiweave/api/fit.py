@@ -4,7 +4,6 @@ import os
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -28,6 +27,7 @@ from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.scenario.scenario import Scenario, as_spec
 from epiweave.scenario.spec import ScenarioSpec
 from epiweave.simulation.execution.threads import thread_count
+from epiweave.summaries.fit import Findings, FitSummary
 from epiweave.tables.counts.calendar import spelt
 
 FITTED, NETWORK = "fitted.toml", "network.gexf"
@@ -40,60 +40,64 @@ def fit(
     spec, threads = as_spec(scenario, seed=seed), thread_count(workers)
     with collect_warnings() as warnings, spec.origin.locating():
         problem = read_problem(spec)
-        found = fit_simulation(problem, threads) if problem.by_simulation else fit_equations(problem)
-        resolved = problem.resolved_at(found.values)
+        estimation = fit_simulation(problem, threads) if problem.by_simulation else fit_equations(problem)
+        resolved = problem.resolved_at(estimation.values)
         problem.check(resolved)
         fitted = spec.with_values(
-            {f"parameters.{name}": value for name, value in zip(problem.box.names, found.values, strict=True)}
+            {
+                f"parameters.{name}": value
+                for name, value in zip(problem.box.names, estimation.values, strict=True)
+            }
         )
         resolved = replace(resolved, days=_days(resolved, problem.last_day(resolved)))
         files = _files(fitted, resolved)
-        summary = {**summary_head("fit", fitted, resolved), **_findings(problem, found, resolved)}
+        head, findings = summary_head("fit", fitted, resolved), _findings(problem, estimation, resolved)
+    summary: FitSummary = {**head, **findings, "warnings": warnings}
     estimates = [{"parameter": name, **each} for name, each in summary["estimates"].items()]
     tables = {
         "estimates": pd.DataFrame(estimates),
-        "fit": _fit_table(problem, found, resolved),
-        "draws": pd.DataFrame(found.draws, columns=problem.box.names),
+        "fit": _fit_table(problem, estimation, resolved),
+        "draws": pd.DataFrame(estimation.draws, columns=problem.box.names),
     }
-    return Result(partial(dict, summary, warnings=warnings), tables, files=files)
+    return Result(partial(dict, summary), tables, files=files)
 
 
-def _findings(problem: Problem, found: Estimation, resolved: ResolvedScenario) -> dict[str, Any]:
+def _findings(problem: Problem, estimation: Estimation, resolved: ResolvedScenario) -> Findings:
     first, box = problem.observed[0].series, problem.box
     zero = problem.first_day - resolved.parameters.number(problem.lead)
     return {
         "fit": {
             "method": "simulation" if problem.by_simulation else "equations",
             "likelihood": None if problem.by_simulation else problem.likelihood,
-            "points": len(found.fitted),
+            "points": len(estimation.fitted),
             "origin": spelt(zero, dated=True) if first.dated else None,
             "series": [
                 {"name": name, "kind": each.series.kind, "states": resolved.model.names(each.states)}
                 for name, each in zip(_series_names(problem), problem.observed, strict=True)
             ],
             "bounds": {name: [box.low[at].item(), box.high[at].item()] for at, name in enumerate(box.names)},
-            **found.details,
+            **estimation.details,
         },
         "estimates": {
             name: {
-                "value": found.values[at].item(),
-                "low": found.low[at].item(),
-                "high": found.high[at].item(),
+                "value": estimation.values[at].item(),
+                "low": estimation.low[at].item(),
+                "high": estimation.high[at].item(),
             }
             for at, name in enumerate(box.names)
         },
-        "goodness": goodness(first, problem.split(found.fitted)[0]),
-        "r0": {**reproduction_numbers(resolved), "mean_field_interval": _r0_interval(problem, found)},
+        "goodness": goodness(first, problem.split(estimation.fitted)[0]),
+        "r0": {**reproduction_numbers(resolved), "mean_field_interval": _r0_interval(problem, estimation)},
     }
 
 
-def _r0_interval(problem: Problem, found: Estimation) -> list[float] | None:
+def _r0_interval(problem: Problem, estimation: Estimation) -> list[float] | None:
     if problem.resolved.model.has_rules:
         return None
-    if found.r0_interval:
-        return found.r0_interval if np.isfinite(found.r0_interval).all() else None
+    if estimation.r0_interval:
+        return estimation.r0_interval if np.isfinite(estimation.r0_interval).all() else None
     with collect_warnings(forward=False):
-        values = np.array([MeanField(problem.resolved_at(draw)).r0 for draw in found.draws])
+        values = np.array([MeanField(problem.resolved_at(draw)).r0 for draw in estimation.draws])
     return np.quantile(values, [0.025, 0.975]).tolist() if np.isfinite(values).all() else None
 
 
@@ -102,7 +106,7 @@ def _series_names(problem: Problem) -> list[str]:
     return [name if names.count(name) == 1 else f"{name} ({at + 1})" for at, name in enumerate(names)]
 
 
-def _fit_table(problem: Problem, found: Estimation, resolved: ResolvedScenario) -> pd.DataFrame:
+def _fit_table(problem: Problem, estimation: Estimation, resolved: ResolvedScenario) -> pd.DataFrame:
     every = [each.series for each in problem.observed]
     days = np.concatenate([series.days for series in every])
     return pd.DataFrame(
@@ -115,10 +119,10 @@ def _fit_table(problem: Problem, found: Estimation, resolved: ResolvedScenario) 
             ),
             "day": problem.model_days(resolved.parameters, days),
             "observed": problem.counts,
-            "fitted": found.fitted,
-            "low": found.band[0],
-            "high": found.band[1],
-            "residual": found.residuals,
+            "fitted": estimation.fitted,
+            "low": estimation.band[0],
+            "high": estimation.band[1],
+            "residual": estimation.residuals,
         }
     )
 

@@ -22,6 +22,7 @@ from epiweave.results.result import Result
 from epiweave.scenario.scenario import Scenario, as_spec
 from epiweave.scenario.schema import FORMAT
 from epiweave.scenario.spec import ScenarioSpec
+from epiweave.summaries.forecast import BacktestRecord, ForecastSummary
 from epiweave.tables.counts import headings
 from epiweave.tables.counts.calendar import spelt
 from epiweave.tables.counts.doubts import cumulative_doubt, may_be_cumulative
@@ -80,21 +81,21 @@ def forecast(
             _require_room(regions, horizon)
             # Estimates are fitted anew at each origin, which costs far more than the rest.
             budget = _ORIGINS if fit_table(scenario).estimate else 10 * _ORIGINS
-            found, origins = [], max(2, min(_ORIGINS, budget // len(regions)))
+            forecasts, origins = [], max(2, min(_ORIGINS, budget // len(regions)))
             with progress("Forecasting", len(regions)) as advance:
                 for region in regions:
                     prediction = region.forecaster.predict(horizon)
                     with collect_warnings(forward=False):
                         past = backtest(region.forecaster, horizon, origins)
-                    found.append(Forecast.of(region, prediction, past, resolved))
+                    forecasts.append(Forecast.of(region, prediction, past, resolved))
                     advance(1)
         tables = {
-            name: pd.concat([each.tables[name] for each in found], ignore_index=True)
-            for name in found[0].tables
+            name: pd.concat([each.tables[name] for each in forecasts], ignore_index=True)
+            for name in forecasts[0].tables
         }
         overall, series = record(tables["backtest"]), usual_series(regions)
         _judge_record(overall, has_model=resolved is not None)
-    summary = {
+    summary: ForecastSummary = {
         "format": FORMAT,
         "command": "forecast",
         "title": scenario.file.title or f"Forecast from {data.name}",
@@ -114,7 +115,7 @@ def forecast(
             "has_model": regions[0].forecaster.carry is not None,
         },
         "backtest": overall,
-        "locations": {region.name: each.summary for region, each in zip(regions, found, strict=True)},
+        "locations": {region.name: each.summary for region, each in zip(regions, forecasts, strict=True)},
     }
     return Result(partial(dict, summary), tables)
 
@@ -192,7 +193,7 @@ def _judged(horizon: int, region: Region, file: str) -> Region:
     return region
 
 
-def _judge_record(overall: Mapping[str, Any] | None, *, has_model: bool) -> None:
+def _judge_record(overall: BacktestRecord | None, *, has_model: bool) -> None:
     if not has_model:
         warn("Without a disease or a model, the forecast is the statistical trend alone.")
     if overall is None:

@@ -25,6 +25,8 @@ from epiweave.scenario.scenario import Scenario, as_spec
 from epiweave.scenario.schema import FORMAT
 from epiweave.scenario.sections.network import build_contacts
 from epiweave.scenario.spec import ScenarioSpec
+from epiweave.summaries.common import Provenance
+from epiweave.summaries.network import NetworkSummary
 from epiweave.version import __version__
 
 Source = Network | Scenario | str | os.PathLike[str]
@@ -67,7 +69,7 @@ def describe(network: Source) -> Result:
         "picture_people": drawn.assign(x=drawing.places[:, 0], y=drawing.places[:, 1]),
         "picture_links": pd.DataFrame(drawing.links.astype(np.int64), columns=["source_row", "target_row"]),
     }
-    summary = {
+    summary: NetworkSummary = {
         "format": FORMAT,
         "command": "network",
         "title": scenario.file.title or "Contact network",
@@ -140,7 +142,7 @@ def _gephi_file(contacts: Contacts, people: pd.DataFrame) -> dict[str, Writer]:
     return {}
 
 
-def _provenance(scenario: ScenarioSpec, contacts: Contacts) -> dict[str, Any]:
+def _provenance(scenario: ScenarioSpec, contacts: Contacts) -> Provenance:
     used = {key: table for key, table in scenario.to_dict().items() if key in ("title", "network")}
     table = scenario.file.network
     return {

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,7 @@ from epiweave.equations.analysis.network_r0 import NetworkR0
 from epiweave.equations.analysis.solve_for_r0 import calibrate
 from epiweave.errors import InputError, KeyedError, dotted, suggest
 from epiweave.notices import collect_warnings, warn
+from epiweave.outputs import compared
 from epiweave.paths import expanded
 from epiweave.planning.percolation import Aim
 from epiweave.planning.planner import choose
@@ -28,12 +29,13 @@ from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.scenario.scenario import Scenario, as_spec
 from epiweave.scenario.spec import ScenarioSpec
 from epiweave.scenario.validation import validate
-from epiweave.simulation.comparison import MEASURES, mean_interval
+from epiweave.simulation.comparison import mean_interval
 from epiweave.simulation.execution.dispatch import Execution
 from epiweave.simulation.execution.threads import thread_count
 from epiweave.simulation.footprint import Footprint
 from epiweave.simulation.tables import run_columns
-from epiweave.summaries import PLAN
+from epiweave.summaries import PLAN, known
+from epiweave.summaries.run import PlanChoice
 from epiweave.wording import people
 
 ACTIONS = ("vaccinate", "isolate")
@@ -63,8 +65,8 @@ def plan(
     scenario's one action with ``who = "planned"``, or else describe a perfect vaccine given on day 0.
     """
     spec, threads = as_spec(scenario, runs=runs, seed=seed), thread_count(workers)
-    if minimize not in MEASURES:
-        raise InputError(f"minimize: cannot be {minimize!r}. {suggest(str(minimize), MEASURES)}")
+    if minimize not in get_args(Aim):
+        raise InputError(f"minimize: cannot be {minimize!r}. {suggest(str(minimize), get_args(Aim))}")
     options: dict[str, Any] = {"count": doses, "efficacy": efficacy, "protection": protection, "day": day}
     options |= {"protects_after": protects_after, "per_day": per_day, "among": among}
     with collect_warnings() as warnings, spec.origin.locating():
@@ -89,15 +91,17 @@ def plan(
         simulation = Simulation.of(spec, resolved, network_r0, Execution(threads), warnings)
         rival = min(rivals, key=lambda name: simulation.columns[name][minimize].mean())
         curve = _dose_table(simulation, [PLAN, rival], wanted.count, threads)
-    about: dict[str, Any] = {
+    choice: PlanChoice = {
         "action": wanted.do,
-        "doses": doses,
+        "doses": plain(doses),
         "people": len(chosen.people),
-        "minimize": minimize,
+        "minimize": plain(minimize),
+        "method": chosen.method,
+        "note": chosen.note,
+        "rivals": rivals,
+        "best_rival": rival,
     }
-    about |= {"method": chosen.method, "note": chosen.note, "rivals": rivals, "best_rival": rival}
-    tables = {"plan": _plan_table(simulation, chosen.people), "doses": curve}
-    return simulation.result("plan", {"plan": plain(about)}, tables)
+    return simulation.result(choice, plan=_plan_table(simulation, chosen.people), doses=curve)
 
 
 def _action_keys(scenario: ScenarioSpec, do: str | None, options: dict[str, Any]) -> dict[str, Any]:
@@ -186,7 +190,7 @@ def _plan_table(simulation: Simulation, chosen: Ints) -> pd.DataFrame:
 
 def _dose_table(simulation: Simulation, names: Sequence[str], doses: int, threads: int) -> pd.DataFrame:
     """What the first so many people of each choice avert."""
-    resolved, known = simulation.resolved, simulation.columns
+    resolved, simulated = simulation.resolved, simulation.columns
     points = 3 if resolved.contacts.size > _MANY_PEOPLE else 6
     counts = np.unique(np.linspace(0, doses, points).round().astype(int)).tolist()
     actions = {
@@ -197,24 +201,21 @@ def _dose_table(simulation: Simulation, names: Sequence[str], doses: int, thread
     fewer = [(name, count) for name in names for count in counts[1:-1]]
     strategies = [Strategy(name, (replace(actions[name], count=count),)) for name, count in fewer]
     ensembles = run_strategies(resolved, strategies, Execution(threads), "Trying fewer doses")
-    columns = {
-        point: run_columns(resolved, ensemble) for point, ensemble in zip(fewer, ensembles, strict=True)
-    }
+    columns = {point: run_columns(ensemble) for point, ensemble in zip(fewer, ensembles, strict=True)}
     for name in names:
-        columns[name, 0], columns[name, doses] = known[BASELINE], known[name]
+        columns[name, 0], columns[name, doses] = simulated[BASELINE], simulated[name]
     return pd.DataFrame(
-        {"strategy": name, "doses": count, **_means(columns[name, count], known[BASELINE])}
+        {"strategy": name, "doses": count, **_means(columns[name, count], simulated[BASELINE])}
         for name in names
         for count in counts
     )
 
 
 def _means(columns: Mapping[str, Array], baseline: Mapping[str, Array]) -> dict[str, float]:
-    found: dict[str, float] = {}
-    for measure, name in (("cases", "averted"), ("deaths", "deaths_averted")):
-        if measure in columns:
-            averted = baseline[measure] - columns[measure]
-            interval = mean_interval(averted) or {"low": np.nan, "high": np.nan}
-            found |= {measure: columns[measure].mean(), name: averted.mean()}
-            found |= {f"{name}_{end}": value for end, value in interval.items()}
-    return found
+    means: dict[str, float] = {}
+    for output in compared(columns):
+        averted = baseline[output.name] - columns[output.name]
+        interval, key = mean_interval(averted) or {"low": np.nan, "high": np.nan}, known(output.averted)
+        means |= {output.name: columns[output.name].mean(), key: averted.mean()}
+        means |= {f"{key}_low": interval["low"], f"{key}_high": interval["high"]}
+    return means

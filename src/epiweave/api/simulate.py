@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from epiweave.actions.strategy import BASELINE, NO_ACTION, describe
+from epiweave.actions.strategy import BASELINE, NO_ACTION
 from epiweave.arrays import Array
 from epiweave.equations.analysis.network_r0 import NetworkR0
 from epiweave.equations.analysis.reproduction import reproduction_numbers
@@ -26,9 +26,11 @@ from epiweave.scenario.spec import ScenarioSpec
 from epiweave.simulation import tables
 from epiweave.simulation.comparison import comparisons
 from epiweave.simulation.ensemble import Ensemble
-from epiweave.simulation.equations_beside_runs import Comparison
+from epiweave.simulation.equations_beside_runs import EquationsBesideRuns
 from epiweave.simulation.execution.dispatch import Execution
+from epiweave.simulation.summary import strategy_summary
 from epiweave.simulation.tally import BIN_ERROR
+from epiweave.summaries.run import PlanChoice, PlanSummary, RunSummary
 from epiweave.wording import percent
 
 
@@ -56,7 +58,7 @@ def simulate(
         network_r0 = NetworkR0(resolved)
         resolved = calibrate(resolved, network_r0)
         simulation = Simulation.of(spec, resolved, network_r0, execution, warnings)
-    return simulation.result("run", {}, {})
+    return simulation.result()
 
 
 @dataclass(frozen=True)
@@ -81,39 +83,36 @@ class Simulation:
     ) -> "Simulation":
         resolved = with_people(resolved, execution.threads)
         strategies = [NO_ACTION, *resolved.strategies]
-        found = run_strategies(resolved, strategies, execution, "Simulating")
-        ensembles = {strategy.name: ensemble for strategy, ensemble in zip(strategies, found, strict=True)}
+        gathered = run_strategies(resolved, strategies, execution, "Simulating")
+        ensembles = {strategy.name: ensemble for strategy, ensemble in zip(strategies, gathered, strict=True)}
         _warn_of_ends(resolved, ensembles)
-        for ensemble in found:
+        for ensemble in gathered:
             _warn_of_rounding(ensemble)
-        columns = {name: tables.run_columns(resolved, ensemble) for name, ensemble in ensembles.items()}
+        columns = {name: tables.run_columns(ensemble) for name, ensemble in ensembles.items()}
         return cls(scenario, resolved, network_r0, ensembles, columns, warnings)
 
-    def result(
-        self, command: str, more_summary: Mapping[str, Any], more_tables: Mapping[str, LazyFrame]
-    ) -> Result:
+    def result(self, plan: PlanChoice | None = None, /, **more_tables: LazyFrame) -> Result:
         resolved, baseline = self.resolved, self.ensembles[BASELINE]
         index_cases = int(baseline.outcomes["index_cases"].sum())
         offspring = int(baseline.outcomes["index_infections"].sum()) / index_cases if index_cases else None
-        comparison = Comparison(resolved, self.columns[BASELINE], baseline.new_cases)
+        equations = EquationsBesideRuns(resolved, self.columns[BASELINE], baseline.new_cases)
         summarise = _Summariser(
-            command,
-            more_summary,
+            plan,
             self.scenario,
             resolved,
             self.network_r0,
             self.columns,
             offspring,
             self.warnings,
-            comparison,
+            equations,
         )
         files = network_files(self.scenario.network is not None, resolved)
-        found = {
+        frames = {
             **more_tables,
             **_tables(resolved, self.ensembles, self.columns),
-            "equations": comparison.table,
+            "equations": equations.table,
         }
-        return Result(summarise, found, summarise.find_resolved, files)
+        return Result(summarise, frames, summarise.find_resolved, files)
 
 
 def _warn_of_ends(resolved: ResolvedScenario, ensembles: Mapping[str, Ensemble]) -> None:
@@ -149,42 +148,41 @@ def _tables(
     resolved: ResolvedScenario, ensembles: Mapping[str, Ensemble], columns: Mapping[str, dict[str, Array]]
 ) -> dict[str, LazyFrame]:
     curves = {name: tables.curve_tables(resolved, ensemble) for name, ensemble in ensembles.items()}
-    found: dict[str, LazyFrame] = {
+    frames: dict[str, LazyFrame] = {
         "runs": tables.stacked({name: pd.DataFrame(columns[name]) for name in ensembles})
     }
     for table in curves[BASELINE]:
-        found[table] = tables.stacked({name: curves[name][table] for name in ensembles})
+        frames[table] = tables.stacked({name: curves[name][table] for name in ensembles})
     counts = {name: ensemble.infected_runs for name, ensemble in ensembles.items()}
-    found["people"] = partial(tables.people_table, resolved, counts)
+    frames["people"] = partial(tables.people_table, resolved, counts)
     if resolved.group_by is not None:
-        found["groups"] = tables.stacked(
+        frames["groups"] = tables.stacked(
             {name: tables.group_table(resolved, ensembles[name]) for name in ensembles}
         )
-    return found
+    return frames
 
 
 @dataclass(frozen=True)
 class _Summariser:
-    command: str
-    more: Mapping[str, Any]
+    plan: PlanChoice | None
     scenario: ScenarioSpec
     resolved: ResolvedScenario
     network_r0: NetworkR0
     columns: Mapping[str, dict[str, Array]]
     offspring: float | None
     warnings: list[str]
-    comparison: Comparison
+    equations: EquationsBesideRuns
 
     def find_resolved(self) -> ResolvedScenario:
         return self.resolved
 
-    def __call__(self) -> dict[str, Any]:
-        resolved = self.resolved
+    def __call__(self) -> RunSummary | PlanSummary:
+        resolved, columns = self.resolved, self.columns
         with collect_warnings() as more:
             r0 = reproduction_numbers(resolved, self.network_r0)
-            equations = self.comparison.summary()
-        return {
-            **summary_head(self.command, self.scenario, resolved),
+            equations = self.equations.summary()
+        summary: RunSummary = {
+            **summary_head("plan" if self.plan else "run", self.scenario, resolved),
             "warnings": list(dict.fromkeys(self.warnings + more)),
             "run": {
                 "days": resolved.days,
@@ -195,12 +193,9 @@ class _Summariser:
             "r0": {**r0, "index_case": self.offspring},
             "equations": equations,
             "strategies": {
-                strategy.name: {
-                    "actions": [describe(action, resolved.setting) for action in strategy.actions],
-                    **tables.strategy_summary(resolved, self.columns[strategy.name], self.columns[BASELINE]),
-                }
+                strategy.name: strategy_summary(resolved, strategy, columns[strategy.name], columns[BASELINE])
                 for strategy in (NO_ACTION, *resolved.strategies)
             },
-            "comparisons": comparisons(self.columns),
-            **self.more,
+            "comparisons": comparisons(columns),
         }
+        return PlanSummary(**summary, plan=self.plan) if self.plan else summary

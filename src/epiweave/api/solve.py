@@ -3,7 +3,6 @@
 import os
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import pandas as pd
 
@@ -21,6 +20,7 @@ from epiweave.results.result import Result
 from epiweave.scenario.resolution import resolve
 from epiweave.scenario.scenario import Scenario, as_spec
 from epiweave.scenario.spec import ScenarioSpec
+from epiweave.summaries.solve import SolvedStrategy, SolveSummary
 
 
 def solve(scenario: Scenario | str | os.PathLike[str]) -> Result:
@@ -34,8 +34,8 @@ def solve(scenario: Scenario | str | os.PathLike[str]) -> Result:
         resolved = calibrate(resolved, network_r0)
         solution = Solution(resolved, integrate(resolved, between_days=False))
         applied = {strategy.name: solve_strategy(resolved, strategy) for strategy in resolved.strategies}
-    solved = {name: found for name, found in applied.items() if found is not None}
-    solutions = [solution, *(Solution(resolved, found.trajectory, name) for name, found in solved.items())]
+    solved = {name: each for name, each in applied.items() if each is not None}
+    solutions = [solution, *(Solution(resolved, each.trajectory, name) for name, each in solved.items())]
     names = ["daily", "incidence", "new_cases", *(["demand"] if resolved.demands else [])]
     tables = {name: partial(_stacked, solutions, name) for name in names}
     return Result(_Summariser(spec, solutions, solved, network_r0, warnings), tables)
@@ -54,24 +54,25 @@ class _Summariser:
     network_r0: NetworkR0
     warnings: list[str]
 
-    def __call__(self) -> dict[str, Any]:
+    def __call__(self) -> SolveSummary:
         from epiweave.equations.analysis.summary import analyse
 
         baseline, *others = self.solutions
         resolved = baseline.resolved
         with collect_warnings() as more, self.scenario.origin.locating():
-            found = {
-                **baseline.outcome(),
-                "r0": reproduction_numbers(resolved, self.network_r0),
-                **analyse(resolved),
-            }
-            found["strategies"] = {
-                BASELINE: baseline.outcome() | {"averted": 0.0, "doses": 0.0, "left_out": []}
+            outcome, r0 = baseline.outcome(), reproduction_numbers(resolved, self.network_r0)
+            analysis = analyse(resolved)
+            strategies: dict[str, SolvedStrategy] = {
+                BASELINE: {**baseline.outcome(), "averted": 0.0, "doses": 0.0, "left_out": []}
             }
             for other in others:
-                outcome, applied = other.outcome(), self.applied[other.strategy]
-                outcome |= {"averted": found["cases"] - outcome["cases"], "doses": applied.doses}
-                found["strategies"][other.strategy] = outcome | {"left_out": applied.left_out}
+                applied = self.applied[other.strategy]
+                strategies[other.strategy] = {
+                    **other.outcome(),
+                    "averted": baseline.cases - other.cases,
+                    "doses": applied.doses,
+                    "left_out": applied.left_out,
+                }
         return {
             **summary_head("solve", self.scenario, resolved),
             "warnings": list(dict.fromkeys(self.warnings + more)),
@@ -80,5 +81,8 @@ class _Summariser:
                 "days": resolved.days,
                 "accuracy": baseline.trajectory.accuracy,
             },
-            **found,
+            **outcome,
+            "r0": r0,
+            **analysis,
+            "strategies": strategies,
         }

@@ -16,6 +16,7 @@ from epiweave.results.result import Result, network_files
 from epiweave.scenario.scenario import Scenario, as_spec
 from epiweave.scenario.sections.sweep import SweepTable
 from epiweave.simulation.execution.dispatch import Execution
+from epiweave.summaries.sweep import SweepSettings, SweepSummary
 from epiweave.sweeps.design import Design, read_axes
 from epiweave.sweeps.sweeper import Sweeper
 
@@ -57,7 +58,7 @@ def sweep(
         **({goal.name: {"r0": goal.r0, "of": goal.of}} if (goal := resolved.calibration) else {}),
     }
     ranking = _ranking(design, frame, table.outcome)
-    about = {
+    about: SweepSettings = {
         "method": table.method,
         "outcome": table.outcome,
         "keys": [axis.key for axis in design.axes],
@@ -65,9 +66,13 @@ def sweep(
         "samples": table.samples,
         "days": resolved.days,
         "runs": resolved.runs if table.method == "simulation" else None,
-        "ranking": ranking[ranking["strategy"] == BASELINE].drop(columns="strategy").to_dict("records"),
+        "ranking": [
+            {"key": key, "first_order": first_order, "total": total}
+            for strategy, key, first_order, total in ranking.itertuples(index=False)
+            if strategy == BASELINE
+        ],
     }
-    summary = {**head, "warnings": warnings, "sweep": about}
+    summary: SweepSummary = {**head, "warnings": warnings, "sweep": about}
     files = network_files(spec.network is not None, resolved)
     return Result(partial(dict, summary), {"sweep": frame, "sensitivity": ranking}, files=files)
 
@@ -76,7 +81,7 @@ def _ranking(design: Design, frame: pd.DataFrame, outcome: str) -> pd.DataFrame:
     rows: list[tuple[Any, ...]] = []
     points = int((frame["strategy"] == BASELINE).sum())
     for strategy, part in frame.groupby("strategy", sort=False):
-        if len(part) == points and (found := design.indices(part[outcome].to_numpy(np.float64))):
-            shares = zip(design.axes, *(each.tolist() for each in found), strict=True)
+        if len(part) == points and (indices := design.indices(part[outcome].to_numpy(np.float64))):
+            shares = zip(design.axes, *(each.tolist() for each in indices), strict=True)
             rows += [(strategy, axis.key, *both) for axis, *both in sorted(shares, key=lambda each: -each[2])]
     return pd.DataFrame(rows, columns=["strategy", "key", "first_order", "total"])

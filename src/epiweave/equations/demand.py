@@ -1,7 +1,6 @@
 """What people use along a solution of the equations."""
 
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from epiweave.arrays import Floats
 from epiweave.equations.solvers.trajectory import Trajectory
 from epiweave.notices import warn
 from epiweave.scenario.resolved import Demand
+from epiweave.summaries.solve import SolvedDemand, Stage
 
 LOW = 0.1
 """Use is low until it first reaches this share of its peak."""
@@ -19,7 +19,7 @@ TIE = 1e-9
 """Values this close, as a share, are equal: rounding must not pick the day on which a plateau peaks."""
 
 
-def demand_of(demand: Demand, trajectory: Trajectory) -> tuple[dict[str, Any], Floats]:
+def demand_of(demand: Demand, trajectory: Trajectory) -> tuple[SolvedDemand, Floats]:
     """The total, peak and stages, and the rate of use on each whole day."""
     days = trajectory.whole_days
     inside = trajectory.present[:, sorted(demand.states)].sum(axis=1)
@@ -43,7 +43,7 @@ def demand_of(demand: Demand, trajectory: Trajectory) -> tuple[dict[str, Any], F
         if before.max() > peak * (1 + TIE):
             peak, peak_day = float(before.max()), float(before.argmax() + 1)
     used[-1] = total
-    stages = [
+    stages: list[Stage] = [
         {"name": name, "from_day": first, "to_day": last, "total": max(float(used[last] - used[first]), 0.0)}
         for name, first, last in _stages(rate[days])
     ]

@@ -1,8 +1,9 @@
 """A solution of the equations as tables and as a summary."""
 
+from copy import deepcopy
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,9 @@ from epiweave.equations.demand import demand_of
 from epiweave.equations.solvers.solving import integrate
 from epiweave.equations.solvers.trajectory import Trajectory
 from epiweave.notices import collect_warnings
+from epiweave.outputs import OUTPUTS
 from epiweave.scenario.resolved import ResolvedScenario
+from epiweave.summaries.solve import Peak, SolvedDemand, SolvedOutcome, SolvedValues
 
 
 @dataclass(frozen=True)
@@ -51,17 +54,44 @@ class Solution:
             use = np.column_stack([demand_of(demand, self.fine)[1] for demand in self.resolved.demands])
         return self._by_day(use, demand=tuple(demand.name for demand in self.resolved.demands))
 
-    def outcome(self) -> dict[str, Any]:
-        fine, model = self.fine, self.resolved.model
-        peaks = (dict(zip(("size", "day"), fine.peak(curve), strict=True)) for curve in fine.present.T)
-        last = self.trajectory.present[-1]
-        return {
-            "final": dict(zip(model.states, last.tolist(), strict=True)),
-            "peak": dict(zip(model.states, peaks, strict=True)),
-            "cases": float(fine.present[0, sorted(model.infected)].sum() + fine.entered(model.infected)[-1]),
-            **({"deaths": float((last - fine.present[0])[sorted(model.dead)].sum())} if model.dead else {}),
-            "demand": {demand.name: demand_of(demand, fine)[0] for demand in self.resolved.demands},
+    @cached_property
+    def final(self) -> dict[str, float]:
+        return dict(zip(self.resolved.model.states, self.trajectory.present[-1].tolist(), strict=True))
+
+    @cached_property
+    def peaks(self) -> dict[str, Peak]:
+        tops = zip(self.resolved.model.states, map(self.fine.peak, self.fine.present.T), strict=True)
+        return {state: {"size": size, "day": day} for state, (size, day) in tops}
+
+    @cached_property
+    def uses(self) -> dict[str, SolvedDemand]:
+        return {demand.name: demand_of(demand, self.fine)[0] for demand in self.resolved.demands}
+
+    @property
+    def cases(self) -> float:
+        infected = self.resolved.model.infected
+        return float(self.fine.present[0, sorted(infected)].sum() + self.fine.entered(infected)[-1])
+
+    @property
+    def deaths(self) -> float:
+        return float(
+            (self.trajectory.present[-1] - self.fine.present[0])[sorted(self.resolved.model.dead)].sum()
+        )
+
+    def outcome(self) -> SolvedOutcome:
+        values = {
+            output.name: output.from_equations(self)
+            for output in OUTPUTS
+            if output.from_equations and output.applies(self.resolved)
         }
+        outcome: SolvedOutcome = {
+            "final": self.final,
+            "peak": self.peaks,
+            **cast(SolvedValues, values),
+            "demand": self.uses,
+        }
+        # The summary holds the baseline twice, and a user who edits one must not change the other.
+        return deepcopy(outcome)
 
     def _entries(self, states: set[int]) -> Floats:
         return np.maximum(np.diff(self.trajectory.entered(states)[self.trajectory.whole_days], prepend=0), 0)

@@ -11,6 +11,7 @@ from epiweave.fitting.likelihoods import MOST_K
 from epiweave.fitting.problem import Estimation, Problem
 from epiweave.fitting.search import Optimum, Search
 from epiweave.notices import collect_warnings, progress
+from epiweave.summaries.fit import MethodDetails
 
 _BURN_IN, _KEPT = 40, 80
 
@@ -31,7 +32,7 @@ def fit_equations(problem: Problem) -> Estimation:
         cautions.of_limit(search.curves.fault)
     cautions.of_residuals(problem, residuals)
     cautions.of_mixing(problem)
-    details: dict[str, float | None] = {"log_likelihood": -best.cost}
+    details: MethodDetails = {"log_likelihood": -best.cost}
     if problem.likelihood == "normal":
         details["sd"] = best.noise.spread
     elif problem.likelihood == "negative-binomial":

@@ -1,6 +1,5 @@
 """What is to be fitted: a model, the series that it should explain, and the parameters that are free."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,6 +11,7 @@ from epiweave.models.parameters import Parameters
 from epiweave.models.values import Values
 from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.scenario.sections.fit import Likelihood
+from epiweave.summaries.fit import MethodDetails
 from epiweave.tables.counts.series import Series
 
 
@@ -123,7 +123,7 @@ class Estimation:
     """Two rows, between which 95% of observations should fall."""
     residuals: Floats
     """Scaled to a standard deviation of about 1."""
-    details: Mapping[str, float | int | None]
+    details: MethodDetails
     """What the method has to add to the summary."""
     r0_interval: list[float] | None = None
     """Of the mean-field R0, where the method has a better one than the quantiles of `draws`."""

@@ -1,13 +1,12 @@
 """How forecasts would have fared on the series' own past."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from epiweave.errors import InputError
 from epiweave.forecasting.forecaster import FEWEST_POINTS, Forecaster
 from epiweave.forecasting.scores import SHOWN, at_level, interval_score, quantiles
+from epiweave.summaries.forecast import BacktestRecord
 
 _COLUMNS = ["reference_date", "horizon", "target_end_date", "observed", *SHOWN, "wis", "wis_no_change"]
 
@@ -47,7 +46,7 @@ def backtest(forecaster: Forecaster, horizon: int, origins: int) -> pd.DataFrame
     return pd.DataFrame(rows, columns=_COLUMNS, dtype=np.float64).astype({"horizon": np.int64})
 
 
-def record(rows: pd.DataFrame) -> dict[str, Any] | None:
+def record(rows: pd.DataFrame) -> BacktestRecord | None:
     """The backtest in figures; None without one."""
     if rows.empty:
         return None

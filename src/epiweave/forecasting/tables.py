@@ -1,7 +1,6 @@
 """One region's forecast as tables and as a summary."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,12 +14,13 @@ from epiweave.forecasting.scores import LEVELS, SHOWN, quantiles
 from epiweave.notices import warn
 from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.simulation.demand import SHARES
+from epiweave.summaries.forecast import LocationForecast
 from epiweave.tables.counts.calendar import spelt
 
 
 @dataclass(frozen=True)
 class Forecast:
-    summary: dict[str, Any]
+    summary: LocationForecast
     tables: dict[str, pd.DataFrame]
 
     @classmethod
@@ -32,7 +32,7 @@ class Forecast:
 
         # Quantiles of counts are counts: 37.2 cases would only puzzle.
         decimals = 0 if series.is_count else 6 - min(int(np.log10(series.values.max())), 0)
-        shown = {name: values.round(decimals) for name, values in _spread(paths).items()}
+        shown = [values.round(decimals).tolist() for values in _spread(paths).values()]
 
         def dates(days: Array) -> Array:
             return np.array([spelt(day, series.dated) for day in days], dtype=object)
@@ -71,10 +71,13 @@ class Forecast:
                 )
                 for name, use in uses.items()
             ).round(6)
-        summary = {
+        summary: LocationForecast = {
             "reference_date": reference,
             "last": series.values[-1].item(),
-            "ahead": pd.DataFrame({"target_end_date": ends, **shown}).to_dict("records"),
+            "ahead": [
+                {"target_end_date": end, "q05": q05, "q25": q25, "median": median, "q75": q75, "q95": q95}
+                for end, q05, q25, median, q75, q95 in zip(ends, *shown, strict=True)
+            ],
             "backtest": record(past),
             "demand": {
                 name: {

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epiweave.reports.parts.page import Chart, ReportTable
+from epiweave.summaries.reproduce import JudgedClaim
 
 Verdict = Literal["reproduced", "corrected", "not reproduced", "not run"]
 Value = float | str
@@ -22,6 +23,16 @@ class Claim:
     rule: str
     note: str = ""
     """Why they differ, or what was assumed."""
+
+    def summary(self) -> JudgedClaim:
+        return {
+            "claim": self.claim,
+            "published": self.published,
+            "ours": self.ours,
+            "verdict": self.verdict,
+            "rule": self.rule,
+            "note": self.note,
+        }
 
 
 @dataclass(frozen=True)

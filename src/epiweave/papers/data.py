@@ -7,7 +7,7 @@ from epiweave.tables.datasets import data_folder
 
 def find(path: str) -> Path | None:
     """A file in the folder of data sets, if it is there."""
-    return found if (found := data_folder() / path).is_file() else None
+    return file if (file := data_folder() / path).is_file() else None
 
 
 def how_to_get(path: str, source: str) -> str:

@@ -14,30 +14,31 @@ from epiweave.papers.claims import Reproduction
 from epiweave.reports.reproduce.page import spelt
 from epiweave.results.result import Result
 from epiweave.scenario.schema import FORMAT
+from epiweave.summaries.reproduce import ReproduceSummary
 from epiweave.version import __version__
 
 
 def reproduce(paper: str | None, workers: int | None) -> Result:
     if paper is not None and paper not in NAMES:
         raise InputError(f"There is no paper '{paper}'. {suggest(paper, NAMES)}")
-    found: dict[str, Reproduction] = {}
+    reproduced: dict[str, Reproduction] = {}
     for name in [paper] if paper else NAMES:
         logger.info(f"Reproducing {name}")
         # What the scenarios approximate, each claim says for itself.
         with collect_warnings(forward=False):
-            found[name] = import_module(f"epiweave.papers.{name.replace('-', '_')}").reproduce(workers)
-    papers = {name: [asdict(claim) for claim in each.claims] for name, each in found.items()}
+            reproduced[name] = import_module(f"epiweave.papers.{name.replace('-', '_')}").reproduce(workers)
+    papers = {name: [claim.summary() for claim in each.claims] for name, each in reproduced.items()}
     claims = pd.DataFrame([{"paper": name, **claim} for name, each in papers.items() for claim in each])
     with collect_warnings() as warnings:
         for how in claims[claims["verdict"] == "not run"]["note"].unique():
             warn(f"Some claims were not run. {how}")
-    summary = {
+    summary: ReproduceSummary = {
         "format": FORMAT,
         "command": "reproduce",
         "title": "Do the papers' results hold?",
         "provenance": {"version": __version__, "inputs": {}},
         "warnings": warnings,
-        "citations": {name: each.citation for name, each in found.items()},
+        "citations": {name: each.citation for name, each in reproduced.items()},
         "papers": papers,
     }
     figures = [
@@ -46,10 +47,11 @@ def reproduce(paper: str | None, workers: int | None) -> Result:
             "kind": type(figure).__name__.lower(),
             "content": json.dumps(asdict(figure), allow_nan=False),
         }
-        for name, each in found.items()
+        for name, each in reproduced.items()
         for figure in each.figures
     ]
+    every = [claim for each in reproduced.values() for claim in each.claims]
     spelt_claims = claims.assign(
-        **{key: [spelt(c[key]) for each in papers.values() for c in each] for key in ("published", "ours")}
+        published=[spelt(claim.published) for claim in every], ours=[spelt(claim.ours) for claim in every]
     )
     return Result(partial(dict, summary), {"claims": spelt_claims, "figures": pd.DataFrame(figures)})

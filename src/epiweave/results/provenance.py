@@ -18,31 +18,24 @@ from epiweave.scenario.resolution import resolve, standalone
 from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.scenario.schema import FORMAT
 from epiweave.scenario.spec import Origin, ScenarioSpec
+from epiweave.summaries.common import ModelHead, NetworkSize, Provenance
 from epiweave.tables.archives import split_part
 from epiweave.version import __version__
 
 NETWORK_FILE = "network.npz"
 
 
-def summary_head(command: str, scenario: ScenarioSpec, resolved: ResolvedScenario) -> dict[str, Any]:
+def summary_head(command: str, scenario: ScenarioSpec, resolved: ResolvedScenario) -> ModelHead:
     """The keys that every summary of a model on a network begins with."""
     model, parameters = resolved.model, resolved.parameters
     tables = standalone(scenario, resolved)
     _record_plans(tables, resolved)
-    network_inputs = resolved.contacts.checksums if scenario.network is None else {}
     values = {name: Expression("name", name=name) for name in tables.get("parameters", {})}
     return {
         "format": FORMAT,
         "command": command,
         "title": resolved.title,
-        "provenance": {
-            "version": __version__,
-            "seed": resolved.seed,
-            "scenario": tables,
-            "inputs": {**network_inputs, **resolved.inputs},
-            "network": resolved.contacts.digest,
-            **_earlier_results(scenario, resolved),
-        },
+        "provenance": _provenance(scenario, resolved, tables),
         "network": network_summary(scenario, resolved.contacts),
         "model": {
             "clock": "daily" if model.daily else "continuous",
@@ -72,13 +65,26 @@ def summary_head(command: str, scenario: ScenarioSpec, resolved: ResolvedScenari
     }
 
 
-def _earlier_results(scenario: ScenarioSpec, resolved: ResolvedScenario) -> dict[str, list[str]]:
+def _provenance(scenario: ScenarioSpec, resolved: ResolvedScenario, tables: dict[str, Any]) -> Provenance:
+    network_inputs = resolved.contacts.checksums if scenario.network is None else {}
+    provenance: Provenance = {
+        "version": __version__,
+        "seed": resolved.seed,
+        "scenario": tables,
+        "inputs": {**network_inputs, **resolved.inputs},
+        "network": resolved.contacts.digest,
+    }
+    if earlier := _earlier_results(scenario, resolved):
+        provenance["earlier_results"] = earlier
+    return provenance
+
+
+def _earlier_results(scenario: ScenarioSpec, resolved: ResolvedScenario) -> list[str]:
     """Files of a result folder that were read, but are no inputs of a replay: a scenario, or a `Network`'s."""
     origin = scenario.origin
     read = [origin.folder / expanded(origin.name).resolve().name] if origin.text else []
     read += map(Path, () if scenario.network is None else resolved.contacts.checksums)
-    found = [str(path) for path in read if path.name in Ledger.of(path.parent).checksums]
-    return {"earlier_results": found} if found else {}
+    return [str(path) for path in read if path.name in Ledger.of(path.parent).checksums]
 
 
 def input_files(summary: dict[str, Any]) -> list[Path]:
@@ -97,7 +103,7 @@ def _record_plans(tables: dict[str, Any], resolved: ResolvedScenario) -> None:
                 keys.pop("among", None)
 
 
-def network_summary(scenario: ScenarioSpec, contacts: Contacts) -> dict[str, Any]:
+def network_summary(scenario: ScenarioSpec, contacts: Contacts) -> NetworkSize:
     table, people = scenario.file.network, wording.people(contacts.size)
     if contacts.mixed_degree is not None:
         description = f"{people} who all mix evenly."
@@ -118,12 +124,12 @@ def network_summary(scenario: ScenarioSpec, contacts: Contacts) -> dict[str, Any
         )
     if table and table.churn:
         description += f" Each day, each link is rewired with probability {table.churn:g}."
-    sizes = {
+    return {
         "people": int(contacts.size),
         "links": contacts.link_count,
         "total_weight": contacts.total_weight,
+        "description": description,
     }
-    return {**sizes, "description": description}
 
 
 def _start_sentences(resolved: ResolvedScenario) -> list[str]:

@@ -30,7 +30,7 @@ class Result:
 
     def __init__(
         self,
-        summarise: Callable[[], dict[str, Any]],
+        summarise: Callable[[], Mapping[str, Any]],
         tables: Mapping[str, LazyFrame],
         resolved: Callable[[], ResolvedScenario] | None = None,
         files: Mapping[str, Writer] | None = None,

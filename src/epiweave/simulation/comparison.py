@@ -2,18 +2,20 @@
 
 from collections.abc import Mapping
 from itertools import combinations
-from typing import Any
+from typing import cast
 
 import numpy as np
 
 from epiweave.arrays import Array
+from epiweave.outputs import compared
+from epiweave.summaries.common import Interval
+from epiweave.summaries.run import Comparison, Difference, Differences
 
-MEASURES = ("cases", "deaths")
 FEWEST_DIFFERING_RUNS = 6
 """Fewer could all fall one way by chance more than 1 time in 20, however narrow their interval looks."""
 
 
-def mean_interval(values: Array) -> dict[str, float] | None:
+def mean_interval(values: Array) -> Interval | None:
     """Student's 95% interval for the mean; None for a single run."""
     if len(values) < 2:
         return None
@@ -24,9 +26,9 @@ def mean_interval(values: Array) -> dict[str, float] | None:
     return {"low": mean - half, "high": mean + half}
 
 
-def difference(first: Array, second: Array) -> dict[str, Any]:
+def difference(first: Array, second: Array) -> Difference:
     """The mean of the first less the second, and whether it is more than the luck of these runs."""
-    gaps = first.astype(np.int64) - second
+    gaps = first.astype(np.float64) - second
     interval = mean_interval(gaps)
     distinct = (
         interval is not None
@@ -36,10 +38,15 @@ def difference(first: Array, second: Array) -> dict[str, Any]:
     return {"difference": float(gaps.mean()), "interval": interval, "distinct": bool(distinct)}
 
 
-def comparisons(columns: Mapping[str, Mapping[str, Array]]) -> list[dict[str, Any]]:
+def comparisons(columns: Mapping[str, Mapping[str, Array]]) -> list[Comparison]:
     """Every pair of strategies, the baseline among them."""
     return [
-        {"first": first, "second": second}
-        | {name: difference(one[name], other[name]) for name in MEASURES if name in one}
-        for (first, one), (second, other) in combinations(columns.items(), 2)
+        {"first": first, "second": second, **_differences(columns[first], columns[second])}
+        for first, second in combinations(columns, 2)
     ]
+
+
+def _differences(one: Mapping[str, Array], other: Mapping[str, Array]) -> Differences:
+    return cast(
+        Differences, {each.name: difference(one[each.name], other[each.name]) for each in compared(one)}
+    )

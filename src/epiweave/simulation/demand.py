@@ -3,15 +3,16 @@
 import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
 from epiweave.arrays import Array, Flags, Floats, Ints
 from epiweave.equations.demand import TIE
+from epiweave.outputs import demand_column
 from epiweave.scenario.resolved import Demand, ResolvedScenario
 from epiweave.simulation.engine import Batch
 from epiweave.simulation.tally import STATISTICS, Tally, spread
+from epiweave.summaries.run import DemandSpread
 
 SHARES = (50, 90, 95)
 """The percentages of runs that a stock or a capacity should suffice in."""
@@ -66,35 +67,28 @@ class DemandTally:
 
     def describe(self, *, only_large: bool) -> Floats:
         """The statistics of use by day; no days if there are no such runs."""
-        found = self.curve.describe(only_large=only_large)
-        if found is None:
+        by_day = self.curve.describe(only_large=only_large)
+        if by_day is None:
             return np.zeros((0, len(STATISTICS)))
-        found = found[:, 0] * self.unit
+        by_day = by_day[:, 0] * self.unit
         if self.is_rounded and not only_large:
-            found[:, 0] = self.course_mean()
-        return found
+            by_day[:, 0] = self.course_mean()
+        return by_day
 
     def course_mean(self) -> Floats:
         """The mean use of a course on each day, free of any rounding."""
         return np.convolve(self.entries, self.demand.course)[: self.days + 1] / len(self.totals)
 
-    def columns(self) -> dict[str, Array]:
-        found: dict[str, Array] = {"total": self.totals, "peak": self.peaks, "peak_day": self.peak_days}
-        return {_column(self.demand, key): values for key, values in found.items()}
 
-
-def demand_summary(demand: Demand, columns: Mapping[str, Array], chosen: Flags | slice) -> dict[str, Any]:
-    values = {key: columns[_column(demand, key)][chosen] for key in ("total", "peak", "peak_day")}
+def demand_summary(demand: str, columns: Mapping[str, Array], chosen: Flags | slice) -> DemandSpread:
+    totals, peaks = (columns[demand_column(demand, key)][chosen] for key in ("total", "peak"))
     return {
-        **{key: spread(found) for key, found in values.items()},
-        "stock": _sufficient(values["total"]),
-        "capacity": _sufficient(values["peak"]),
+        "total": spread(totals),
+        "peak": spread(peaks),
+        "peak_day": spread(columns[demand_column(demand, "peak_day")][chosen]),
+        "stock": _sufficient(totals),
+        "capacity": _sufficient(peaks),
     }
-
-
-def _column(demand: Demand, key: str) -> str:
-    # With the name last, the peak of "day_beds" would be the peak day of "beds".
-    return f"demand_{demand.name}_{key}"
 
 
 def _sufficient(needs: Array) -> dict[str, float] | None:

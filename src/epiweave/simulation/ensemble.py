@@ -15,7 +15,7 @@ from epiweave.simulation.tally import Tally
 class Ensemble:
     def __init__(self, resolved: ResolvedScenario) -> None:
         runs, states, size = resolved.runs, resolved.model.state_count + 1, resolved.contacts.size
-        self.threshold = resolved.large
+        self.resolved, self.threshold = resolved, resolved.large
         self.done = 0
         self.outcomes = np.zeros(runs, OUTCOME)
         self.finals, self.peaks, self.peak_days = (np.zeros((runs, states), np.int32) for _ in range(3))
@@ -52,10 +52,10 @@ class Ensemble:
 
     def state(self, prefix: str) -> dict[str, Array]:
         """All that has been gathered, as named arrays."""
-        found = {f"{prefix}{place}": array for place, array in enumerate(self._gathered())}
+        arrays = {f"{prefix}{place}": array for place, array in enumerate(self._gathered())}
         for place, tally in enumerate(self._tallies()):
-            found |= tally.state(f"{prefix}{place}.")
-        return found | {f"{prefix}done": np.array(self.done)}
+            arrays |= tally.state(f"{prefix}{place}.")
+        return arrays | {f"{prefix}done": np.array(self.done)}
 
     def restore(self, state: Mapping[str, Array], prefix: str) -> None:
         self.done = int(state[f"{prefix}done"])

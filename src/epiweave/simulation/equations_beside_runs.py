@@ -1,9 +1,11 @@
 """The model's equations beside its simulation, solved only when somebody looks."""
 
+import traceback
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple, SupportsFloat
 
 import numpy as np
 import pandas as pd
@@ -12,13 +14,23 @@ from epiweave.actions import BASELINE
 from epiweave.arrays import Array
 from epiweave.equations.solvers.trajectory import Trajectory
 from epiweave.errors import InputError
-from epiweave.notices import collect_warnings
+from epiweave.notices import collect_warnings, warn
 from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.simulation.tables import stacked
+from epiweave.summaries.run import Agreement, BothWays, EquationsSummary
+
+_BUG = "A bug in epiweave stopped the equations"
+
+
+class _Solved(NamedTuple):
+    trajectory: Trajectory | None
+    notes: list[str]
+    """What the solution approximates, or why the model has none."""
+    bug: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class EquationsBesideRuns:
     resolved: ResolvedScenario
     columns: Mapping[str, Array]
     """Those of the baseline's runs."""
@@ -26,21 +38,23 @@ class Comparison:
     """By run. Like the equations, these count a person again on each reinfection."""
 
     @cached_property
-    def _solved(self) -> tuple[Trajectory | None, list[str]]:
-        """The solution if there is one, and what it approximates or why there is none."""
+    def _solved(self) -> _Solved:
         from epiweave.equations.solvers.solving import integrate
 
         try:
             with collect_warnings(forward=False) as notes:
-                return integrate(self.resolved, between_days=False), notes
+                return _Solved(integrate(self.resolved, between_days=False), notes)
         except InputError as error:
-            return None, [str(error)]
-        except Exception as error:  # The runs stand without the equations, and may have taken hours.
-            return None, [f"The solver failed ({type(error).__name__}: {error})."]
+            return _Solved(None, [str(error)])
+        except Exception as error:
+            # A bug is no remark on the model, so it is shown as Python shows one, and fails any test. It is
+            # not raised, since the runs could then not be saved, and they may have taken hours.
+            warnings.warn(f"{_BUG}\n{traceback.format_exc()}", RuntimeWarning, stacklevel=1)
+            return _Solved(None, [], f"{type(error).__name__}: {error}")
 
     def table(self) -> pd.DataFrame:
         """People in each state by day; no rows where the model has no equations."""
-        trajectory, states = self._solved[0], self.resolved.model.states
+        trajectory, states = self._solved.trajectory, self.resolved.model.states
         people = (
             np.zeros(0) if trajectory is None else trajectory.present[trajectory.whole_days, : len(states)]
         )
@@ -52,12 +66,17 @@ class Comparison:
         }
         return stacked({BASELINE: pd.DataFrame(columns)})
 
-    def summary(self) -> dict[str, Any]:
-        trajectory, notes = self._solved
+    def summary(self) -> EquationsSummary:
+        trajectory, notes, bug = self._solved
+        if bug:
+            warn(
+                f"{_BUG} ({bug}), so they are not shown. The simulated runs are not affected. Please report it, "
+                "with summary.json."
+            )
         compared = None if trajectory is None else self._compare(trajectory)
         return {"method": self.resolved.method, "notes": notes, "compared": compared}
 
-    def _compare(self, trajectory: Trajectory) -> dict[str, Any] | None:
+    def _compare(self, trajectory: Trajectory) -> Agreement | None:
         """Against the median of the large outbreaks, since equations know no dying out by chance."""
         model, large = self.resolved.model, self.columns["large"]
         chosen = large if large.any() else ~large
@@ -72,13 +91,14 @@ class Comparison:
         # The runs' peaks are on whole days too.
         curve = trajectory.present[trajectory.whole_days, model.states.index(state)]
         cases = trajectory.present[0, sorted(model.infected)].sum() + trajectory.entered(model.infected)[-1]
-        pairs = {
-            "peak_size": (curve.max(), median(f"peak_{state}")),
-            "peak_day": (curve.argmax(), median(f"peak_day_{state}")),
-            "cases": (cases, np.median(self.new_cases[chosen])),
-        }
         return {
             "state": state,
             "outbreaks": "large" if large.any() else "all",
-            **{key: {"equations": float(a), "simulation": float(b)} for key, (a, b) in pairs.items()},
+            "peak_size": _both(curve.max(), median(f"peak_{state}")),
+            "peak_day": _both(curve.argmax(), median(f"peak_day_{state}")),
+            "cases": _both(cases, np.median(self.new_cases[chosen])),
         }
+
+
+def _both(equations: SupportsFloat, simulation: SupportsFloat) -> BothWays:
+    return {"equations": float(equations), "simulation": float(simulation)}

@@ -1,74 +1,25 @@
-"""An ensemble as tidy tables and as a summary."""
+"""An ensemble as tidy tables."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from epiweave.arrays import Array, Floats
 from epiweave.networks.attributes import attribute
+from epiweave.outputs import outputs_of
 from epiweave.scenario.resolved import ResolvedScenario
-from epiweave.simulation.comparison import mean_interval
-from epiweave.simulation.demand import demand_summary
 from epiweave.simulation.ensemble import Ensemble
-from epiweave.simulation.tally import STATISTICS, spread
+from epiweave.simulation.tally import STATISTICS
 
 
-def run_columns(resolved: ResolvedScenario, ensemble: Ensemble) -> dict[str, Array]:
-    model, outcomes = resolved.model, ensemble.outcomes
-    columns = {
-        "run": np.arange(resolved.runs),
-        **{name: outcomes[name] for name in ("cases", "infections", "duration", "doses", "isolation_days")},
-    }
-    columns |= {"large": ensemble.large, "cut_short": outcomes["cut_short"]}
-    if model.dead:
-        columns["deaths"] = outcomes["deaths"]
-    for prefix, values in (
-        ("final", ensemble.finals),
-        ("peak", ensemble.peaks),
-        ("peak_day", ensemble.peak_days),
-    ):
-        columns |= {
-            f"{prefix}_{name}": values[:, state].astype(np.int64) for state, name in enumerate(model.states)
-        }
-    for use in ensemble.uses:
-        columns |= use.columns()
+def run_columns(ensemble: Ensemble) -> dict[str, Array]:
+    columns: dict[str, Array] = {"run": np.arange(ensemble.resolved.runs)}
+    for output in outputs_of(ensemble.resolved):
+        columns[output.name] = (
+            output.from_runs(ensemble) if output.from_runs else ensemble.outcomes[output.name]
+        )
     return columns
-
-
-def strategy_summary(
-    resolved: ResolvedScenario, columns: dict[str, Array], baseline: dict[str, Array]
-) -> dict[str, Any]:
-    states, large = resolved.model.states, columns["large"]
-
-    def spreads(chosen: Any) -> dict[str, Any]:
-        names = [name for name in ("cases", "infections", "duration", "deaths") if name in columns]
-        found: dict[str, Any] = {name: spread(columns[name][chosen]) for name in names}
-        found["peak"] = {
-            name: {
-                "size": spread(columns[f"peak_{name}"][chosen]),
-                "day": spread(columns[f"peak_day_{name}"][chosen]),
-            }
-            for name in states
-        }
-        found["demand"] = {
-            demand.name: demand_summary(demand, columns, chosen) for demand in resolved.demands
-        }
-        return found
-
-    summary = spreads(slice(None))
-    summary["final"] = {name: spread(columns[f"final_{name}"]) for name in states}
-    summary |= {name: spread(columns[name]) for name in ("doses", "isolation_days")}
-    for measure, name in (("cases", "averted"), ("deaths", "deaths_averted")):
-        if measure in columns:
-            averted = baseline[measure] - columns[measure]
-            summary |= {name: spread(averted), f"{name}_interval": mean_interval(averted)}
-    doses = summary["doses"]["mean"]
-    summary["averted_per_dose"] = summary["averted"]["mean"] / doses if doses else None
-    summary["cut_short"] = float(columns["cut_short"].mean())
-    summary["large"] = {"probability": float(large.mean()), "runs": int(large.sum()), **spreads(large)}
-    return summary
 
 
 def curve_tables(resolved: ResolvedScenario, ensemble: Ensemble) -> dict[str, pd.DataFrame]:
@@ -79,8 +30,8 @@ def curve_tables(resolved: ResolvedScenario, ensemble: Ensemble) -> dict[str, pd
     # Those who start in a state did not enter it on any day.
     everything[:1, count:] = large[:1, count:] = 0
     new_cases = [
-        by_day(found[:, 2 * count, None], "outbreaks", [name])
-        for name, found in (("all", everything), ("large", large))
+        by_day(statistics[:, 2 * count, None], "outbreaks", [name])
+        for name, statistics in (("all", everything), ("large", large))
     ]
     tables = {
         "daily": by_day(everything[:, : count - 1], "state", states),
@@ -96,11 +47,11 @@ def curve_tables(resolved: ResolvedScenario, ensemble: Ensemble) -> dict[str, pd
     return tables
 
 
-def by_day(found: Floats, label: str, names: Sequence[str]) -> pd.DataFrame:
+def by_day(statistics: Floats, label: str, names: Sequence[str]) -> pd.DataFrame:
     """One row for each day and name, from statistics by day and series."""
-    days = len(found)
+    days = len(statistics)
     keys = {"day": np.repeat(np.arange(days), len(names)), label: np.tile(np.array(names), days)}
-    return pd.DataFrame(keys | dict(zip(STATISTICS, found.reshape(-1, len(STATISTICS)).T, strict=True)))
+    return pd.DataFrame(keys | dict(zip(STATISTICS, statistics.reshape(-1, len(STATISTICS)).T, strict=True)))
 
 
 def stacked(by_strategy: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

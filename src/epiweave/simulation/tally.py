@@ -7,6 +7,7 @@ import numpy as np
 from epiweave import memory
 from epiweave.arrays import Array, Flags, Floats, Ints
 from epiweave.compiled.decorators import kernel
+from epiweave.summaries.common import Spread
 
 STATISTICS = ("mean", "sd", "q05", "q25", "median", "q75", "q95")
 LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
@@ -24,8 +25,11 @@ def statistics(values: Array) -> Floats:
     return np.stack([values.mean(axis=0), sd, *np.quantile(values, LEVELS, axis=0)], axis=-1)
 
 
-def spread(values: Array) -> dict[str, float] | None:
-    return dict(zip(STATISTICS, statistics(values).tolist(), strict=True)) if len(values) else None
+def spread(values: Array) -> Spread | None:
+    if not len(values):
+        return None
+    mean, sd, q05, q25, median, q75, q95 = statistics(values).tolist()
+    return {"mean": mean, "sd": sd, "q05": q05, "q25": q25, "median": median, "q75": q75, "q95": q95}
 
 
 class Tally:
@@ -81,10 +85,10 @@ class Tally:
         memory.require(needed, work, f"Lower run.days (--set run.days=N){' or --runs' * self.keeps_runs}.")
 
     def state(self, prefix: str) -> dict[str, Array]:
-        found = {"lowest": self.lowest, "changes": self.changes, "moments": self.moments}
+        arrays = {"lowest": self.lowest, "changes": self.changes, "moments": self.moments}
         if self.kept:
-            found |= zip(_KEPT, map(np.concatenate, zip(*self.kept, strict=True)), strict=True)
-        return {prefix + name: array for name, array in found.items()}
+            arrays |= zip(_KEPT, map(np.concatenate, zip(*self.kept, strict=True)), strict=True)
+        return {prefix + name: array for name, array in arrays.items()}
 
     def restore(self, state: Mapping[str, Array], prefix: str) -> None:
         self.lowest, self.changes, self.moments = (
@@ -97,8 +101,8 @@ class Tally:
 
     def describe(self, *, only_large: bool) -> Floats | None:
         """The ``STATISTICS`` by day and series; None if there are no such runs."""
-        found = self._from_runs(only_large) if self.keeps_runs else self._from_bins(only_large)
-        return None if found is None else found[np.minimum(np.arange(self.days + 1), len(found) - 1)]
+        by_day = self._from_runs(only_large) if self.keeps_runs else self._from_bins(only_large)
+        return None if by_day is None else by_day[np.minimum(np.arange(self.days + 1), len(by_day) - 1)]
 
     def _from_runs(self, only_large: bool) -> Floats | None:
         curves, rows, large = (np.concatenate(parts) for parts in zip(*self.kept, strict=True))
@@ -118,17 +122,17 @@ class Tally:
         if not runs:
             return None
         middles = (self.lowest[:-1] + self.lowest[1:] - 1) / 2
-        found = np.empty((len(self.changes), self.series, len(STATISTICS)))
+        by_day = np.empty((len(self.changes), self.series, len(STATISTICS)))
         _quantiles(
-            self.changes, int(only_large), middles, np.array(LEVELS), np.zeros(len(middles), np.int64), found
+            self.changes, int(only_large), middles, np.array(LEVELS), np.zeros(len(middles), np.int64), by_day
         )
         total, high, low = np.moveaxis(
-            self.moments[: len(found), kinds].sum(1).cumsum(0).astype(object), -1, 0
+            self.moments[: len(by_day), kinds].sum(1).cumsum(0).astype(object), -1, 0
         )
-        found[..., 0] = total / runs
+        by_day[..., 0] = total / runs
         variance = ((high * 2**31 + low) * runs - total * total) / (runs * max(runs - 1, 1))
-        found[..., 1] = np.sqrt(variance.astype(np.float64))
-        return found
+        by_day[..., 1] = np.sqrt(variance.astype(np.float64))
+        return by_day
 
 
 def _bin_edges(top: int) -> Ints:
@@ -147,6 +151,8 @@ def _bin_numbers(lowest: Ints) -> Ints:
 
 @kernel
 def _fold(curves: Array, rows: Ints, large: Flags, bins: Ints, changes: Array, moments: Array) -> None:
+    # Each day takes a run out of yesterday's bin and puts it into today's, so the sum of the changes up to a
+    # day is that day's histogram, and a run that has ended stays in its last bin.
     row = np.uint64(0)
     for run in range(len(rows)):
         kind = np.uint64(large[run])
@@ -166,8 +172,10 @@ def _fold(curves: Array, rows: Ints, large: Flags, bins: Ints, changes: Array, m
 
 @kernel
 def _quantiles(
-    changes: Array, first_kind: int, middles: Floats, levels: Floats, counts: Ints, found: Floats
+    changes: Array, first_kind: int, middles: Floats, levels: Floats, counts: Ints, by_day: Floats
 ) -> None:
+    # As NumPy's default does, this interpolates between the two values around rank level * (runs - 1): definition
+    # 7 of Hyndman and Fan (1996), "Sample quantiles in statistical packages".
     for series in range(changes.shape[2]):
         for day in range(len(changes)):
             runs = 0
@@ -189,4 +197,4 @@ def _quantiles(
                     while not counts[following]:
                         following += 1
                 step = (middles[following] - middles[index]) * (rank - int(rank))
-                found[day, series, 2 + position] = middles[index] + step
+                by_day[day, series, 2 + position] = middles[index] + step

@@ -75,7 +75,12 @@ def _range(key: str, text: str) -> Axis:
 
 @dataclass(frozen=True)
 class Design:
-    """A full grid; or with `samples`, Saltelli's design of that many rows."""
+    """A full grid; or with `samples`, Saltelli's design of that many rows.
+
+    The design and its estimators are from Saltelli et al. (2010), "Variance based sensitivity analysis of model
+    output. Design and estimator for the total sensitivity index". The indices are from Sobol' (2001), "Global
+    sensitivity indices for nonlinear mathematical models and their Monte Carlo estimates".
+    """
 
     axes: list[Axis]
     samples: int | None
@@ -111,8 +116,8 @@ class Design:
             from scipy.stats import sobol_indices
 
             one, other, *mixed = outcomes.reshape(-1, 1, self._rows).copy()
-            found = sobol_indices(func={"f_A": one, "f_B": other, "f_AB": np.array(mixed)}, n=self._rows)
-            return np.clip(found.first_order, 0, 1).reshape(-1), np.clip(found.total_order, 0, 1).reshape(-1)
+            sobol = sobol_indices(func={"f_A": one, "f_B": other, "f_AB": np.array(mixed)}, n=self._rows)
+            return np.clip(sobol.first_order, 0, 1).reshape(-1), np.clip(sobol.total_order, 0, 1).reshape(-1)
         # On a grid they are exact, with every value equally likely.
         grid, places = outcomes.reshape([len(axis.values) for axis in self.axes]), range(len(self.axes))
         alone = [grid.mean(axis=tuple(set(places) - {place})).var() for place in places]

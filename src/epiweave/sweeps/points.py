@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from epiweave.actions.strategy import BASELINE, NO_ACTION
+from epiweave.actions.strategy import NO_ACTION
 from epiweave.arrays import Array
 from epiweave.equations.analysis.reproduction import left_out
 from epiweave.equations.analysis.solve_for_r0 import calibrate
@@ -14,6 +14,7 @@ from epiweave.equations.solvers.solving import integrate
 from epiweave.equations.solvers.system import require_equations
 from epiweave.equations.strategies import solve_strategy
 from epiweave.notices import collect_warnings, warn
+from epiweave.outputs import outputs_of
 from epiweave.planning.strategies import with_people
 from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.simulation.execution.dispatch import Execution
@@ -35,12 +36,10 @@ def evaluate(resolved: ResolvedScenario, *, by_equations: bool, execution: Execu
 def _simulated(resolved: ResolvedScenario, execution: Execution) -> list[Row]:
     resolved = with_people(resolved, execution.threads, tables=False)
     strategies = [NO_ACTION, *resolved.strategies]
-    found = [
-        run_columns(resolved, each) for each in execution.ensembles(resolved, strategies, lambda _: None)
-    ]
+    by_strategy = [run_columns(each) for each in execution.ensembles(resolved, strategies, lambda _: None)]
     rows = []
-    for strategy, columns in zip(strategies, found, strict=True):
-        cases, averted = columns["cases"], found[0]["cases"] - columns["cases"]
+    for strategy, columns in zip(strategies, by_strategy, strict=True):
+        cases, averted = columns["cases"], by_strategy[0]["cases"] - columns["cases"]
         low, middle, high = np.quantile(cases, [0.05, 0.5, 0.95]).tolist()
         row = {"strategy": strategy.name, "cases": float(cases.mean()), "cases_se": _standard_error(cases)}
         row |= {"cases_q05": low, "cases_median": middle, "cases_q95": high}
@@ -68,14 +67,10 @@ def _solved(resolved: ResolvedScenario) -> list[Row]:
         warn(f"r0_mean_field leaves out {omission}.")
     rows: list[Row] = []
     for solution in solutions:
-        found = solution.outcome()
-        row = {"strategy": solution.strategy, "cases": found["cases"]}
-        row["averted"] = 0.0 if solution.strategy == BASELINE else rows[0]["cases"] - found["cases"]
-        row |= {"deaths": found["deaths"]} if "deaths" in found else {}
-        row |= {f"final_{state}": people for state, people in found["final"].items()}
-        for prefix, key in (("peak", "size"), ("peak_day", "day")):
-            row |= {f"{prefix}_{state}": peak[key] for state, peak in found["peak"].items()}
-        for name, use in found["demand"].items():
-            row |= {f"demand_{name}_{key}": use[key] for key in ("total", "peak", "peak_day")}
+        row = {"strategy": solution.strategy, "cases": solution.cases}
+        row["averted"] = solutions[0].cases - solution.cases
+        row |= {
+            each.name: each.from_equations(solution) for each in outputs_of(resolved) if each.from_equations
+        }
         rows.append(row | {"r0_mean_field": MeanField(resolved).r0})
     return rows

@@ -126,16 +126,18 @@ class Sweeper:
                 ):
                     places = list(group)
                     for start in range(0, len(places), step):
-                        setups = {place: self._resolved(place) for place in places[start : start + step]}
-                        names |= {place: fingerprint(resolved) for place, resolved in setups.items()}
+                        scenarios = {place: self._resolved(place) for place in places[start : start + step]}
+                        names |= {place: fingerprint(resolved) for place, resolved in scenarios.items()}
                         wanted = {
-                            place: resolved for place, resolved in setups.items() if names[place] not in kept
+                            place: resolved
+                            for place, resolved in scenarios.items()
+                            if names[place] not in kept
                         }
                         for place, point in self._evaluate(wanted, execution):
                             kept[names[place]] = point
                             if checkpoint.is_due:
                                 save()
-                        advance(len(setups))
+                        advance(len(scenarios))
             except KeyboardInterrupt:
                 if kept:
                     save()
@@ -143,15 +145,17 @@ class Sweeper:
         return self._table([kept[names[place]] for place in range(len(self.points))])
 
     def _evaluate(
-        self, setups: Mapping[int, ResolvedScenario], execution: Execution
+        self, scenarios: Mapping[int, ResolvedScenario], execution: Execution
     ) -> Iterator[tuple[int, Point]]:
         """A cluster takes whole points, unless they are too few to keep it busy: then it takes their runs."""
         by_equations, cluster = self.table.method == "equations", execution.cluster
         one = partial(evaluate, by_equations=by_equations, execution=Execution())
-        if cluster and (by_equations or len(setups) >= cluster.threads):
-            tasks = {place: cluster.submit(one, resolved).result for place, resolved in setups.items()}
+        if cluster and (by_equations or len(scenarios) >= cluster.threads):
+            tasks = {place: cluster.submit(one, resolved).result for place, resolved in scenarios.items()}
         else:
-            tasks = {place: partial(one, resolved, execution=execution) for place, resolved in setups.items()}
+            tasks = {
+                place: partial(one, resolved, execution=execution) for place, resolved in scenarios.items()
+            }
         for place, task in tasks.items():
             with self._naming(place):
                 point = task()
@@ -160,10 +164,10 @@ class Sweeper:
                 raise KeyedError(("sweep", "outcome"), f"is no column. {suggest(self.table.outcome, known)}")
             yield place, point
 
-    def _table(self, found: list[Point]) -> pd.DataFrame:
-        _pass_on([warning for _, warnings in found for warning in warnings])
-        frame = pd.DataFrame([row for rows, _ in found for row in rows])
-        counts = [len(rows) for rows, _ in found]
+    def _table(self, finished: list[Point]) -> pd.DataFrame:
+        _pass_on([warning for _, warnings in finished for warning in warnings])
+        frame = pd.DataFrame([row for rows, _ in finished for row in rows])
+        counts = [len(rows) for rows, _ in finished]
         for place, (key, values) in enumerate(zip(self.keys, zip(*self.points, strict=True), strict=True)):
             are_numbers = all(type(value) in (int, float) for value in values)
             frame.insert(place, key, np.repeat(values if are_numbers else list(map(_cell, values)), counts))

@@ -1,7 +1,5 @@
 """A scenario's reproduction numbers, and what they leave out."""
 
-from typing import Any
-
 import numpy as np
 
 from epiweave.equations.analysis.network_r0 import NetworkR0
@@ -9,6 +7,7 @@ from epiweave.equations.mean_field import MeanField
 from epiweave.notices import warn
 from epiweave.scenario.features import Feature, beyond
 from epiweave.scenario.resolved import ResolvedScenario
+from epiweave.summaries.common import R0
 
 _NOTICEABLE = 0.05
 _ALLOWED_FOR = frozenset(
@@ -41,18 +40,21 @@ _OMISSIONS = {
 }
 
 
-def reproduction_numbers(resolved: ResolvedScenario, network_r0: NetworkR0 | None = None) -> dict[str, Any]:
+def reproduction_numbers(resolved: ResolvedScenario, network_r0: NetworkR0 | None = None) -> R0:
     """The summary's ``r0``. A number is None where it is infinite or not defined."""
     if resolved.model.has_rules:
         return {"mean_field": None, "network": None, "typical": None, "leaves_out": []}
     on_network = network_r0 or NetworkR0(resolved)
-    found = {
-        "mean_field": MeanField(resolved).r0,
-        "network": on_network.radius(resolved),
-        "typical": on_network.typical(resolved),
+    return {
+        "mean_field": _rounded(MeanField(resolved).r0),
+        "network": _rounded(on_network.radius(resolved)),
+        "typical": _rounded(on_network.typical(resolved)),
+        "leaves_out": left_out(resolved),
     }
-    numbers = {name: float(f"{value:.8g}") if np.isfinite(value) else None for name, value in found.items()}
-    return {**numbers, "leaves_out": left_out(resolved)}
+
+
+def _rounded(value: float) -> float | None:
+    return float(f"{value:.8g}") if np.isfinite(value) else None
 
 
 def left_out(resolved: ResolvedScenario) -> list[str]:

@@ -1,7 +1,5 @@
 """What the mean field says without being solved: growth, thresholds, final size and equilibria."""
 
-from typing import Any
-
 import numpy as np
 
 from epiweave.arrays import Floats
@@ -12,9 +10,10 @@ from epiweave.equations.mean_field import MeanField
 from epiweave.equations.stays import Course, product
 from epiweave.notices import warn
 from epiweave.scenario.resolved import ResolvedScenario
+from epiweave.summaries.solve import Analysis, Equilibrium
 
 
-def analyse(resolved: ResolvedScenario) -> dict[str, Any]:
+def analyse(resolved: ResolvedScenario) -> Analysis:
     """The analysis of a calibrated scenario without threshold rules, ready for JSON."""
     from epiweave.equations.analysis.formulas import formulas
 
@@ -136,7 +135,7 @@ def _endemic(flows: Flows) -> tuple[Floats | None, str]:
     return states[0], note
 
 
-def _describe(flows: Flows, people: Floats | None, note: str, caveat: str) -> dict[str, Any]:
+def _describe(flows: Flows, people: Floats | None, note: str, caveat: str) -> Equilibrium:
     if people is not None and flows.overdrawn(people):
         people, note = None, "It is not worked out, because steps of one day are too coarse for these rates."
     if people is None:

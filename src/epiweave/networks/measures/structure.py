@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -11,12 +10,14 @@ from epiweave.networks.generators import generate
 from epiweave.networks.measures import paths
 from epiweave.networks.measures.centrality import centrality
 from epiweave.notices import collect_warnings, warn
+from epiweave.summaries import known
+from epiweave.summaries.network import Reference, SmallWorld, Structure
 
 LEAST_CLUSTERING = 0.05
 """In a thin network, a few chance triangles are already many times what is expected."""
 
 
-def structure(contacts: Contacts) -> dict[str, Any]:
+def structure(contacts: Contacts) -> Structure:
     """Components, clustering and path length, beside those of a ring and a random network."""
     size, links = contacts.size, contacts.link_count
     if contacts.mixed_degree and size > 1:
@@ -35,21 +36,26 @@ def structure(contacts: Contacts) -> dict[str, Any]:
     ring, random = _ring(size, degree), _random(size, degree)
     # Each must be nearer, as a ratio, to one reference than to the other.
     clustered = clustering >= max(_divide(random["clustering"], ring["clustering"]), LEAST_CLUSTERING)
-    short = length <= _divide(random["path_length"] or length, ring["path_length"])
+    short = length <= _divide(random["path_length"] or length, known(ring["path_length"]))
     whole = bool(2 * sizes.max() > size)
-    verdict = {
+    small_world: SmallWorld = {
         "verdict": clustered and short and whole,
         "clustered": clustered,
         "short": short,
         "whole": whole,
+        "ring": ring,
+        "random": random,
     }
-    small_world = {**verdict, "ring": ring, "random": random}
     return _summary(len(sizes), int(sizes.max()), clustering, length, small_world)
 
 
 def _summary(
-    components: int, largest: int, clustering: float, length: float | None, small_world: Any = None
-) -> dict[str, Any]:
+    components: int,
+    largest: int,
+    clustering: float,
+    length: float | None,
+    small_world: SmallWorld | None = None,
+) -> Structure:
     return {
         "components": components,
         "largest_component": largest,
@@ -72,7 +78,7 @@ def _path_length(contacts: Contacts) -> float:
     return float(totals.sum() / reached.sum())
 
 
-def _ring(size: int, degree: float) -> dict[str, Any]:
+def _ring(size: int, degree: float) -> Reference:
     """Exact values for the nearest even degree. Everyone is alike, so one person's view is enough."""
     side = max(round(degree / 2), 1)
     if 2 * side >= size - 1:
@@ -88,7 +94,7 @@ def _ring(size: int, degree: float) -> dict[str, Any]:
     }
 
 
-def _random(size: int, degree: float) -> dict[str, Any]:
+def _random(size: int, degree: float) -> Reference:
     """Clustering is the chance of a link. Path length has no good formula, so one network is measured."""
     with collect_warnings(forward=False):
         drawn = generate("random", size=size, degree=degree, rewire=None, seed=1)

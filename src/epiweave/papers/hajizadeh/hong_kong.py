@@ -81,12 +81,12 @@ def _shapes(infectious: Mapping[str, Array]) -> list[Claim]:
         holds(
             claim,
             "by eye",
-            ", ".join(f"{rule} {value:g}" for rule, value in found.items()),
-            met=found["CW"] > max(found["AK"], found["R"]),
+            ", ".join(f"{rule} {value:g}" for rule, value in by_rule.items()),
+            met=by_rule["CW"] > max(by_rule["AK"], by_rule["R"]),
             rule=f"Its {measure} is the highest, as a median of {REPLAYS} runs with resistance by age.",
             note="Where q is above the resistance, one link of any weight infects, so AK and CW differ little.",
         )
-        for claim, (measure, found) in measures.items()
+        for claim, (measure, by_rule) in measures.items()
     ]
 
 

@@ -61,11 +61,11 @@ class Scan:
             holds(
                 claim,
                 _span(*limits),
-                _span(found.min(), found.max()),
-                met=bool(found.between(*limits).all()),
+                _span(observed.min(), observed.max()),
+                met=bool(observed.between(*limits).all()),
                 rule="The cases, with the index case, are as published at each such th in steps of 0.05, with sd 0.",
             )
-            for claim, (found, limits) in expected.items()
+            for claim, (observed, limits) in expected.items()
         ]
 
     def chart(self, title: str) -> Chart:

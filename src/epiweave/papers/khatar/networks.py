@@ -51,11 +51,11 @@ def rings() -> tuple[list[Claim], list[Chart | ReportTable]]:
 
 
 def rewiring() -> tuple[list[Claim], list[Chart | ReportTable]]:
-    found = {chance: _describe(SIZE, DEGREE, chance) for chance in CHANCES}
-    shapes = {chance: result.summary["network"] for chance, result in found.items()}
+    described = {chance: _describe(SIZE, DEGREE, chance) for chance in CHANCES}
+    shapes = {chance: result.summary["network"] for chance, result in described.items()}
     ring, between, random = (shapes[chance]["small_world"] for chance in (0, SMALL_WORLD, 1))
-    means = [float(result.degrees["degree"] @ result.degrees["share"]) for result in found.values()]
-    shares, binomial, rewired = _degree_laws(found[SMALL_WORLD].degrees)
+    means = [float(result.degrees["degree"] @ result.degrees["share"]) for result in described.values()]
+    shares, binomial, rewired = _degree_laws(described[SMALL_WORLD].degrees)
     off_binomial, off_rewired = (float(np.abs(shares - law).sum() / 2) for law in (binomial, rewired))
     claims = [
         holds(

@@ -94,8 +94,8 @@ def euler_model() -> tuple[list[Claim], list[Chart | ReportTable]]:
 
 def evolving_network(workers: int | None) -> tuple[list[Claim], list[Chart | ReportTable]]:
     scenario = ew.load("khatar-evolving")
-    found = {p: ew.simulate(scenario.with_values({"network.churn": p}), workers=workers) for p in CHURNS}
-    still, moving = (found[churn].runs["cases"] for churn in (CHURNS[0], CHURNS[-1]))
+    results = {p: ew.simulate(scenario.with_values({"network.churn": p}), workers=workers) for p in CHURNS}
+    still, moving = (results[churn].runs["cases"] for churn in (CHURNS[0], CHURNS[-1]))
     error = np.sqrt((still.var() + moving.var()) / len(still))
     claim = holds(
         "The evolution of the network changes the spread",
@@ -108,7 +108,7 @@ def evolving_network(workers: int | None) -> tuple[list[Claim], list[Chart | Rep
     )
     curves = {
         f"{churn:.0%} move daily" if churn else "Still": by_day(result.daily)["I"]
-        for churn, result in found.items()
+        for churn, result in results.items()
     }
     curves["Equation 4"] = by_day(ew.solve(scenario.with_values({"solve.method": "euler"})).daily)["I"]
     chart = curves_chart(

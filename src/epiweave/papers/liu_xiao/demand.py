@@ -16,15 +16,15 @@ PSI, CYCLE = sum(PROFILE), len(PROFILE)
 
 def medicine() -> tuple[list[Claim], list[Chart | ReportTable]]:
     values = {"demand.medicine.per_day": PSI / CYCLE, "demand.course.course": PROFILE}
-    found = {model: model.solve(values) for model in MODELS}
-    use = {model: by_day(result.demand, "demand") for model, result in found.items()}
+    results = {model: model.solve(values) for model in MODELS}
+    use = {model: by_day(result.demand, "demand") for model, result in results.items()}
     printed = {
         model: np.sum([by_day(result.daily)[state] for state in model.patients], axis=0) * PSI / CYCLE
-        for model, result in found.items()
+        for model, result in results.items()
     }
-    stages = {model: result.summary["demand"]["medicine"]["stages"] for model, result in found.items()}
+    stages = {model: result.summary["demand"]["medicine"]["stages"] for model, result in results.items()}
     names = [[stage["name"] for stage in each] for each in stages.values()]
-    first = found[SEIRS].summary
+    first = results[SEIRS].summary
     patients = first["cases"] - first["final"]["E"]
     by_formula, by_course = (first["demand"][name]["total"] / patients for name in ("medicine", "course"))
 

@@ -23,15 +23,15 @@ HISTORIES: dict[str, dict[str, Any]] = {
 
 
 def experiment() -> tuple[list[Claim], list[Chart | ReportTable]]:
-    found = {(model, name): model.solve(values) for model in MODELS for name, values in HISTORIES.items()}
-    peaks = {key: result.summary["peak"]["I"] for key, result in found.items()}
-    first, second = (found[model, EVEN].summary for model in MODELS)
+    results = {(model, name): model.solve(values) for model in MODELS for name, values in HISTORIES.items()}
+    peaks = {key: result.summary["peak"]["I"] for key, result in results.items()}
+    first, second = (results[model, EVEN].summary for model in MODELS)
     printed = SEIRS.solve({"parameters.beta": BETA / SIZE}).summary
     gaps = {
         name: max(abs(peaks[model, name]["day"] - peaks[model, EVEN]["day"]) for model in MODELS)
         for name in (CONSTANT, FRESH)
     }
-    everyone = sum(by_day(found[SEIRS, EVEN].daily).values()) / SIZE
+    everyone = sum(by_day(results[SEIRS, EVEN].daily).values()) / SIZE
     living = 1 - first["deaths"] / SIZE
     claims = [
         erratum(
@@ -87,7 +87,7 @@ def experiment() -> tuple[list[Claim], list[Chart | ReportTable]]:
     figures: list[Chart | ReportTable] = [
         curves_chart(
             f"Figure 3{letter}: {model.name}",
-            _states(found[model, EVEN]),
+            _states(results[model, EVEN]),
             f"The scenario {model.example}.",
         )
         for letter, model in (("a", SEIRS), ("b", SEIQRS))

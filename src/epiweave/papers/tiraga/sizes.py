@@ -19,11 +19,11 @@ SOME_ESCAPE = "In the median run somebody escapes, as 14 people do in Figure 4."
 
 
 def study(workers: int | None) -> Part:
-    found = {
+    simulated = {
         number: ew.simulate(scenario("village", **run.values), runs=HOW_MANY[number], workers=workers).runs
         for number, run in RUNS.items()
     }
-    cases = {number: runs["cases"].to_numpy() for number, runs in found.items()}
+    cases = {number: runs["cases"].to_numpy() for number, runs in simulated.items()}
     claims = [
         among(
             f"Figure {number}: people ever infected",
@@ -33,8 +33,8 @@ def study(workers: int | None) -> Part:
         )
         for number, run in RUNS.items()
     ]
-    took_off = found[4]["large"].to_numpy(dtype=bool)
-    large, seventh = float(found[7]["large"].mean()), RUNS[7]
+    took_off = simulated[4]["large"].to_numpy(dtype=bool)
+    large, seventh = float(simulated[7]["large"].mean()), RUNS[7]
     claims += [
         among(
             "Figure 4: people ever infected, among outbreaks that take off",

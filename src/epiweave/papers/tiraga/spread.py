@@ -59,7 +59,7 @@ def study(workers: int | None) -> Part:
 def _chart(workers: int | None) -> Chart:
     jumps = {0.0: charts.GREY, 0.02: charts.GREEN, 0.07: charts.BLUE, 0.2: charts.VERMILION}
     vary = {"parameters.ps": [0, 0.02, 0.04, 0.07, 0.1, 0.15, 0.2], "parameters.pj": list(jumps)}
-    found = ew.sweep(scenario("village"), vary=vary, runs=300, workers=workers).sweep
+    swept = ew.sweep(scenario("village"), vary=vary, runs=300, workers=workers).sweep
     traces = [
         {
             "type": "scatter",
@@ -70,7 +70,7 @@ def _chart(workers: int | None) -> Chart:
             "line": {"color": colour},
         }
         for pj, colour in jumps.items()
-        for rows in [found[found["parameters.pj"] == pj]]
+        for rows in [swept[swept["parameters.pj"] == pj]]
     ]
     figure = charts.plot(traces, x="Short-range probability, ps", y="Mean cases")
     return Chart(

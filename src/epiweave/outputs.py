@@ -1,0 +1,196 @@
+"""What is measured of an outbreak. Each output is declared here, and nowhere else.
+
+``runs.csv``, the summaries, the comparisons, sweeps, the terminal, the reports and the manual loop over these.
+The terminal imports this, so nothing heavy is imported.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import TYPE_CHECKING, Literal, cast
+
+from epiweave.summaries import known
+from epiweave.summaries.common import Interval, Spread
+from epiweave.summaries.run import BurdenSpreads, Difference, Differences, SpentAndAverted
+from epiweave.summaries.solve import SolvedValues
+
+if TYPE_CHECKING:
+    from epiweave.arrays import Array
+    from epiweave.equations.solution import Solution
+    from epiweave.scenario.resolved import ResolvedScenario
+    from epiweave.simulation.ensemble import Ensemble
+
+
+class Role(Enum):
+    BURDEN = auto()
+    """What the outbreak does. It is summarised over all runs, and over the large outbreaks."""
+    SPENT = auto()
+    """What a strategy uses. It is summarised over all runs, and stands in the table of strategies."""
+    COLUMN = auto()
+    """It gets no key of the summary from this list."""
+
+
+@dataclass(frozen=True)
+class Output:
+    name: str
+    """Its column in ``runs.csv`` and ``sweep.csv``, and its key in a summary."""
+    unit: str
+    label: str
+    meaning: str
+    """For the manual."""
+    role: Role = Role.COLUMN
+    applies: "Callable[[ResolvedScenario], bool]" = lambda _: True
+    from_runs: "Callable[[Ensemble], Array] | None" = None
+    """Its value in each run. Without this, it is the field of the same name in the engine's ``OUTCOME``."""
+    from_equations: "Callable[[Solution], float] | None" = None
+    averted: str | None = None
+    """If it is compared between strategies, the key for the baseline's value less a strategy's."""
+    is_shown: bool = True
+    """Whether the tables of the terminal and the report have it."""
+
+    @property
+    def noun(self) -> str:
+        return self.name.replace("_", " ")
+
+    # A TypedDict cannot take its keys from a list, so these readers and their writers vouch for the types.
+    def spread(self, outcome: BurdenSpreads | SpentAndAverted) -> Spread:
+        return known(cast("Mapping[str, Spread | None]", outcome)[self.name])
+
+    def mean_averted(self, strategy: SpentAndAverted) -> float:
+        return cast("Mapping[str, Spread]", strategy)[known(self.averted)]["mean"]
+
+    def averted_interval(self, strategy: SpentAndAverted) -> Interval | None:
+        return cast("Mapping[str, Interval | None]", strategy)[f"{self.averted}_interval"]
+
+    def difference(self, pair: Differences) -> Difference:
+        return cast("Mapping[str, Difference]", pair)[self.name]
+
+    def value(self, solved: SolvedValues) -> float:
+        return cast("Mapping[str, float]", solved)[self.name]
+
+
+OUTPUTS = [
+    CASES := Output(
+        "cases",
+        "people",
+        "People infected",
+        "People ever infected, index cases included. Someone infected twice counts once, except in the equations",
+        Role.BURDEN,
+        from_equations=lambda solution: solution.cases,
+        averted="averted",
+    ),
+    Output("infections", "infections", "Infections", "Transmissions", Role.BURDEN, is_shown=False),
+    Output("duration", "days", "Days until it ends", "How long the outbreak lasts", Role.BURDEN),
+    DOSES := Output("doses", "doses", "Doses", "Doses of vaccine given", Role.SPENT),
+    Output("isolation_days", "person-days", "Days isolated", "Time in isolation or quarantine", Role.SPENT),
+    Output(
+        "large",
+        "true or false",
+        "Chance of a large outbreak",
+        "Whether there were at least `run.large` infections: a tenth of the people by default",
+        from_runs=lambda runs: runs.large,
+    ),
+    Output("cut_short", "true or false", "Share of runs cut short", "Whether `run.days` stopped the run"),
+    DEATHS := Output(
+        "deaths",
+        "people",
+        "Deaths",
+        "People who died, if the model has `dead`",
+        Role.BURDEN,
+        applies=lambda resolved: bool(resolved.model.dead),
+        from_equations=lambda solution: solution.deaths,
+        averted="deaths_averted",
+    ),
+]
+"""In the order of their columns."""
+
+
+def _of_state(state: str, place: int) -> list[Output]:
+    return [
+        Output(
+            f"final_{state}",
+            "people",
+            f"People at the end in {state}",
+            "People in the state at the end",
+            from_runs=lambda runs: runs.finals[:, place].astype("i8"),
+            from_equations=lambda solution: solution.final[state],
+        ),
+        Output(
+            f"peak_{state}",
+            "people",
+            f"People at the peak in {state}",
+            "The most people in the state on a whole day",
+            from_runs=lambda runs: runs.peaks[:, place].astype("i8"),
+            from_equations=lambda solution: solution.peaks[state]["size"],
+        ),
+        Output(
+            f"peak_day_{state}",
+            "day",
+            f"Day of the peak in {state}",
+            "The first day with that many",
+            from_runs=lambda runs: runs.peak_days[:, place].astype("i8"),
+            from_equations=lambda solution: solution.peaks[state]["day"],
+        ),
+    ]
+
+
+def demand_column(demand: str, key: Literal["total", "peak", "peak_day"]) -> str:
+    # With the name last, the peak of "day_beds" would be the peak day of "beds".
+    return f"demand_{demand}_{key}"
+
+
+def _of_demand(demand: str, place: int) -> list[Output]:
+    return [
+        Output(
+            demand_column(demand, "total"),
+            "units, or unit-days",
+            f"Total use of {demand}",
+            "The whole outbreak's use of a [demand](demand.md)",
+            from_runs=lambda runs: runs.uses[place].totals,
+            from_equations=lambda solution: solution.uses[demand]["total"],
+        ),
+        Output(
+            demand_column(demand, "peak"),
+            "units",
+            f"Peak use of {demand}",
+            "Its highest use on a whole day",
+            from_runs=lambda runs: runs.uses[place].peaks,
+            from_equations=lambda solution: solution.uses[demand]["peak"],
+        ),
+        Output(
+            demand_column(demand, "peak_day"),
+            "day",
+            f"Day of the peak use of {demand}",
+            "The first day with that use",
+            from_runs=lambda runs: runs.uses[place].peak_days,
+            from_equations=lambda solution: solution.uses[demand]["peak_day"],
+        ),
+    ]
+
+
+def every_output(states: Sequence[str], demands: Iterable[str]) -> list[Output]:
+    """`OUTPUTS`, then those of each state and each demand."""
+    by_kind = zip(*(_of_state(state, place) for place, state in enumerate(states)), strict=True)
+    by_demand = [_of_demand(demand, place) for place, demand in enumerate(demands)]
+    return [output for group in (OUTPUTS, *by_kind, *by_demand) for output in group]
+
+
+def outputs_of(resolved: "ResolvedScenario") -> list[Output]:
+    declared = every_output(resolved.model.states, [demand.name for demand in resolved.demands])
+    return [output for output in declared if output.applies(resolved)]
+
+
+def with_role(role: Role, held: Mapping[str, object]) -> list[Output]:
+    """Of those in some columns or a summary. A saved result lacks the outputs that were declared later."""
+    return [output for output in OUTPUTS if output.role is role and output.name in held]
+
+
+def compared(held: Mapping[str, object]) -> list[Output]:
+    return [output for output in OUTPUTS if output.averted and output.name in held]
+
+
+def shown(role: Role, held: Mapping[str, object]) -> list[Output]:
+    """For a table, with those first that strategies are compared by."""
+    return sorted(
+        (each for each in with_role(role, held) if each.is_shown), key=lambda each: not each.averted
+    )

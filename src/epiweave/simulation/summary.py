@@ -1,0 +1,63 @@
+"""The runs of one strategy as a part of the summary."""
+
+from collections.abc import Mapping
+from typing import cast
+
+from epiweave.actions.strategy import Strategy, describe
+from epiweave.arrays import Array, Flags
+from epiweave.outputs import Role, compared, with_role
+from epiweave.scenario.resolved import ResolvedScenario
+from epiweave.simulation.comparison import mean_interval
+from epiweave.simulation.demand import demand_summary
+from epiweave.simulation.tally import spread
+from epiweave.summaries import known
+from epiweave.summaries.run import BurdenSpreads, Outcome, SpentAndAverted, StrategySummary
+
+Columns = Mapping[str, Array]
+
+
+def strategy_summary(
+    resolved: ResolvedScenario, strategy: Strategy, columns: Columns, baseline: Columns
+) -> StrategySummary:
+    large, doses = columns["large"], columns["doses"].mean()
+    averted = (baseline["cases"] - columns["cases"]).mean()
+    return {
+        "actions": [describe(action, resolved.setting) for action in strategy.actions],
+        **_outcome(resolved, columns, slice(None)),
+        "final": {state: known(spread(columns[f"final_{state}"])) for state in resolved.model.states},
+        **_spent_and_averted(columns, baseline),
+        "averted_per_dose": float(averted / doses) if doses else None,
+        "cut_short": float(columns["cut_short"].mean()),
+        "large": {
+            "probability": float(large.mean()),
+            "runs": int(large.sum()),
+            **_outcome(resolved, columns, large),
+        },
+    }
+
+
+def _outcome(resolved: ResolvedScenario, columns: Columns, chosen: Flags | slice) -> Outcome:
+    burdens = {
+        output.name: spread(columns[output.name][chosen]) for output in with_role(Role.BURDEN, columns)
+    }
+    return {
+        **cast(BurdenSpreads, burdens),
+        "peak": {
+            state: {
+                "size": spread(columns[f"peak_{state}"][chosen]),
+                "day": spread(columns[f"peak_day_{state}"][chosen]),
+            }
+            for state in resolved.model.states
+        },
+        "demand": {demand.name: demand_summary(demand.name, columns, chosen) for demand in resolved.demands},
+    }
+
+
+def _spent_and_averted(columns: Columns, baseline: Columns) -> SpentAndAverted:
+    keys: dict[str, object] = {
+        each.name: spread(columns[each.name]) for each in with_role(Role.SPENT, columns)
+    }
+    for output in compared(columns):
+        averted = baseline[output.name] - columns[output.name]
+        keys |= {known(output.averted): spread(averted), f"{output.averted}_interval": mean_interval(averted)}
+    return cast(SpentAndAverted, keys)

@@ -1,0 +1,130 @@
+"""The keys that the summaries of several verbs share."""
+
+from typing import Any, NotRequired, TypedDict
+
+
+class Quantiles(TypedDict):
+    q05: float
+    """The 5th percentile"""
+    q25: float
+    """The 25th percentile"""
+    median: float
+    """The median"""
+    q75: float
+    """The 75th percentile"""
+    q95: float
+    """The 95th percentile"""
+
+
+class Spread(Quantiles):
+    mean: float
+    """The mean"""
+    sd: float
+    """The standard deviation"""
+
+
+class Interval(TypedDict):
+    low: float
+    """The lower end of the 95% interval"""
+    high: float
+    """Its upper end"""
+
+
+class Provenance(TypedDict):
+    version: str
+    """The version of epiweave"""
+    seed: NotRequired[int | None]
+    """The seed; null for a network that was not generated"""
+    scenario: NotRequired[dict[str, Any]]
+    """The resolved scenario, from which the result can be made again"""
+    inputs: dict[str, str]
+    """The checksum of each file that was read"""
+    network: NotRequired[str]
+    """The checksum of the network"""
+    earlier_results: NotRequired[list[str]]
+    """Files of other result folders that were read, which saving leaves alone"""
+
+
+class Head(TypedDict):
+    format: int
+    """The [format's number](promises.md)"""
+    command: str
+    """The command that made it"""
+    title: str
+    """The scenario's title"""
+    provenance: Provenance
+    """Where the result came from"""
+
+
+class Summary(Head):
+    warnings: list[str]
+    """What was guessed, dropped or approximated"""
+
+
+class Contents(TypedDict):
+    """What a `Result` adds to the summary of any verb."""
+
+    tables: dict[str, dict[str, str]]
+    """The folder's tables, with the type of each column"""
+    files: list[str]
+    """The folder's other files"""
+
+
+class NetworkSize(TypedDict):
+    people: int
+    """The number of people"""
+    links: int
+    """The number of links"""
+    total_weight: float
+    """The summed weight of the links"""
+    description: str
+    """The network in a sentence"""
+
+
+Move = TypedDict("Move", {"from": str | None, "to": str | None, "by": list[str]})
+
+
+class ModelDescription(TypedDict):
+    clock: str
+    """`continuous` or `daily`"""
+    states: list[str]
+    """Every state"""
+    infected: list[str]
+    """The states that make someone a case"""
+    infectious: list[str]
+    """The states that transmit"""
+    dead: list[str]
+    """The states that count as deaths"""
+    moves: list[Move]
+    """Each arrow of the model: `from` (null for births), `to` (null for leaving), and the states `by` which
+    it is an infection"""
+    description: list[str]
+    """The transitions in words"""
+    parameters: dict[str, float | str]
+    """Each parameter's value, a solved rate too; in words where it varies with time or between people"""
+    sources: dict[str, str]
+    """Where each value comes from"""
+
+
+class ModelHead(Head):
+    network: NetworkSize
+    """The network"""
+    model: ModelDescription
+    """The disease"""
+    start: list[str]
+    """Who starts in which state, in words"""
+
+
+class ModelSummary(ModelHead, Summary):
+    """Of any verb that puts a model on a network."""
+
+
+class R0(TypedDict):
+    mean_field: float | None
+    """R0 if everyone mixed evenly; null, like the next two, where it is infinite or not defined"""
+    network: float | None
+    """R0 where contact is closest"""
+    typical: NotRequired[float | None]
+    """R0 for a typical case"""
+    leaves_out: NotRequired[list[str]]
+    """What the outbreak has and these numbers have not"""

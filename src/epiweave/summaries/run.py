@@ -1,0 +1,176 @@
+"""The summaries of `simulate` and `plan`."""
+
+from typing import TypedDict
+
+from epiweave.summaries.common import R0, Interval, ModelSummary, Spread
+
+
+class BurdenSpreads(TypedDict):
+    """Stands for the spread of each of `epiweave.outputs` that is a burden."""
+
+
+class SpentAndAverted(TypedDict):
+    """Stands for the spread of each output that is spent, and for what is averted of each that is compared."""
+
+
+class Differences(TypedDict):
+    """Stands for the `Difference` in each output that is compared."""
+
+
+class PeakSpread(TypedDict):
+    size: Spread | None
+    """The most people in the state on a whole day"""
+    day: Spread | None
+    """The first day with that many"""
+
+
+class DemandSpread(TypedDict):
+    total: Spread | None
+    """The use of the whole outbreak"""
+    peak: Spread | None
+    """The use on the peak day"""
+    peak_day: Spread | None
+    """The day of that peak"""
+    stock: dict[str, float] | None
+    """Under `50`, `90` and `95`, the least amount that covers the total in that percentage of runs"""
+    capacity: dict[str, float] | None
+    """Under `50`, `90` and `95`, the fewest units that cover the peak day in that percentage of runs"""
+
+
+class Outcome(BurdenSpreads):
+    """Over some of a strategy's runs. Every spread is null if there are none."""
+
+    peak: dict[str, PeakSpread]
+    """For each state"""
+    demand: dict[str, DemandSpread]
+    """For each [demand](demand.md#from-run)"""
+
+
+class LargeOutbreaks(Outcome):
+    probability: float
+    """The share of runs that were large"""
+    runs: int
+    """How many were large"""
+
+
+class ActionDescription(TypedDict):
+    do: str
+    """Its kind"""
+    day: float
+    """When it begins"""
+    until: float | None
+    """When it ends; null if it never does"""
+    description: str
+    """The action in a sentence"""
+
+
+class StrategySummary(Outcome, SpentAndAverted):
+    actions: list[ActionDescription]
+    """What the strategy does"""
+    final: dict[str, Spread]
+    """The people in each state at the end"""
+    averted_per_dose: float | None
+    """Mean cases averted over mean doses, which credits the doses with all of the strategy's actions; null
+    without doses"""
+    cut_short: float
+    """The share of runs that `run.days` stopped"""
+    large: LargeOutbreaks
+    """The large outbreaks alone, with spreads that are null if there were none"""
+
+
+class Difference(TypedDict):
+    difference: float
+    """The mean of the first less the second"""
+    interval: Interval | None
+    """Student's interval for that mean; null for a single run"""
+    distinct: bool
+    """Whether the difference is [more than luck](strategies.md#reading-a-comparison)"""
+
+
+class Comparison(Differences):
+    first: str
+    """One strategy"""
+    second: str
+    """The other"""
+
+
+class BothWays(TypedDict):
+    equations: float
+    """By the equations"""
+    simulation: float
+    """The median of the runs"""
+
+
+class Agreement(TypedDict):
+    state: str
+    """The infectious state with the highest peak"""
+    outbreaks: str
+    """The runs that are compared: the `large` ones, or `all` if none was large"""
+    peak_size: BothWays
+    """The most people in that state on a whole day"""
+    peak_day: BothWays
+    """The day of that peak"""
+    cases: BothWays
+    """Cases, reinfections included"""
+
+
+class EquationsSummary(TypedDict):
+    method: str
+    """The scenario's `solve.method`"""
+    notes: list[str]
+    """What the equations approximate, or why there are none"""
+    compared: Agreement | None
+    """How far apart the two are; null without equations"""
+
+
+class RunSettings(TypedDict):
+    days: int
+    """The last day"""
+    runs: int
+    """The number of runs of each strategy"""
+    seed: int
+    """The seed"""
+    large: float
+    """The infections that make an outbreak large"""
+
+
+class SimulatedR0(R0):
+    index_case: float | None
+    """The mean number that an index case infected in the runs"""
+
+
+class RunSummary(ModelSummary):
+    run: RunSettings
+    """What was simulated"""
+    r0: SimulatedR0
+    """The [reproduction numbers](methods.md#reproduction-numbers)"""
+    equations: EquationsSummary
+    """[The equations set against the runs](equations.md#the-equations-beside-a-run)"""
+    strategies: dict[str, StrategySummary]
+    """For each strategy, with `baseline` for no action"""
+    comparisons: list[Comparison]
+    """Each pair of strategies, compared run by run"""
+
+
+class PlanChoice(TypedDict):
+    action: str
+    """`vaccinate` or `isolate`"""
+    doses: int
+    """How many people were asked for"""
+    people: int
+    """How many were chosen"""
+    minimize: str
+    """`cases` or `deaths`"""
+    method: str
+    """[How they were chosen](planner.md): `dominators`, `simulation` or `equal`"""
+    note: str
+    """The same in a sentence"""
+    rivals: list[str]
+    """The simple choices that the plan is compared with"""
+    best_rival: str
+    """The best of those"""
+
+
+class PlanSummary(RunSummary):
+    plan: PlanChoice
+    """[The choice and its rivals](plan.md#what-you-get)"""

@@ -1,0 +1,119 @@
+"""The summary of `solve`."""
+
+from typing import TypedDict
+
+from epiweave.summaries.common import R0, ModelSummary
+
+
+class SolvedValues(TypedDict):
+    """Stands for the value of each of `epiweave.outputs` that the equations give."""
+
+
+class Peak(TypedDict):
+    size: float
+    """The most people in the state at once"""
+    day: float
+    """The first time with that many, which may lie between days"""
+
+
+class Stage(TypedDict):
+    name: str
+    """`low`, `changing` or `stable`"""
+    from_day: int
+    """Its first day"""
+    to_day: int
+    """Its last day"""
+    total: float
+    """The use during it"""
+
+
+class SolvedDemand(TypedDict):
+    total: float
+    """The use of the whole outbreak"""
+    peak: float
+    """The highest use a day"""
+    peak_day: float
+    """The time of that peak, which may lie between days"""
+    stages: list[Stage]
+    """The [stages of use](demand.md#from-solve)"""
+
+
+class SolvedOutcome(SolvedValues):
+    final: dict[str, float]
+    """The people in each state on the last day"""
+    peak: dict[str, Peak]
+    """For each state"""
+    demand: dict[str, SolvedDemand]
+    """For each [demand](demand.md#from-solve)"""
+
+
+class SolvedStrategy(SolvedOutcome):
+    averted: float
+    """The baseline's cases less these"""
+    doses: float
+    """Doses of vaccine given"""
+    left_out: list[str]
+    """The actions that the equations cannot apply"""
+
+
+class Root(TypedDict):
+    real: float | None
+    """The rate a day at which the disturbance grows"""
+    imaginary: float | None
+    """Its angular frequency"""
+
+
+class Equilibrium(TypedDict):
+    state: dict[str, float | None] | None
+    """The people in each state; null if there is no such equilibrium"""
+    stable: bool | None
+    """Whether [every small disturbance dies away](analysis.md#stability); null if undecided"""
+    leading_root: Root | None
+    """The root of the characteristic equation with the largest real part"""
+    note: str
+    """The verdict in words"""
+
+
+class Formulas(TypedDict):
+    r0: str | None
+    """The formula for `r0.mean_field`"""
+    disease_free: dict[str, str] | None
+    """That for each state at the disease-free equilibrium"""
+    endemic: dict[str, str] | None
+    """That for each state at the endemic equilibrium"""
+
+
+class Analysis(TypedDict):
+    growth_factor: float | None
+    """What a tiny outbreak is multiplied by each day"""
+    doubling_time: float | None
+    """In days, for an outbreak that grows"""
+    herd_immunity: float | None
+    """The share that must be fully immune, chosen at random, to stop growth: `1 - 1 / R0`, or 0"""
+    final_size: float | None
+    """People ever infected as time goes to infinity, the first cases included"""
+    population_bound: float | None
+    """Births divided by the lowest death rate of any living state, or the starting population if that is
+    larger; on the continuous clock only"""
+    equilibria: dict[str, Equilibrium]
+    """The [equilibria](analysis.md#equilibria), named `disease_free` and `endemic`"""
+    formulas: Formulas
+    """[Formulas](analysis.md#formulas) in your parameter names, each null if there is no short one"""
+
+
+class SolveSettings(TypedDict):
+    method: str
+    """`mean-field`, `euler` or `pairs`"""
+    days: int
+    """The last day"""
+    accuracy: float
+    """The estimated error, as a share of a state's largest count; 0 for steps of one day"""
+
+
+class SolveSummary(ModelSummary, SolvedOutcome, Analysis):
+    solve: SolveSettings
+    """How it was solved"""
+    r0: R0
+    """The [reproduction numbers](methods.md#reproduction-numbers)"""
+    strategies: dict[str, SolvedStrategy]
+    """For `baseline`, and each strategy that the equations can apply"""
