@@ -4,7 +4,7 @@
 The terminal imports this, so nothing heavy is imported.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import TYPE_CHECKING, Literal, cast
@@ -180,16 +180,16 @@ def outputs_of(resolved: "ResolvedScenario") -> list[Output]:
     return [output for output in declared if output.applies(resolved)]
 
 
-def with_role(role: Role, held: Mapping[str, object]) -> list[Output]:
+def with_role(role: Role, held: Container[str]) -> list[Output]:
     """Of those in some columns or a summary. A saved result lacks the outputs that were declared later."""
     return [output for output in OUTPUTS if output.role is role and output.name in held]
 
 
-def compared(held: Mapping[str, object]) -> list[Output]:
+def compared(held: Container[str]) -> list[Output]:
     return [output for output in OUTPUTS if output.averted and output.name in held]
 
 
-def shown(role: Role, held: Mapping[str, object]) -> list[Output]:
+def shown(role: Role, held: Container[str]) -> list[Output]:
     """For a table, with those first that strategies are compared by."""
     return sorted(
         (each for each in with_role(role, held) if each.is_shown), key=lambda each: not each.averted

@@ -30,7 +30,7 @@ from epiweave.simulation.equations_beside_runs import EquationsBesideRuns
 from epiweave.simulation.execution.dispatch import Execution
 from epiweave.simulation.summary import strategy_summary
 from epiweave.simulation.tally import BIN_ERROR
-from epiweave.summaries.run import PlanChoice, PlanSummary, RunSummary
+from epiweave.summaries.run import PlanChoice, PlanSummary, RunSummary, Simulated
 from epiweave.wording import percent
 
 
@@ -176,7 +176,7 @@ class _Summariser:
     def find_resolved(self) -> ResolvedScenario:
         return self.resolved
 
-    def __call__(self) -> RunSummary | PlanSummary:
+    def __call__(self) -> Simulated:
         resolved, columns = self.resolved, self.columns
         with collect_warnings() as more:
             r0 = reproduction_numbers(resolved, self.network_r0)

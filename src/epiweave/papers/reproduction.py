@@ -11,6 +11,7 @@ from epiweave.errors import InputError, suggest
 from epiweave.notices import collect_warnings, logger, warn
 from epiweave.papers import NAMES
 from epiweave.papers.claims import Reproduction
+from epiweave.reports.parts.page import Chart
 from epiweave.reports.reproduce.page import spelt
 from epiweave.results.result import Result
 from epiweave.scenario.schema import FORMAT
@@ -44,7 +45,7 @@ def reproduce(paper: str | None, workers: int | None) -> Result:
     figures = [
         {
             "paper": name,
-            "kind": type(figure).__name__.lower(),
+            "kind": "chart" if isinstance(figure, Chart) else "table",
             "content": json.dumps(asdict(figure), allow_nan=False),
         }
         for name, each in reproduced.items()

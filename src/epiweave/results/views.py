@@ -4,7 +4,7 @@ A verb's ``page``, ``figure`` and ``answer`` each take the summary and the table
 """
 
 from types import ModuleType
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from epiweave.errors import InputError
 from epiweave.verbs import VERBS
@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 
 
 def page(result: "Result") -> "Page":
-    report, summary = _report(result), result.summary
+    report = _report(result)
+    summary: Any = result.summary  # it has the type that its verb declares
     if "runs" not in result._tables:
         return cast("Page", report.page(summary, result._tables))
     from epiweave.reports.run.page import RunView

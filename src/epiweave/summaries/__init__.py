@@ -1,6 +1,7 @@
 """The type of each verb's summary. The manual's reference is made from the keys' docstrings.
 
 A key that is newer than the first folders of format 1 is `NotRequired`, and reports read it with ``get``.
+The summaries that share parts of a report are `final`, which lets ``"plan" in summary`` tell them apart.
 """
 
 from typing import TypeVar

@@ -1,6 +1,6 @@
 """The summary of `fit`."""
 
-from typing import TypedDict
+from typing import TypedDict, final
 
 from epiweave.summaries.common import R0, Interval, ModelSummary
 
@@ -70,5 +70,6 @@ class Findings(TypedDict):
     """The [reproduction numbers](methods.md#reproduction-numbers) at the estimates"""
 
 
+@final
 class FitSummary(ModelSummary, Findings):
     pass

@@ -1,6 +1,6 @@
 """The summaries of `simulate` and `plan`."""
 
-from typing import TypedDict
+from typing import TypedDict, final
 
 from epiweave.summaries.common import R0, Interval, ModelSummary, Spread
 
@@ -139,7 +139,7 @@ class SimulatedR0(R0):
     """The mean number that an index case infected in the runs"""
 
 
-class RunSummary(ModelSummary):
+class Runs(ModelSummary):
     run: RunSettings
     """What was simulated"""
     r0: SimulatedR0
@@ -171,6 +171,15 @@ class PlanChoice(TypedDict):
     """The best of those"""
 
 
-class PlanSummary(RunSummary):
+@final
+class RunSummary(Runs):
+    pass
+
+
+@final
+class PlanSummary(Runs):
     plan: PlanChoice
     """[The choice and its rivals](plan.md#what-you-get)"""
+
+
+Simulated = RunSummary | PlanSummary

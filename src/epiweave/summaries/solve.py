@@ -1,6 +1,6 @@
 """The summary of `solve`."""
 
-from typing import TypedDict
+from typing import TypedDict, final
 
 from epiweave.summaries.common import R0, ModelSummary
 
@@ -110,6 +110,7 @@ class SolveSettings(TypedDict):
     """The estimated error, as a share of a state's largest count; 0 for steps of one day"""
 
 
+@final
 class SolveSummary(ModelSummary, SolvedOutcome, Analysis):
     solve: SolveSettings
     """How it was solved"""

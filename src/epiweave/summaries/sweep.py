@@ -1,6 +1,6 @@
 """The summary of `sweep`."""
 
-from typing import TypedDict
+from typing import TypedDict, final
 
 from epiweave.summaries.common import ModelSummary
 
@@ -33,6 +33,7 @@ class SweepSettings(TypedDict):
     """The baseline's [sensitivities](sweeps.md#which-keys-matter-most), largest first"""
 
 
+@final
 class SweepSummary(ModelSummary):
     sweep: SweepSettings
     """What was swept. `network`, `model` and `start` are those of the first point"""

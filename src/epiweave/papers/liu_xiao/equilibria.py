@@ -65,12 +65,12 @@ def endemic() -> tuple[list[Claim], list[Chart | ReportTable]]:
     claims, rows = [], []
     for model, point in zip(MODELS, ("P2", "P4"), strict=True):
         exact = model.solve().summary["equilibria"]["endemic"]
-        below, above, endemic = (
+        below, above, equilibrium = (
             _without_deaths(model, beta) for beta in (model.beta_for(0.9), model.beta_for(1.1), BETA)
         )
-        ours = {state: people / SIZE for state, people in endemic["state"].items()}
+        ours = {state: people / SIZE for state, people in equilibrium["state"].items()}
         printed = _printed_point(model, ours["E"])
-        root = complex(endemic["leading_root"]["real"], endemic["leading_root"]["imaginary"])
+        root = complex(equilibrium["leading_root"]["real"], equilibrium["leading_root"]["imaginary"])
         claims += [
             erratum(
                 f"{point} is an endemic equilibrium of {model.name}",
@@ -86,7 +86,7 @@ def endemic() -> tuple[list[Claim], list[Chart | ReportTable]]:
                 f"{point} is stable only when beta is above the threshold",
                 "stable above it",
                 f"a leading root of {_spelt(root)} at the paper's values",
-                met=below["state"] is None and bool(above["stable"] and endemic["stable"]),
+                met=below["state"] is None and bool(above["stable"] and equilibrium["stable"]),
                 rule="With the dead as recovered and the delay kept, it is absent at 0.9 times the threshold, "
                 "and stable at 1.1 times and at the paper's values.",
             ),

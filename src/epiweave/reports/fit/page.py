@@ -1,20 +1,20 @@
 """The report of `epiweave fit`."""
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from epiweave.reports.fit import words as fit_words
-from epiweave.reports.parts import charts, words
+from epiweave.reports.parts import charts
+from epiweave.reports.parts.answer import Tables
 from epiweave.reports.parts.assumptions import assumptions
 from epiweave.reports.parts.diagram import diagram
 from epiweave.reports.parts.page import Block, Chart, KeyFigure, Page, Paragraph, ReportSection, ReportTable
+from epiweave.summaries.fit import FitSummary, FittedSeries
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
-Tables = Mapping[str, pd.DataFrame]
 _MEANINGS = {"new": "New entries to", "present": "People in", "total": "Entries so far to"}
 _INTERVALS = {
     "equations": "Each interval holds the values that fit nearly as well when the other parameters make up for them "
@@ -23,7 +23,7 @@ _INTERVALS = {
 }
 
 
-def page(summary: words.Summary, tables: Tables) -> Page:
+def page(summary: FitSummary, tables: Tables) -> Page:
     header, *rows = fit_words.estimate_rows(summary)
     meaning = f"{_INTERVALS[summary['fit']['method']]} It takes the model and its other values to be right."
     return Page(
@@ -44,7 +44,7 @@ def page(summary: words.Summary, tables: Tables) -> Page:
     )
 
 
-def figure(summary: words.Summary, tables: Tables) -> "Figure":
+def figure(summary: FitSummary, tables: Tables) -> "Figure":
     """The first series and its fit."""
     from plotly.graph_objects import Figure
 
@@ -53,13 +53,13 @@ def figure(summary: words.Summary, tables: Tables) -> "Figure":
     )
 
 
-def _rows(series: Mapping[str, Any], tables: Tables) -> tuple[pd.DataFrame, str]:
+def _rows(series: FittedSeries, tables: Tables) -> tuple[pd.DataFrame, str]:
     """One series, with its dates in place of the days if it has them; and the name of that axis."""
     rows = tables["fit"][tables["fit"]["series"] == series["name"]]
     return (rows.assign(day=rows["date"]), "Date") if "date" in rows else (rows, "Day")
 
 
-def _fit_figure(series: Mapping[str, Any], tables: Tables) -> charts.Figure:
+def _fit_figure(series: FittedSeries, tables: Tables) -> charts.Figure:
     rows, axis = _rows(series, tables)
     traces = [
         charts.band(rows, "low", "high", charts.BLUE, name="Where 95% of counts should fall"),
@@ -69,7 +69,7 @@ def _fit_figure(series: Mapping[str, Any], tables: Tables) -> charts.Figure:
     return charts.plot(traces, x=axis, y=f"{_MEANINGS[series['kind']]} {', '.join(series['states'])}")
 
 
-def _charts(series: Mapping[str, Any], tables: Tables) -> list[Block]:
+def _charts(series: FittedSeries, tables: Tables) -> list[Block]:
     rows, axis = _rows(series, tables)
     inside = int(rows["observed"].between(rows["low"], rows["high"]).sum())
     points = charts.line(rows, "residual", charts.VERMILION, name="Residual", mode="markers")

@@ -4,6 +4,8 @@ import math
 
 from epiweave import wording
 from epiweave.reports.parts import words
+from epiweave.summaries import known
+from epiweave.summaries.fit import FitSummary
 
 LIKELIHOODS = {
     "normal": "least squares",
@@ -12,10 +14,11 @@ LIKELIHOODS = {
 }
 
 
-def headline(summary: words.Summary) -> list[str]:
+def headline(summary: FitSummary) -> list[str]:
     fit, goodness = summary["fit"], summary["goodness"]
     how = (
-        f"The equations were fitted to {wording.counted(fit['points'], 'count')} by {LIKELIHOODS[fit['likelihood']]}."
+        f"The equations were fitted to {wording.counted(fit['points'], 'count')} by "
+        f"{LIKELIHOODS[known(fit['likelihood'])]}."
         if fit["method"] == "equations"
         else f"The network simulation was fitted to {wording.counted(fit['points'], 'count')} by approximate "
         "Bayesian computation."
@@ -30,7 +33,7 @@ def headline(summary: words.Summary) -> list[str]:
         value, low, high = spelt(r0, *ends)
         interval = f" ({low} to {high})" if low != high else ""
         sentences.append(
-            f"With even mixing, R0 at the start is {value}{interval}.{words.r0_omissions(summary)}"
+            f"With even mixing, R0 at the start is {value}{interval}.{words.r0_omissions(summary['r0'])}"
         )
     return sentences
 
@@ -42,7 +45,7 @@ def spelt(value: float, low: float, high: float) -> list[str]:
     return [f"{each:.{digits}g}" if abs(each) < 1000 else f"{each:,.0f}" for each in (value, low, high)]
 
 
-def estimate_rows(summary: words.Summary) -> list[list[str]]:
+def estimate_rows(summary: FitSummary) -> list[list[str]]:
     """With a header."""
     rows = [["Parameter", "Estimate", "95% interval", "Bounds"]]
     for name, each in summary["estimates"].items():

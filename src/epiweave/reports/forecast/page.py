@@ -1,6 +1,5 @@
 """The report of `epiweave forecast`."""
 
-from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -8,17 +7,18 @@ import pandas as pd
 from epiweave import wording
 from epiweave.reports.forecast import words as forecast_words
 from epiweave.reports.parts import charts, words
+from epiweave.reports.parts.answer import Tables
 from epiweave.reports.parts.page import Block, Chart, KeyFigure, Page, Paragraph, ReportSection, ReportTable
+from epiweave.summaries.forecast import ForecastSummary
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
-Tables = Mapping[str, pd.DataFrame]
 _MOST_DRAWN = 12
 _PERIODS_SHOWN = 80
 
 
-def page(summary: words.Summary, tables: Tables) -> Page:
+def page(summary: ForecastSummary, tables: Tables) -> Page:
     names = list(summary["locations"])
     subject, *answer = forecast_words.headline(summary)
     sections = [
@@ -43,7 +43,7 @@ def page(summary: words.Summary, tables: Tables) -> Page:
     )
 
 
-def figure(summary: words.Summary, tables: Tables) -> "Figure":
+def figure(summary: ForecastSummary, tables: Tables) -> "Figure":
     """The first location's counts and forecast."""
     from plotly.graph_objects import Figure
 
@@ -52,7 +52,7 @@ def figure(summary: words.Summary, tables: Tables) -> "Figure":
     )
 
 
-def _key_figures(summary: words.Summary) -> list[KeyFigure]:
+def _key_figures(summary: ForecastSummary) -> list[KeyFigure]:
     keys = []
     if len(summary["locations"]) == 1:
         (place,) = summary["locations"].values()
@@ -85,7 +85,7 @@ def _on_axis(rows: pd.DataFrame, column: str) -> pd.DataFrame:
     return rows.assign(day=dates if forecast_words.is_date(dates.iloc[0]) else dates.astype(float))
 
 
-def _counts(summary: words.Summary, tables: Tables, name: str, traces: list[charts.Trace]) -> charts.Figure:
+def _counts(summary: ForecastSummary, tables: Tables, name: str, traces: list[charts.Trace]) -> charts.Figure:
     rows = tables["observed"][tables["observed"]["location"] == name].tail(_PERIODS_SHOWN)
     data = charts.line(_on_axis(rows, "date"), "value", charts.INK, name="Counts", mode="lines+markers")
     data["line"]["width"] = 1
@@ -93,7 +93,7 @@ def _counts(summary: words.Summary, tables: Tables, name: str, traces: list[char
     return charts.plot([*traces, data], x=axis, y=summary["forecast"]["target"])
 
 
-def _fan(summary: words.Summary, tables: Tables, name: str) -> charts.Figure:
+def _fan(summary: ForecastSummary, tables: Tables, name: str) -> charts.Figure:
     place = summary["locations"][name]
     now = dict.fromkeys(place["ahead"][0], place["last"]) | {"target_end_date": place["reference_date"]}
     rows = _on_axis(pd.DataFrame([now, *place["ahead"]]), "target_end_date")
@@ -105,7 +105,7 @@ def _fan(summary: words.Summary, tables: Tables, name: str) -> charts.Figure:
     return _counts(summary, tables, name, traces)
 
 
-def _ahead(summary: words.Summary, tables: Tables, name: str) -> list[Block]:
+def _ahead(summary: ForecastSummary, tables: Tables, name: str) -> list[Block]:
     header, *rows = forecast_words.rows(summary, [name])
     caption = "The newest counts are often revised upward, and the forecast takes them as they stand."
     blocks: list[Block] = [
@@ -114,11 +114,11 @@ def _ahead(summary: words.Summary, tables: Tables, name: str) -> list[Block]:
     ]
     if demand := summary["locations"][name]["demand"]:
         amounts = [
-            [f"{each}: {label}", *map(words.enough, use[key].values())]
+            [f"{each}: {label}", *map(words.enough, by_chance.values())]
             for each, use in demand.items()
-            for key, label in (
-                ("capacity", f"capacity, in units {forecast_words.peak(summary)}"),
-                ("stock", f"stock, in {words.total_unit(summary, each)} over all these periods"),
+            for by_chance, label in (
+                (use["capacity"], f"capacity, in units {forecast_words.peak(summary)}"),
+                (use["stock"], f"stock, in {words.total_unit(summary, each)} over all these periods"),
             )
         ]
         blocks += [
@@ -128,7 +128,7 @@ def _ahead(summary: words.Summary, tables: Tables, name: str) -> list[Block]:
     return blocks
 
 
-def _record(summary: words.Summary, tables: Tables, name: str) -> list[ReportSection]:
+def _record(summary: ForecastSummary, tables: Tables, name: str) -> list[ReportSection]:
     past = tables["backtest"]
     own = past[past["location"] == name]
     if own.empty:
@@ -170,7 +170,7 @@ def _record(summary: words.Summary, tables: Tables, name: str) -> list[ReportSec
     ]
 
 
-def _method(summary: words.Summary) -> ReportSection:
+def _method(summary: ForecastSummary) -> ReportSection:
     model = (
         " The model's equations are fitted to the counts too, and each of the many simulated futures leans "
         "towards them by a weight of its own."

@@ -2,24 +2,25 @@
 
 from epiweave import wording
 from epiweave.reports.parts import words
+from epiweave.summaries.forecast import ForecastSummary
 from epiweave.tables.counts import UNITS
 
 _MEANINGS = {"new": "new counts", "present": "counts of those present", "total": "cumulative counts"}
 
 
-def periods(summary: words.Summary, count: int) -> str:
+def periods(summary: ForecastSummary, count: int) -> str:
     period = summary["forecast"]["period"]
     unit = UNITS.get(period)
     return wording.counted(count, unit) if unit else wording.counted(count * period, "day")
 
 
-def subject(summary: words.Summary) -> str:
+def subject(summary: ForecastSummary) -> str:
     forecast = summary["forecast"]
     dating = ", each dated by its first day" if forecast.get("dated_by") == "start" else ""
     return f"'{forecast['target']}' is read as {_MEANINGS[forecast['counts']]}, {periods(summary, 1)} apart{dating}."
 
 
-def headline(summary: words.Summary) -> list[str]:
+def headline(summary: ForecastSummary) -> list[str]:
     places, span = summary["locations"], periods(summary, summary["forecast"]["horizon"])
     sentences = []
     for name, place in places.items():
@@ -42,7 +43,7 @@ def headline(summary: words.Summary) -> list[str]:
     return [subject(summary), *sentences, *record(summary)]
 
 
-def peak(summary: words.Summary) -> str:
+def peak(summary: ForecastSummary) -> str:
     """When the capacity is needed. A forecast knows nothing of the days within a period."""
     period = summary["forecast"]["period"]
     return (
@@ -50,7 +51,7 @@ def peak(summary: words.Summary) -> str:
     )
 
 
-def record(summary: words.Summary) -> list[str]:
+def record(summary: ForecastSummary) -> list[str]:
     past = summary["backtest"]
     if past is None:
         return []
@@ -73,10 +74,10 @@ def is_date(text: str) -> bool:
     return text.count("-") == 2
 
 
-def rows(summary: words.Summary, locations: list[str] | None = None) -> list[list[str]]:
+def rows(summary: ForecastSummary, locations: list[str] | None = None) -> list[list[str]]:
     """With a header. Unless locations are named, a table of several has each one's last period alone."""
     names = locations or list(summary["locations"])
-    found = [
+    body = [
         [
             *([name] if len(names) > 1 else []),
             day(each["target_end_date"]),
@@ -95,5 +96,5 @@ def rows(summary: words.Summary, locations: list[str] | None = None) -> list[lis
             "50% interval",
             "90% interval",
         ],
-        *found,
+        *body,
     ]

@@ -1,6 +1,5 @@
 """The report of ``epiweave network``."""
 
-from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,7 +8,8 @@ import pandas as pd
 from epiweave import wording
 from epiweave.networks.drawing import Drawing
 from epiweave.reports.network.words import MEANINGS, headline, most_central, number
-from epiweave.reports.parts import charts, words
+from epiweave.reports.parts import charts
+from epiweave.reports.parts.answer import Tables
 from epiweave.reports.parts.page import (
     Block,
     Bullets,
@@ -21,14 +21,13 @@ from epiweave.reports.parts.page import (
     ReportTable,
 )
 from epiweave.reports.parts.picture import shade
+from epiweave.summaries.network import NetworkShape, Reference, SavedNetworkSummary
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
-Tables = Mapping[str, pd.DataFrame]
 
-
-def page(summary: words.Summary, tables: Tables) -> Page:
+def page(summary: SavedNetworkSummary, tables: Tables) -> Page:
     shape = summary["network"]
     gephi = [Paragraph("To explore the whole network, open network.gexf in Gephi.")]
     return Page(
@@ -52,7 +51,7 @@ def page(summary: words.Summary, tables: Tables) -> Page:
     )
 
 
-def figure(summary: words.Summary, tables: Tables) -> "Figure":
+def figure(summary: SavedNetworkSummary, tables: Tables) -> "Figure":
     """The network, coloured by betweenness."""
     from plotly.graph_objects import Figure
 
@@ -60,7 +59,7 @@ def figure(summary: words.Summary, tables: Tables) -> "Figure":
     return Figure(_picture(summary, tables).figure).update_layout(title={"text": title}, margin={"t": 60})
 
 
-def _picture(summary: words.Summary, tables: Tables) -> Chart:
+def _picture(summary: SavedNetworkSummary, tables: Tables) -> Chart:
     drawn, links = tables["picture_people"], tables["picture_links"].to_numpy(dtype=np.int64)
     drawing = Drawing(np.arange(len(drawn)), drawn[["x", "y"]].to_numpy(), links, summary["picture"])
     meaning = f"betweenness, {MEANINGS['betweenness']}"
@@ -93,16 +92,20 @@ def _degrees(table: pd.DataFrame) -> Chart:
     return Chart("How many contacts people have", charts.plot([bars], x="Contacts", y="People"), caption)
 
 
-def _small_world(shape: words.Summary) -> list[Block]:
+def _small_world(shape: NetworkShape) -> list[Block]:
     if (test := shape["small_world"]) is None:
         return []
-    networks = {
-        "This network": {**shape, "degree": shape["mean_degree"]},
+    networks: dict[str, Reference] = {
+        "This network": {
+            "degree": shape["mean_degree"],
+            "clustering": shape["clustering"],
+            "path_length": shape["path_length"],
+        },
         "A ring": test["ring"],
         "A random network": test["random"],
     }
     rows = [
-        [name, *(number(values[key]) for key in ("degree", "clustering", "path_length"))]
+        [name, *map(number, (values["degree"], values["clustering"], values["path_length"]))]
         for name, values in networks.items()
     ]
     return [

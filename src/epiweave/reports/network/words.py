@@ -1,10 +1,13 @@
 """A network's shape and its central people, in words that the terminal and the report share."""
 
+from typing import Literal
+
 import pandas as pd
 
 from epiweave import wording
 from epiweave.networks.measures.ranking import best_first
-from epiweave.reports.parts import words
+from epiweave.summaries import known
+from epiweave.summaries.network import NetworkShape
 
 MEANINGS = {
     "degree": "the number of people someone meets",
@@ -15,7 +18,7 @@ MEANINGS = {
 }
 
 
-def headline(shape: words.Summary) -> list[str]:
+def headline(shape: NetworkShape) -> list[str]:
     if shape["path_length"] is None:
         return ["Nobody has a contact, so nothing can spread along links."]
     if shape["small_world"] is None:
@@ -29,13 +32,13 @@ def headline(shape: words.Summary) -> list[str]:
     return [parts, _verdict(shape)]
 
 
-def _verdict(shape: words.Summary) -> str:
-    test = shape["small_world"]
+def _verdict(shape: NetworkShape) -> str:
+    test = known(shape["small_world"])
     if not test["whole"]:
         return "It is not a small world: most pairs of people cannot reach each other at all."
 
-    def beside(key: str) -> str:
-        ring, random = (number(test[kind][key]) for kind in ("ring", "random"))
+    def beside(key: Literal["clustering", "path_length"]) -> str:
+        ring, random = number(test["ring"][key]), number(test["random"][key])
         return f"{number(shape[key])}, against {ring} in a ring and {random} at random"
 
     clustering = "high" if test["clustered"] else "not high enough"

@@ -3,19 +3,15 @@
 from epiweave import wording
 from epiweave.reports.parts import words
 from epiweave.reports.parts.page import Block, Bullets, Paragraph, ReportSection, ReportTable
+from epiweave.summaries.fit import FitSummary
+from epiweave.summaries.run import Simulated
+from epiweave.summaries.solve import SolveSummary
+from epiweave.summaries.sweep import SweepSummary
 
-R0_MEANINGS = {
-    "typical": ("For a typical case", "People infected by someone whom a random first case infected."),
-    "network": (
-        "Where contact is closest",
-        "The growth of each generation where spread is fastest. One close household can carry all of it.",
-    ),
-    "index_case": ("From a first case", "People whom a first case infected, on average, in these runs."),
-    "mean_field": ("If everyone mixed evenly", "The textbook figure, which ignores who meets whom."),
-}
+Modelled = Simulated | SolveSummary | FitSummary | SweepSummary
 
 
-def caution(summary: words.Summary) -> str:
+def caution(summary: Modelled) -> str:
     """The assumptions in brief, for the top of the page."""
     assumed = [name for name, source in summary["model"]["sources"].items() if source.startswith("Assumed")]
     chance = "their ranges show chance alone" if "run" in summary else "leave out chance"
@@ -25,11 +21,11 @@ def caution(summary: words.Summary) -> str:
     return f"{text} All the assumptions are listed at the end."
 
 
-def assumptions(summary: words.Summary) -> ReportSection:
-    model, run = summary["model"], summary.get("run")
+def assumptions(summary: Modelled) -> ReportSection:
+    model = summary["model"]
     clock = "in steps of one day" if model["clock"] == "daily" else "in continuous time"
-    if run:
-        subject = "The ranges"
+    if "run" in summary:
+        subject, run = "The ranges", summary["run"]
         how = f"{wording.counted(run['runs'], 'run')} of up to {wording.counted(run['days'], 'day')}, "
         how += f"{clock}, with seed {run['seed']}."
     elif "solve" not in summary:
@@ -48,7 +44,7 @@ def assumptions(summary: words.Summary) -> ReportSection:
         Bullets("The people and the start", [summary["network"]["description"], *summary["start"]]),
         Bullets("The disease", model["description"]),
     ]
-    sources = model["sources"] | dict.fromkeys(summary.get("estimates", ()), "Estimated from the counts")
+    sources = model["sources"] | dict.fromkeys(_estimated(summary), "Estimated from the counts")
     values = [
         [name, _value(model["parameters"].get(name, "")), sources.get(name, "Set in the scenario")]
         for name in {**model["parameters"], **model["sources"]}
@@ -57,17 +53,46 @@ def assumptions(summary: words.Summary) -> ReportSection:
         blocks.append(
             ReportTable("Values and their sources", ["Name", "Value", "Source"], values, numeric=False)
         )
-    r0 = [
-        [name, wording.number(value), meaning + ("" if key == "index_case" else words.r0_omissions(summary))]
-        for key, (name, meaning) in R0_MEANINGS.items()
-        if (value := summary.get("r0", {}).get(key)) is not None
-    ]
-    if r0:
+    if r0 := _r0_rows(summary):
         blocks.append(
             ReportTable("The reproduction number, R0", ["Kind", "Value", "Meaning"], r0, numeric=False)
         )
     blocks.append(Paragraph(f"{how} The file summary.json records the whole scenario."))
     return ReportSection("What was assumed", blocks)
+
+
+def _estimated(summary: Modelled) -> list[str]:
+    return list(summary["estimates"]) if "fit" in summary else []
+
+
+def _r0_rows(summary: Modelled) -> list[list[str]]:
+    if "r0" not in summary:
+        return []
+    r0, omissions = summary["r0"], words.r0_omissions(summary["r0"])
+    kinds = [
+        (
+            "For a typical case",
+            r0.get("typical"),
+            f"People infected by someone whom a random first case infected.{omissions}",
+        ),
+        (
+            "Where contact is closest",
+            r0["network"],
+            f"The growth of each generation where spread is fastest. "
+            f"One close household can carry all of it.{omissions}",
+        ),
+        (
+            "From a first case",
+            summary["r0"]["index_case"] if "run" in summary else None,
+            "People whom a first case infected, on average, in these runs.",
+        ),
+        (
+            "If everyone mixed evenly",
+            r0["mean_field"],
+            f"The textbook figure, which ignores who meets whom.{omissions}",
+        ),
+    ]
+    return [[name, wording.number(value), meaning] for name, value, meaning in kinds if value is not None]
 
 
 def _value(value: float | str) -> str:

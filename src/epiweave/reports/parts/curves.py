@@ -8,8 +8,10 @@ import pandas as pd
 
 from epiweave import wording
 from epiweave.actions import BASELINE
-from epiweave.reports.parts import charts, words
+from epiweave.reports.parts import charts
+from epiweave.reports.parts.answer import Tables
 from epiweave.reports.parts.page import Block, Chart
+from epiweave.summaries.run import Simulated
 
 
 def baseline(table: pd.DataFrame) -> pd.DataFrame:
@@ -23,12 +25,12 @@ class OutbreakCurves:
 
     over: str
     """Which runs these are, in words."""
-    states: Mapping[str, pd.DataFrame]
+    states: Tables
     new_cases: pd.DataFrame
     styles: Mapping[str, charts.Style]
 
     @classmethod
-    def of(cls, summary: words.Summary, tables: Mapping[str, pd.DataFrame]) -> "OutbreakCurves":
+    def of(cls, summary: Simulated, tables: Tables) -> "OutbreakCurves":
         large = summary["strategies"][BASELINE]["large"]["runs"]
         daily = baseline(tables["daily_large" if large else "daily"])
         states = {state: daily[daily["state"] == state] for state in summary["model"]["states"]}

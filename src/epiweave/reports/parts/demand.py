@@ -1,14 +1,19 @@
 """What is needed: the part of a report on demand."""
 
-from collections.abc import Mapping
+from typing import Literal
 
 import pandas as pd
 
 from epiweave import wording
 from epiweave.actions import BASELINE
 from epiweave.reports.parts import charts, words
+from epiweave.reports.parts.answer import Tables
 from epiweave.reports.parts.curves import baseline
 from epiweave.reports.parts.page import Block, Chart, Paragraph, ReportSection, ReportTable
+from epiweave.summaries import known
+from epiweave.summaries.common import Summary
+from epiweave.summaries.run import Outcome, Simulated
+from epiweave.summaries.solve import SolveSummary
 
 TITLE = "What is needed"
 STAGES = {
@@ -18,27 +23,27 @@ STAGES = {
 }
 
 
-def simulated(summary: words.Summary, tables: Mapping[str, pd.DataFrame]) -> list[ReportSection]:
-    outcome = summary["strategies"][BASELINE]
-    sources = {"runs": outcome} | ({"large outbreaks": outcome["large"]} if outcome["large"]["runs"] else {})
-    over = list(sources)[-1]
+def simulated(summary: Simulated, tables: Tables) -> list[ReportSection]:
+    typical, over = words.typical_runs(summary)
+    sources: dict[str, Outcome] = {"runs": summary["strategies"][BASELINE], over: typical}
     blocks: list[Block] = []
-    for name, use in sources[over]["demand"].items():
+    for name, use in typical["demand"].items():
+        peak_day = known(use["peak_day"])
         rows = _days(tables["demand" if over == "runs" else "demand_large"], name)
         traces = [
             charts.band(rows, "q05", "q95", charts.BLUE, name=f"9 in 10 {over}"),
             charts.line(rows, "median", charts.BLUE, name="Median"),
         ]
         caption = (
-            f"Over the {over}. Use typically peaks on day {wording.whole(use['peak_day']['median'])} "
-            f"({words.between(use['peak_day'])} in 9 of 10). Plan by the table below, not by this band."
+            f"Over the {over}. Use typically peaks on day {wording.whole(peak_day['median'])} "
+            f"({words.between(peak_day)} in 9 of 10). Plan by the table below, not by this band."
         )
         amounts = [
-            [f"{label}, of all {runs}", *map(words.enough, source["demand"][name][key].values())]
+            [f"{label}, of all {runs}", *map(words.enough, known(source["demand"][name][key]).values())]
             for key, label in labels(summary, name).items()
             for runs, source in sources.items()
         ]
-        columns = ["Suffices in", *(f"{share}%" for share in use["stock"])]
+        columns = ["Suffices in", *(f"{share}%" for share in known(use["stock"]))]
         blocks += [
             _chart(name, traces, caption),
             ReportTable(f"How much is enough: {name}", columns, amounts),
@@ -46,7 +51,7 @@ def simulated(summary: words.Summary, tables: Mapping[str, pd.DataFrame]) -> lis
     return _section(blocks)
 
 
-def solved(summary: words.Summary, tables: Mapping[str, pd.DataFrame]) -> list[ReportSection]:
+def solved(summary: SolveSummary, tables: Tables) -> list[ReportSection]:
     blocks: list[Block] = []
     for name, use in summary["demand"].items():
         rows = _days(tables["demand"], name)
@@ -80,7 +85,7 @@ def solved(summary: words.Summary, tables: Mapping[str, pd.DataFrame]) -> list[R
     return _section(blocks)
 
 
-def labels(summary: words.Summary, name: str) -> dict[str, str]:
+def labels(summary: Summary, name: str) -> dict[Literal["capacity", "stock"], str]:
     return {
         "capacity": "Capacity: units on the peak day",
         "stock": f"Stock: {words.total_unit(summary, name)} in all",

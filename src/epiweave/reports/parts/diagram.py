@@ -1,6 +1,5 @@
 """A model's states as boxes in a row, with an arrow for each move."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,19 +7,23 @@ import numpy as np
 from epiweave.arrays import Floats
 from epiweave.reports.parts import charts
 from epiweave.reports.parts.page import Chart
+from epiweave.summaries.common import ModelDescription
 
 HALF_WIDTH, HALF_HEIGHT = 0.27, 0.2
 
 
-def diagram(model: Mapping[str, Any]) -> Chart:
-    places = {state: place for place, state in enumerate(model["states"])}
+def diagram(model: ModelDescription) -> Chart:
+    places: dict[str | None, int] = {state: place for place, state in enumerate(model["states"])}
     styles = charts.state_styles(model)
     # An arrow that several transitions share is drawn once, as an infection if any of them is one.
     arrows: dict[tuple[int | None, int | None], list[str]] = {}
     for move in model["moves"]:
         if move["from"] != move["to"]:
             arrows.setdefault((places.get(move["from"]), places.get(move["to"])), []).extend(move["by"])
-    notes = [_text(place, 0, state, size=17 if len(state) < 5 else 11) for state, place in places.items()]
+    notes = [
+        _text(place, 0, state, size=17 if len(state) < 5 else 11)
+        for place, state in enumerate(model["states"])
+    ]
     traces, heights = [], [-0.5, 0.5]
     for (origin, target), by in arrows.items():
         x, y = (axis.round(3).tolist() for axis in _path(origin, target))
@@ -47,7 +50,7 @@ def diagram(model: Mapping[str, Any]) -> Chart:
             "y1": HALF_HEIGHT,
         }
         | {"line": {"color": styles[state].colour, "width": 3}}
-        for state, place in places.items()
+        for place, state in enumerate(model["states"])
     ]
     low, high = min(heights) - 0.25, max(heights) + 0.25
     figure = charts.plot(

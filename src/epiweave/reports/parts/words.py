@@ -1,14 +1,14 @@
 """Numbers and results in plain words. The terminal prints these too, so nothing heavy is imported."""
 
 import math
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable
 
 from epiweave.actions import BASELINE
+from epiweave.outputs import CASES, DEATHS
+from epiweave.summaries import known
+from epiweave.summaries.common import R0, Quantiles, Spread, Summary
+from epiweave.summaries.run import Outcome, Simulated
 from epiweave.wording import counted, number, people, percent, whole
-
-Summary = Mapping[str, Any]
-Spread = Mapping[str, float]
 
 METHODS = {
     "mean-field": "mean-field equations",
@@ -23,31 +23,37 @@ FEW_RUNS = 20
 """With fewer runs than this, a range that should hold 9 in 10 of them is little more than a guess."""
 
 
-def between(spread: Spread, word: Callable[[float], str] = whole) -> str:
+def between(spread: Quantiles, word: Callable[[float], str] = whole) -> str:
     """The range that holds 9 in 10 runs."""
-    low, high = word(spread["q05"]), word(spread["q95"])
-    return low if low == high else f"{low} to {high}"
+    return from_to(spread["q05"], spread["q95"], word)
+
+
+def from_to(low: float, high: float, word: Callable[[float], str] = whole) -> str:
+    return word(low) if word(low) == word(high) else f"{word(low)} to {word(high)}"
 
 
 def chance_interval(hits: int, runs: int) -> tuple[float, float]:
-    """Wilson's 95% interval for a probability, which stays honest at no hits and at all hits."""
+    """Wilson's 95% interval for a probability, which stays honest at no hits and at all hits.
+
+    Wilson (1927), "Probable inference, the law of succession, and statistical inference".
+    """
     z = 1.959963984540054
     centre = (hits + z * z / 2) / (runs + z * z)
     half = z * math.sqrt(hits * (runs - hits) / runs + z * z / 4) / (runs + z * z)
     return 0.0 if hits == 0 else centre - half, 1.0 if hits == runs else centre + half
 
 
-def main_peak(summary: Summary) -> tuple[str, Mapping[str, Spread]] | None:
+def main_peak(summary: Simulated) -> tuple[str, Spread, Spread] | None:
     """The fullest infectious state of the large outbreaks, with the size and day of its peak."""
     large, model = summary["strategies"][BASELINE]["large"], summary["model"]
     states = model["infectious"] or model["infected"]
     if not large["runs"] or not states:
         return None
-    state = max(states, key=lambda name: large["peak"][name]["size"]["median"])
-    return state, large["peak"][state]
+    state = max(states, key=lambda name: known(large["peak"][name]["size"])["median"])
+    return state, known(large["peak"][state]["size"]), known(large["peak"][state]["day"])
 
 
-def headline(summary: Summary) -> list[str]:
+def headline(summary: Simulated) -> list[str]:
     """How likely a large outbreak is, how many it infects and when it peaks."""
     outcome, run = summary["strategies"][BASELINE], summary["run"]
     large = outcome["large"]
@@ -61,11 +67,11 @@ def headline(summary: Summary) -> list[str]:
             *_large_outbreaks(summary),
         ]
     else:
-        limit = chance_interval(0, run["runs"])[1]
+        limit, cases = chance_interval(0, run["runs"])[1], CASES.spread(outcome)
         sentences = [
             f"{meaning} happened in none of {runs}, so its chance is probably below {percent(limit)}.",
-            f"A typical run infects {people(outcome['cases']['median'])}, the first cases included "
-            f"({between(outcome['cases'])} in 9 of 10 runs).",
+            f"A typical run infects {people(cases['median'])}, the first cases included "
+            f"({between(cases)} in 9 of 10 runs).",
         ]
     if outcome["cut_short"]:
         sentences.append(
@@ -86,25 +92,31 @@ def total_unit(summary: Summary, demand: str) -> str:
     return "unit-days" if "per_day" in summary["provenance"]["scenario"]["demand"][demand] else "units"
 
 
-def stocks(summary: Summary, opening: str = "For") -> list[str]:
-    """How much of each demand to hold: for a large outbreak, or for any run when none was large."""
+def typical_runs(summary: Simulated) -> tuple[Outcome, str]:
+    """The baseline's large outbreaks, or all its runs when none was large; and what to call them."""
     outcome = summary["strategies"][BASELINE]
-    source, over = (outcome["large"], "large outbreaks") if outcome["large"]["runs"] else (outcome, "runs")
+    return (outcome["large"], "large outbreaks") if outcome["large"]["runs"] else (outcome, "runs")
+
+
+def stocks(summary: Simulated, opening: str = "For") -> list[str]:
+    """How much of each demand to hold: for a large outbreak, or for any run when none was large."""
+    source, over = typical_runs(summary)
     sentences = [
-        f"{opening} {name}, 95% of {over} need at most {enough(use['capacity']['95'])} units on the peak day (the "
-        f"capacity), and at most {enough(use['stock']['95'])} {total_unit(summary, name)} in all (the stock)."
+        f"{opening} {name}, 95% of {over} need at most {enough(known(use['capacity'])['95'])} units on the peak day "
+        f"(the capacity), and at most {enough(known(use['stock'])['95'])} {total_unit(summary, name)} in all "
+        "(the stock)."
         for name, use in source["demand"].items()
     ]
     return [*sentences, PEAK_OR_TOTAL] if sentences else []
 
 
-def r0_omissions(summary: Summary) -> str:
+def r0_omissions(r0: R0) -> str:
     """To follow a sentence that gives R0. Folders of format 1 may not have recorded them."""
-    omissions = summary["r0"].get("leaves_out")
+    omissions = r0.get("leaves_out")
     return f" That leaves out {', and '.join(omissions)}." if omissions else ""
 
 
-def r0_sentences(summary: Summary) -> list[str]:
+def r0_sentences(summary: Simulated) -> list[str]:
     """R0 for a typical case, and the network's own where that tells another story."""
     typical, network = summary["r0"].get("typical"), summary["r0"]["network"]
     if typical is None:
@@ -112,24 +124,25 @@ def r0_sentences(summary: Summary) -> list[str]:
     text = f"R0 is {number(typical)} for a typical case"
     if network is not None and network > 1.1 * typical:
         text += f", and {number(network)} where contact is closest"
-    return [f"{text}.{r0_omissions(summary)}"]
+    return [f"{text}.{r0_omissions(summary['r0'])}"]
 
 
-def _large_outbreaks(summary: Summary) -> list[str]:
+def _large_outbreaks(summary: Simulated) -> list[str]:
     large, size = summary["strategies"][BASELINE]["large"], summary["network"]["people"]
-    cases = large["cases"]
+    cases = CASES.spread(large)
     sentences = [
         f"A large outbreak typically infects {whole(cases['median'])} of the {people(size)} "
         f"({between(cases)} in 9 of 10 large outbreaks)."
     ]
-    if deaths := large.get("deaths"):
+    if DEATHS.name in large:
+        deaths = DEATHS.spread(large)
         sentences.append(f"It typically causes {counted(deaths['median'], 'death')} ({between(deaths)}).")
-    if found := main_peak(summary):
-        state, peak = found
+    if peak := main_peak(summary):
+        state, height, day = peak
         condition = "infectious" if summary["model"]["infectious"] == [state] else f"in state {state}"
         sentences.append(
-            f"It peaks around day {whole(peak['day']['median'])} ({between(peak['day'])}), with "
-            f"{people(peak['size']['median'])} {condition} at once ({between(peak['size'])})."
+            f"It peaks around day {whole(day['median'])} ({between(day)}), with "
+            f"{people(height['median'])} {condition} at once ({between(height)})."
         )
     if large["runs"] < FEW_RUNS:
         sentences.append(

@@ -1,14 +1,14 @@
 """What `epiweave plan` says in the terminal."""
 
-from epiweave.reports.parts import words
 from epiweave.reports.parts.answer import Answer, Tables
 from epiweave.reports.run import strategy_words
 from epiweave.summaries import PLAN
+from epiweave.summaries.run import PlanSummary
 
 MOST_NAMED = 25
 
 
-def answer(summary: words.Summary, tables: Tables) -> Answer:
+def answer(summary: PlanSummary, tables: Tables) -> Answer:
     people = list(tables["plan"]["person"])
     more = f" and {len(people) - MOST_NAMED:,} more" if len(people) > MOST_NAMED else ""
     named = ", ".join(people[:MOST_NAMED]) or "nobody"

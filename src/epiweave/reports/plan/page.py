@@ -1,19 +1,18 @@
 """The report of `epiweave plan`."""
 
-from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from epiweave import wording
 from epiweave.reports.parts import charts
+from epiweave.reports.parts.answer import Tables
 from epiweave.reports.parts.assumptions import assumptions, caution
 from epiweave.reports.parts.page import Block, Chart, Page, Paragraph, ReportSection, ReportTable
-from epiweave.reports.parts.words import Summary
-from epiweave.reports.run import strategies
-from epiweave.reports.run import strategy_words as compared
+from epiweave.reports.run import strategies, strategy_words
 from epiweave.reports.run.page import RunView, baseline_sections, subtitle
 from epiweave.summaries import PLAN
+from epiweave.summaries.run import PlanSummary
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -22,13 +21,13 @@ MOST_LISTED = 50
 MOST_ATTRIBUTES = 4
 
 
-def page(view: RunView) -> Page:
+def page(view: RunView[PlanSummary]) -> Page:
     summary = view.summary
     return Page(
         title=view.title,
         subtitle=subtitle(summary),
         key_figures=strategies.key_figures(summary, PLAN, "the plan"),
-        answer=[*compared.plan_verdict(summary), caution(summary)],
+        answer=[*strategy_words.plan_verdict(summary), caution(summary)],
         warnings=summary["warnings"],
         sections=[
             ReportSection(f"Whom to {summary['plan']['action']}", _people(summary, view.tables["plan"])),
@@ -40,7 +39,7 @@ def page(view: RunView) -> Page:
     )
 
 
-def figure(summary: Summary, tables: Mapping[str, pd.DataFrame]) -> "Figure":
+def figure(summary: PlanSummary, tables: Tables) -> "Figure":
     """Cases, or deaths, against the number of doses."""
     from plotly.graph_objects import Figure
 
@@ -49,7 +48,7 @@ def figure(summary: Summary, tables: Mapping[str, pd.DataFrame]) -> "Figure":
     return Figure(chart.figure).update_layout(title=title, height=450, margin={"t": 90})
 
 
-def _people(summary: Summary, plan: pd.DataFrame) -> list[Block]:
+def _people(summary: PlanSummary, plan: pd.DataFrame) -> list[Block]:
     top, linked = plan.head(MOST_LISTED), summary["network"]["links"] > 0
     columns = {"Rank": [str(rank) for rank in top["rank"]], "Person": list(top["person"])}
     for name in top.columns.drop(["rank", "person", "risk", "degree", "strength"], errors="ignore")[
@@ -76,9 +75,9 @@ def _people(summary: Summary, plan: pd.DataFrame) -> list[Block]:
     ]
 
 
-def _dose_chart(summary: Summary, doses: pd.DataFrame) -> Chart:
-    plan, measure = summary["plan"], compared.goal(summary)
-    spent, key = "Doses" if plan["action"] == "vaccinate" else "People isolated", compared.AVERTED[measure]
+def _dose_chart(summary: PlanSummary, doses: pd.DataFrame) -> Chart:
+    plan, measure = summary["plan"], strategy_words.goal(summary)
+    spent, key = "Doses" if plan["action"] == "vaccinate" else "People isolated", measure.averted
     traces = []
     for name, colour, dash in ((PLAN, charts.BLUE, "solid"), (plan["best_rival"], charts.ORANGE, "dash")):
         rows = doses[doses["strategy"] == name]
@@ -89,15 +88,15 @@ def _dose_chart(summary: Summary, doses: pd.DataFrame) -> Chart:
                 "mode": "lines+markers",
                 "name": "The plan" if name == PLAN else f"The best simple choice: {name}",
                 "x": rows["doses"].tolist(),
-                "y": rows[measure].round(3).tolist(),
+                "y": rows[measure.name].round(3).tolist(),
                 "error_y": {"array": half.round(3).tolist(), "thickness": 1.3},
                 "line": {"color": colour, "width": 2.5, "dash": dash},
             }
         )
-    figure = charts.plot(traces, x=spent, y=f"{measure.capitalize()}, on average", hovermode="x unified")
+    figure = charts.plot(traces, x=spent, y=f"{measure.noun.capitalize()}, on average", hovermode="x unified")
     figure["layout"]["xaxis"]["tickvals"] = traces[0]["x"]
     caption = (
         "Each point takes that many people from the top of the list. Its whisker is a 95% interval for the "
         "fall from no action. A plan made for the smaller number may do better."
     )
-    return Chart(f"{measure.capitalize()} against the number of {spent.lower()}", figure, caption)
+    return Chart(f"{measure.noun.capitalize()} against the number of {spent.lower()}", figure, caption)

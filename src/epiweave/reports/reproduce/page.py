@@ -2,12 +2,9 @@
 
 import json
 from collections import Counter
-from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-import pandas as pd
-
-from epiweave.reports.parts import words
+from epiweave.reports.parts.answer import Tables
 from epiweave.reports.parts.page import (
     Block,
     Chart,
@@ -18,11 +15,11 @@ from epiweave.reports.parts.page import (
     ReportTable,
     Slider,
 )
+from epiweave.summaries.reproduce import ReproduceSummary
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
-Tables = Mapping[str, pd.DataFrame]
 VERDICTS = {
     "reproduced": "ours meets the stated rule",
     "corrected": "the paper errs, and ours is the right form",
@@ -37,7 +34,7 @@ def spelt(value: float | str | None) -> str:
     return f"{value:,.0f}" if abs(value) >= 10_000 else f"{value:,.5g}"
 
 
-def page(summary: words.Summary, tables: Tables) -> Page:
+def page(summary: ReproduceSummary, tables: Tables) -> Page:
     counts = Counter(claim["verdict"] for claims in summary["papers"].values() for claim in claims)
     return Page(
         title=summary["title"],
@@ -54,7 +51,7 @@ def page(summary: words.Summary, tables: Tables) -> Page:
     )
 
 
-def figure(summary: words.Summary, tables: Tables) -> "Figure":
+def figure(summary: ReproduceSummary, tables: Tables) -> "Figure":
     """The first paper's first chart."""
     from plotly.graph_objects import Figure
 
@@ -62,7 +59,7 @@ def figure(summary: words.Summary, tables: Tables) -> "Figure":
     return Figure(json.loads(charts["content"].iloc[0])["figure"])
 
 
-def _paper(summary: words.Summary, tables: Tables, name: str) -> ReportSection:
+def _paper(summary: ReproduceSummary, tables: Tables, name: str) -> ReportSection:
     rows = [
         [
             each["claim"],

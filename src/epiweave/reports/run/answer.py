@@ -1,39 +1,39 @@
 """What `epiweave run` says in the terminal."""
 
+from collections.abc import Callable
+
 from epiweave import wording
 from epiweave.actions import BASELINE
+from epiweave.outputs import Role, shown
 from epiweave.reports.parts import words
 from epiweave.reports.parts.answer import Answer, Tables
 from epiweave.reports.run import strategy_words
+from epiweave.summaries import known
+from epiweave.summaries.common import Spread
+from epiweave.summaries.run import Simulated
 
 
-def answer(summary: words.Summary, tables: Tables) -> Answer:
+def answer(summary: Simulated, tables: Tables) -> Answer:
     if len(summary["strategies"]) > 1:
         stocks = words.stocks(summary, "With no action, for")
         return [*strategy_words.verdict(summary), *stocks, strategy_words.LEGEND], strategy_words.table(
             summary
         )
     outcome = summary["strategies"][BASELINE]
+    large = outcome["large"]
     rows = [["", "Mean, all runs", "Median, large outbreaks", "9 in 10 large outbreaks"]]
-    for label, key in (
-        ("People infected", "cases"),
-        ("Deaths", "deaths"),
-        ("Days until it ends", "duration"),
-    ):
-        if key in outcome:
-            large = outcome["large"][key]
-            described = [wording.whole(large["median"]), words.between(large)] if large else ["-", "-"]
-            rows.append([label, wording.number(outcome[key]["mean"]), *described])
+    for output in shown(Role.BURDEN, outcome):
+        if_large = output.spread(large) if large["runs"] else None
+        rows.append(_row(output.label, output.spread(outcome), if_large, wording.whole))
     for name, use in outcome["demand"].items():
-        for label, key in (
-            ("units on the peak day", "peak"),
-            (f"{words.total_unit(summary, name)} in all", "total"),
-        ):
-            large = outcome["large"]["demand"][name][key]
-            described = (
-                [wording.number(large["median"]), words.between(large, wording.number)]
-                if large
-                else ["-", "-"]
-            )
-            rows.append([f"{name}, {label}", wording.number(use[key]["mean"]), *described])
+        unit, large_use = words.total_unit(summary, name), large["demand"][name]
+        rows += [
+            _row(f"{name}, units on the peak day", known(use["peak"]), large_use["peak"], wording.number),
+            _row(f"{name}, {unit} in all", known(use["total"]), large_use["total"], wording.number),
+        ]
     return [*words.headline(summary), *words.stocks(summary), *words.r0_sentences(summary)], rows
+
+
+def _row(label: str, overall: Spread, large: Spread | None, word: Callable[[float], str]) -> list[str]:
+    described = [word(large["median"]), words.between(large, word)] if large else ["-", "-"]
+    return [label, wording.number(overall["mean"]), *described]

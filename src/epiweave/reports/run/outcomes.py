@@ -9,6 +9,7 @@ import pandas as pd
 from epiweave import wording
 from epiweave.arrays import Floats
 from epiweave.networks.contacts import Contacts
+from epiweave.outputs import Role, shown
 from epiweave.reports.parts import charts, words
 from epiweave.reports.parts.curves import baseline
 from epiweave.reports.parts.page import Block, Chart, Paragraph, ReportSection, ReportTable
@@ -18,7 +19,8 @@ MOST_GROUPS_LISTED = 30
 
 
 def sizes(runs: pd.DataFrame) -> ReportSection:
-    runs = runs.filter(["cases", "deaths", "duration", "large", "cut_short"])
+    burdens = shown(Role.BURDEN, set(runs.columns))
+    runs = runs.filter([*(output.name for output in burdens), "large", "cut_short"])
     kinds = [
         (name, colour, rows)
         for name, colour, rows in [
@@ -28,7 +30,7 @@ def sizes(runs: pd.DataFrame) -> ReportSection:
         if len(rows)
     ]
     edges = charts.count_edges(runs["cases"].to_numpy())
-    spans = [words.between({"q05": low + 0.5, "q95": high - 0.5}) for low, high in pairwise(edges)]
+    spans = [words.from_to(low + 0.5, high - 0.5) for low, high in pairwise(edges)]
     traces = []
     for name, colour, rows in kinds:
         heights = np.histogram(rows["cases"], edges)[0]
@@ -38,13 +40,11 @@ def sizes(runs: pd.DataFrame) -> ReportSection:
         traces.append(charts.bars(edges, heights, colour, name=name, notes=notes))
     figure = charts.plot(traces, x="People infected", y="Runs", barmode="stack", bargap=0.08, showlegend=True)
 
-    measures = {"cases": "People infected", "deaths": "Deaths", "duration": "Days it lasts"}
-    measures = {column: title for column, title in measures.items() if column in runs}
     table = ReportTable(
         "The median, and the range that holds 9 in 10",
-        ["Outbreak", "Share of runs", *measures.values()],
+        ["Outbreak", "Share of runs", *(output.label for output in burdens)],
         [
-            [name, wording.percent(len(rows) / len(runs)), *(_typical(rows[column]) for column in measures)]
+            [name, wording.percent(len(rows) / len(runs)), *(_typical(rows[each.name]) for each in burdens)]
             for name, _, rows in kinds
         ],
     )
@@ -58,7 +58,7 @@ def sizes(runs: pd.DataFrame) -> ReportSection:
 
 def _typical(values: "pd.Series[float]") -> str:
     low, median, high = values.quantile([0.05, 0.5, 0.95])
-    return f"{wording.whole(median)} ({words.between({'q05': low, 'q95': high})})"
+    return f"{wording.whole(median)} ({words.from_to(low, high)})"
 
 
 def share_due_to_chance(risk: Floats, cases: Floats) -> float:

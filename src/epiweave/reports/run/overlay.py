@@ -1,18 +1,16 @@
 """The equations laid over the simulation, and how far apart they are."""
 
-from collections.abc import Mapping
-
-import pandas as pd
-
 from epiweave import wording
 from epiweave.reports.parts import charts, words
+from epiweave.reports.parts.answer import Tables
 from epiweave.reports.parts.curves import baseline
 from epiweave.reports.parts.page import Block, Chart, Paragraph, ReportSection, ReportTable
+from epiweave.summaries.run import Simulated
 
 TITLE = "What the equations say"
 
 
-def overlay(summary: words.Summary, tables: Mapping[str, pd.DataFrame]) -> list[ReportSection]:
+def overlay(summary: Simulated, tables: Tables) -> list[ReportSection]:
     equations = summary["equations"]
     notes: list[Block] = [Paragraph(note) for note in equations["notes"]]
     if (compared := equations["compared"]) is None:

@@ -1,8 +1,8 @@
 """The report of `epiweave run`."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Generic, TypeVar
 
 import pandas as pd
 
@@ -10,12 +10,16 @@ from epiweave import wording
 from epiweave.actions import BASELINE
 from epiweave.errors import InputError
 from epiweave.networks.contacts import Contacts
+from epiweave.outputs import compared
 from epiweave.reports.parts import charts, demand, picture, words
+from epiweave.reports.parts.answer import Tables
 from epiweave.reports.parts.assumptions import assumptions, caution
 from epiweave.reports.parts.curves import OutbreakCurves, baseline
 from epiweave.reports.parts.page import Block, KeyFigure, Page, Paragraph, ReportSection
 from epiweave.reports.run import outcomes, strategies, strategy_words
 from epiweave.reports.run.overlay import overlay
+from epiweave.summaries.common import Spread
+from epiweave.summaries.run import Simulated
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -23,22 +27,23 @@ if TYPE_CHECKING:
 MOST_PEOPLE_REPLAYED = 1_000_000
 MOST_INFECTIONS_REPLAYED = 250_000
 """A replay holds every event in memory, and with reinfection these far outnumber the people."""
+_Summary_co = TypeVar("_Summary_co", bound=Simulated, covariant=True)
 
 
 @dataclass(frozen=True)
-class RunView:
+class RunView(Generic[_Summary_co]):
     """What the report needs of a result."""
 
     title: str
-    summary: Mapping[str, Any]
-    tables: Mapping[str, pd.DataFrame]
+    summary: _Summary_co
+    tables: Tables
     contacts: Contacts | None
     """None when the inputs of a loaded result are gone."""
     replay: Callable[[int, str], pd.DataFrame] | None
     """Gives the events of a run under a strategy."""
 
 
-def page(view: RunView) -> Page:
+def page(view: RunView[Simulated]) -> Page:
     summary = view.summary
     if order := strategy_words.ranked(summary):
         keys = strategies.key_figures(summary, order[0], "the best strategy" if order[1:] else "the strategy")
@@ -55,11 +60,11 @@ def page(view: RunView) -> Page:
     )
 
 
-def subtitle(summary: words.Summary) -> str:
+def subtitle(summary: Simulated) -> str:
     return " ".join([summary["network"]["description"], *summary["start"]])
 
 
-def baseline_sections(view: RunView) -> list[ReportSection]:
+def baseline_sections(view: RunView[Simulated]) -> list[ReportSection]:
     """The outbreak with no action. Beside strategies, every heading says so."""
     summary = view.summary
     course = OutbreakCurves.of(summary, view.tables)
@@ -81,7 +86,7 @@ def baseline_sections(view: RunView) -> list[ReportSection]:
     return [ReportSection(section.title + suffix, section.blocks) for section in sections]
 
 
-def figure(summary: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]) -> "Figure":
+def figure(summary: Simulated, tables: Tables) -> "Figure":
     """Each strategy's new cases; without strategies, the states' curves with their bands."""
     from plotly.graph_objects import Figure
 
@@ -99,27 +104,26 @@ def figure(summary: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]) -> "F
     )
 
 
-def _key_figures(summary: words.Summary) -> list[KeyFigure]:
+def _key_figures(summary: Simulated) -> list[KeyFigure]:
     outcome, runs = summary["strategies"][BASELINE], summary["run"]["runs"]
     large = outcome["large"]
     low, high = map(wording.percent, words.chance_interval(large["runs"], runs))
     detail = f"{low} to {high}, judging by {wording.counted(runs, 'run')}"
     keys = [KeyFigure("Chance of a large outbreak", wording.percent(large["probability"]), detail)]
 
-    def add(label: str, spread: words.Spread, prefix: str = "") -> None:
+    def add(label: str, spread: Spread, prefix: str = "") -> None:
         detail = f"{words.between(spread)} in 9 of 10 {'large outbreaks' if large['runs'] else 'runs'}"
         keys.append(KeyFigure(label, prefix + wording.whole(spread["median"]), detail))
 
-    source, when = (large, ", if large") if large["runs"] else (outcome, "")
-    add(f"People infected{when}", source["cases"])
-    if source.get("deaths"):
-        add(f"Deaths{when}", source["deaths"])
-    if found := words.main_peak(summary):
-        add(f"Peak{when}", found[1]["day"], "Day ")
+    source, when = words.typical_runs(summary)[0], ", if large" if large["runs"] else ""
+    for output in compared(source):
+        add(f"{output.label}{when}", output.spread(source))
+    if peak := words.main_peak(summary):
+        add(f"Peak{when}", peak[2], "Day ")
     return keys
 
 
-def _network(view: RunView) -> list[Block]:
+def _network(view: RunView[Simulated]) -> list[Block]:
     if view.contacts is None:
         return [Paragraph("The network is not drawn, because its files have changed or are gone.")]
     runs = baseline(view.tables["runs"])[["run", "cases", "infections", "large"]]

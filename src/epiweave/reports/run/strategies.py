@@ -1,40 +1,39 @@
 """The part of a report that compares strategies."""
 
 import math
-from collections.abc import Mapping
 from typing import Any
-
-import pandas as pd
 
 from epiweave import wording
 from epiweave.actions import BASELINE
+from epiweave.outputs import CASES, compared
 from epiweave.reports.parts import charts, words
+from epiweave.reports.parts.answer import Tables
 from epiweave.reports.parts.demand import labels as demand_labels
 from epiweave.reports.parts.page import Block, Chart, KeyFigure, Paragraph, ReportSection, ReportTable
-from epiweave.reports.parts.words import Summary
-from epiweave.reports.run import strategy_words as compared
+from epiweave.reports.run import strategy_words
+from epiweave.summaries import known
+from epiweave.summaries.run import ActionDescription, Simulated
 
 PANELS_A_ROW = 3
 PANEL_HEIGHT = 175
 LONGEST_LABEL = 32
 
 
-def key_figures(summary: Summary, name: str, label: str) -> list[KeyFigure]:
+def key_figures(summary: Simulated, name: str, label: str) -> list[KeyFigure]:
     """No action beside one strategy."""
     before, after = summary["strategies"][BASELINE], summary["strategies"][name]
     runs = f"on average over {wording.counted(summary['run']['runs'], 'run')}"
-    keys = [KeyFigure("Cases with no action", compared.amount(before["cases"]["mean"]), runs)]
-    for measure, key in compared.AVERTED.items():
-        if key in after:
-            detail = f"95% interval {compared.span(after[f'{key}_interval'])}"
-            title = f"{measure.capitalize()} averted by {label}"
-            keys.append(KeyFigure(title, compared.amount(after[key]["mean"]), detail))
+    keys = [KeyFigure("Cases with no action", strategy_words.amount(CASES.spread(before)["mean"]), runs)]
+    for output in compared(after):
+        detail = f"95% interval {strategy_words.span(output.averted_interval(after))}"
+        title = f"{output.noun.capitalize()} averted by {label}"
+        keys.append(KeyFigure(title, strategy_words.amount(output.mean_averted(after)), detail))
     chance, without = (wording.percent(outcome["large"]["probability"]) for outcome in (after, before))
     return [*keys, KeyFigure("Chance of a large outbreak", chance, f"with {label}; {without} with no action")]
 
 
-def section(summary: Summary, tables: Mapping[str, pd.DataFrame]) -> ReportSection:
-    header, *rows = compared.table(summary)
+def section(summary: Simulated, tables: Tables) -> ReportSection:
+    header, *rows = strategy_words.table(summary)
     curves = Chart(
         "New cases each day, and when each action holds",
         curves_figure(summary, tables),
@@ -43,9 +42,9 @@ def section(summary: Summary, tables: Mapping[str, pd.DataFrame]) -> ReportSecti
     )
     blocks: list[Block] = [
         _averted(summary),
-        ReportTable(f"Fewest {compared.goal(summary)} first", header, rows),
+        ReportTable(f"Fewest {strategy_words.goal(summary).noun} first", header, rows),
         Paragraph(
-            f"{compared.LEGEND} "
+            f"{strategy_words.LEGEND} "
             "Every strategy meets the same outbreaks, with the same first cases and the same luck. An "
             "interval says how well these runs fix the average, and more runs narrow it; a single outbreak "
             "varies far more. Among many pairs that are truly equal, about 1 in 20 will still seem to differ."
@@ -63,12 +62,12 @@ def _short(name: str) -> str:
     return charts.label(name if len(name) <= LONGEST_LABEL else f"{name[: half - 1]}…{name[-half:]}")
 
 
-def _averted(summary: Summary) -> Chart:
-    names, measure = compared.ranked(summary), compared.goal(summary)
-    key, outcomes = compared.AVERTED[measure], [summary["strategies"][name] for name in names]
-    means = [outcome[key]["mean"] for outcome in outcomes]
-    intervals = [outcome[f"{key}_interval"] for outcome in outcomes]
-    leaders = {names[0], *compared.alike(summary, names[0])}
+def _averted(summary: Simulated) -> Chart:
+    names, measure = strategy_words.ranked(summary), strategy_words.goal(summary)
+    outcomes = [summary["strategies"][name] for name in names]
+    means = [measure.mean_averted(outcome) for outcome in outcomes]
+    intervals = [measure.averted_interval(outcome) for outcome in outcomes]
+    leaders = {names[0], *strategy_words.alike(summary, names[0])}
     places = list(range(len(names)))
     bars = {
         "type": "bar",
@@ -82,12 +81,12 @@ def _averted(summary: Summary) -> Chart:
             "thickness": 1.3,
         },
         "hovertext": [
-            charts.label(f"{name}: {compared.amount(mean)} ({compared.span(ends)})")
+            charts.label(f"{name}: {strategy_words.amount(mean)} ({strategy_words.span(ends)})")
             for name, mean, ends in zip(names, means, intervals, strict=True)
         ],
         "hoverinfo": "text",
     }
-    figure = charts.plot([bars], x=f"{measure.capitalize()} averted", y="", height=100 + 28 * len(names))
+    figure = charts.plot([bars], x=f"{measure.noun.capitalize()} averted", y="", height=100 + 28 * len(names))
     figure["layout"]["margin"]["t"] = 10
     figure["layout"]["xaxis"] |= {"showgrid": True, "zeroline": True}
     figure["layout"]["yaxis"] |= {
@@ -102,27 +101,27 @@ def _averted(summary: Summary) -> Chart:
         "any that cannot be told apart from it. That is judged run by run, so two strategies can differ "
         "even where their whiskers overlap."
     )
-    return Chart(f"{measure.capitalize()} averted, against doing nothing", figure, caption)
+    return Chart(f"{measure.noun.capitalize()} averted, against doing nothing", figure, caption)
 
 
-def _descriptions(summary: Summary) -> ReportTable:
+def _descriptions(summary: Simulated) -> ReportTable:
     rows = []
-    for name in compared.ranked(summary):
+    for name in strategy_words.ranked(summary):
         does = " ".join(action["description"] for action in summary["strategies"][name]["actions"])
-        ties = compared.alike(summary, name)
-        rows.append([name, does or "Nothing.", compared.listing(ties) if ties else "-"])
+        ties = strategy_words.alike(summary, name)
+        rows.append([name, does or "Nothing.", strategy_words.listing(ties) if ties else "-"])
     columns = ["Strategy", "What it does", "Cannot be told apart from"]
     return ReportTable("What each strategy does", columns, rows, numeric=False)
 
 
-def _demand(summary: Summary) -> list[Block]:
+def _demand(summary: Simulated) -> list[Block]:
     outcomes = summary["strategies"]
     blocks: list[Block] = []
     for demand in outcomes[BASELINE]["demand"]:
         labels = demand_labels(summary, demand)
         rows = [
-            [name, *(words.enough(outcomes[name]["demand"][demand][key]["95"]) for key in labels)]
-            for name in (*compared.ranked(summary), BASELINE)
+            [name, *(words.enough(known(outcomes[name]["demand"][demand][key])["95"]) for key in labels)]
+            for name in (*strategy_words.ranked(summary), BASELINE)
         ]
         blocks.append(
             ReportTable(f"What suffices in 95% of all runs: {demand}", ["Strategy", *labels.values()], rows)
@@ -130,9 +129,9 @@ def _demand(summary: Summary) -> list[Block]:
     return [*blocks, Paragraph(words.PEAK_OR_TOTAL)] if blocks else []
 
 
-def curves_figure(summary: Summary, tables: Mapping[str, pd.DataFrame]) -> charts.Figure:
+def curves_figure(summary: Simulated, tables: Tables) -> charts.Figure:
     """A panel for each strategy, since a dozen curves in one cannot be told apart."""
-    names, new = compared.ranked(summary), tables["new_cases"]
+    names, new = strategy_words.ranked(summary), tables["new_cases"]
     new = new[new["outbreaks"] == "all"]
     curves = {name: new.loc[new["strategy"] == name, ["day", "mean"]] for name in (BASELINE, *names)}
     actions = {name: summary["strategies"][name]["actions"] for name in names}
@@ -183,7 +182,7 @@ def curves_figure(summary: Summary, tables: Mapping[str, pd.DataFrame]) -> chart
     return figure
 
 
-def _period(action: Mapping[str, Any], height: float, end: float) -> charts.Trace:
+def _period(action: ActionDescription, height: float, end: float) -> charts.Trace:
     until = action["until"]
     period = f"from day {action['day']:g}" + ("" if until is None else f" to day {until:.4g}")
     return {

@@ -1,14 +1,14 @@
 """Strategies and plans compared in plain words, for the terminal and the report."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from epiweave import wording
 from epiweave.actions import BASELINE
-from epiweave.reports.parts.words import Summary
-from epiweave.summaries import PLAN
+from epiweave.outputs import CASES, DEATHS, DOSES, OUTPUTS, Output, Role, compared, shown, with_role
+from epiweave.summaries import PLAN, known
+from epiweave.summaries.common import Interval
+from epiweave.summaries.run import PlanSummary, Simulated
 
-AVERTED = {"cases": "averted", "deaths": "deaths_averted"}
 MOST_NAMED = 4
 LEGEND = (
     "The table holds averages over all runs, with ± for the 95% interval. The baseline is no action, 'Large' "
@@ -21,29 +21,32 @@ def amount(value: float) -> str:
     return "0" if value == 0 else f"{value:,.{0 if abs(value) >= 100 else 1 if abs(value) >= 1 else 2}f}"
 
 
-def span(interval: Mapping[str, float] | None) -> str:
+def span(interval: Interval | None) -> str:
     return "unknown" if interval is None else f"{amount(interval['low'])} to {amount(interval['high'])}"
 
 
-def goal(summary: Summary) -> str:
-    """The measure by which the strategies are ranked."""
-    return str(summary["plan"]["minimize"]) if "plan" in summary else "cases"
+def goal(summary: Simulated) -> Output:
+    """The output by which the strategies are ranked."""
+    name = summary["plan"]["minimize"] if "plan" in summary else CASES.name
+    return next(output for output in OUTPUTS if output.name == name)
 
 
-def ranked(summary: Summary) -> list[str]:
+def ranked(summary: Simulated) -> list[str]:
     """The strategies other than the baseline, best first."""
     outcomes, measure = summary["strategies"], goal(summary)
-    return sorted((name for name in outcomes if name != BASELINE), key=lambda n: outcomes[n][measure]["mean"])
+    return sorted(
+        (name for name in outcomes if name != BASELINE), key=lambda n: measure.spread(outcomes[n])["mean"]
+    )
 
 
-def alike(summary: Summary, name: str) -> list[str]:
+def alike(summary: Simulated, name: str) -> list[str]:
     """The strategies that these runs cannot tell from this one, best first and the baseline last."""
-    found = {
+    tied = {
         pair["second" if pair["first"] == name else "first"]
         for pair in summary["comparisons"]
-        if name in (pair["first"], pair["second"]) and not pair[goal(summary)]["distinct"]
+        if name in (pair["first"], pair["second"]) and not goal(summary).difference(pair)["distinct"]
     }
-    return [other for other in (*ranked(summary), BASELINE) if other in found]
+    return [other for other in (*ranked(summary), BASELINE) if other in tied]
 
 
 def listing(names: Sequence[str]) -> str:
@@ -53,7 +56,7 @@ def listing(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
 
 
-def verdict(summary: Summary) -> list[str]:
+def verdict(summary: Simulated) -> list[str]:
     """What happens with no action, which strategy does best, and how sure that is."""
     outcomes, order = summary["strategies"], ranked(summary)
     best, runs = order[0], wording.counted(summary["run"]["runs"], "run")
@@ -78,16 +81,15 @@ def verdict(summary: Summary) -> list[str]:
     if idle:
         sentences.append(f"{listing(idle)} cannot be told apart from doing nothing.")
     if harmful:
-        sentences.append(f"Doing nothing gives fewer {goal(summary)} than {listing(harmful)}.")
-    costs = {
-        tuple(round(outcomes[name][key]["mean"]) for key in ("doses", "isolation_days")) for name in order
-    }
+        sentences.append(f"Doing nothing gives fewer {goal(summary).noun} than {listing(harmful)}.")
+    spent = with_role(Role.SPENT, outcomes[best])
+    costs = {tuple(round(output.spread(outcomes[name])["mean"]) for output in spent) for name in order}
     if len(costs) > 1:
         sentences.append("The strategies differ in what they spend, which this order ignores.")
     return sentences
 
 
-def plan_verdict(summary: Summary) -> list[str]:
+def plan_verdict(summary: PlanSummary) -> list[str]:
     """What the plan averts, and whether a simpler choice does as well."""
     plan, measure = summary["plan"], goal(summary)
     doing = "Vaccinating" if plan["action"] == "vaccinate" else "Isolating"
@@ -97,7 +99,7 @@ def plan_verdict(summary: Summary) -> list[str]:
     ]
     rival, ties = plan["best_rival"], alike(summary, PLAN)
     theirs, runs = (
-        f"{amount(_averted(summary, rival))} {measure}",
+        f"{amount(_averted(summary, rival))} {measure.noun}",
         wording.counted(summary["run"]["runs"], "run"),
     )
     if BASELINE in ties:
@@ -113,7 +115,7 @@ def plan_verdict(summary: Summary) -> list[str]:
         pair = next(
             pair for pair in summary["comparisons"] if (pair["first"], pair["second"]) == (PLAN, rival)
         )
-        gap, ends = pair[measure]["difference"], pair[measure]["interval"]
+        gap, ends = measure.difference(pair)["difference"], known(measure.difference(pair)["interval"])
         sentences.append(
             f"The best simple choice, {listing([rival])}, averts {theirs}. Compared run by run, the plan is "
             f"ahead by {amount(-gap)} ({amount(-ends['high'])} to {amount(-ends['low'])})."
@@ -121,70 +123,67 @@ def plan_verdict(summary: Summary) -> list[str]:
     return sentences
 
 
-def table(summary: Summary) -> list[list[str]]:
+def table(summary: Simulated) -> list[list[str]]:
     """A header and a row for each strategy, best first. A column with nothing to say is left out."""
     names = [*ranked(summary), BASELINE]
     outcomes = [summary["strategies"][name] for name in names]
 
-    def means(key: str) -> list[str]:
-        return [amount(outcome[key]["mean"]) for outcome in outcomes]
+    def means(output: Output) -> list[float]:
+        return [output.spread(outcome)["mean"] for outcome in outcomes]
 
-    def averted(key: str) -> list[str]:
-        return [
-            *(_with_margin(outcome[key]["mean"], outcome[f"{key}_interval"]) for outcome in outcomes[:-1]),
-            "-",
+    columns = {"Strategy": names, "Cases": [amount(mean) for mean in means(CASES)]}
+    for output in compared(outcomes[0]):
+        averted = [
+            _with_margin(output.mean_averted(each), output.averted_interval(each)) for each in outcomes
         ]
-
-    columns = {"Strategy": names, "Cases": means("cases")}
-    columns["Cases averted"] = averted("averted")
-    if "deaths" in outcomes[0]:
-        columns["Deaths averted"] = averted("deaths_averted")
+        columns[f"{output.noun.capitalize()} averted"] = [*averted[:-1], "-"]
     columns["Large"] = [wording.percent(outcome["large"]["probability"]) for outcome in outcomes]
-    if any(outcome["doses"]["mean"] for outcome in outcomes):
-        columns["Doses"] = [mean.removesuffix(".0") for mean in means("doses")]
-        rates = [outcome["averted_per_dose"] for outcome in outcomes]
-        columns["Per dose"] = ["-" if rate is None else f"{rate:,.2f}" for rate in rates]
-    if any(outcome["isolation_days"]["mean"] for outcome in outcomes):
-        columns["Days isolated"] = means("isolation_days")
+    for output in shown(Role.SPENT, outcomes[0]):
+        if not any(means(output)):
+            continue
+        columns[output.label] = [amount(mean) for mean in means(output)]
+        if output is DOSES:
+            columns[output.label] = [mean.removesuffix(".0") for mean in columns[output.label]]
+            rates = [outcome["averted_per_dose"] for outcome in outcomes]
+            columns["Per dose"] = ["-" if rate is None else f"{rate:,.2f}" for rate in rates]
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 
-def _with_margin(mean: float, interval: Mapping[str, float] | None) -> str:
+def _with_margin(mean: float, interval: Interval | None) -> str:
     return amount(mean) + (f" ± {amount(interval['high'] - mean)}" if interval else "")
 
 
-def _fewest_deaths(summary: Summary, best: str) -> list[str]:
+def _fewest_deaths(summary: Simulated, best: str) -> list[str]:
     """The strategy with the fewest cases need not be the one with the fewest deaths."""
     outcomes = summary["strategies"]
-    if "deaths" not in outcomes[best]:
+    if DEATHS.name not in outcomes[best]:
         return []
-    safest = min(outcomes, key=lambda name: outcomes[name]["deaths"]["mean"])
+    safest = min(outcomes, key=lambda name: DEATHS.spread(outcomes[name])["mean"])
     return [
-        f"But there are {amount(abs(pair['deaths']['difference']))} fewer deaths with {listing([safest])} "
+        f"But there are {amount(abs(DEATHS.difference(pair)['difference']))} fewer deaths with {listing([safest])} "
         f"than with {listing([best])}."
         for pair in summary["comparisons"]
-        if {pair["first"], pair["second"]} == {best, safest} and pair["deaths"]["distinct"]
+        if {pair["first"], pair["second"]} == {best, safest} and DEATHS.difference(pair)["distinct"]
     ]
 
 
-def _averted(summary: Summary, name: str) -> float:
-    return float(summary["strategies"][name][AVERTED[goal(summary)]]["mean"])
+def _averted(summary: Simulated, name: str) -> float:
+    return goal(summary).mean_averted(summary["strategies"][name])
 
 
-def _without_action(summary: Summary) -> str:
+def _without_action(summary: Simulated) -> str:
     outcome = summary["strategies"][BASELINE]
-    deaths = f" and {amount(outcome['deaths']['mean'])} deaths" if "deaths" in outcome else ""
+    means = [f"{amount(output.spread(outcome)['mean'])} {output.noun}" for output in compared(outcome)]
     return (
-        f"With no action there are {amount(outcome['cases']['mean'])} cases{deaths} on average, and "
+        f"With no action there are {' and '.join(means)} on average, and "
         f"a large outbreak in {wording.percent(outcome['large']['probability'])} of runs."
     )
 
 
-def _effect(summary: Summary, name: str) -> str:
-    outcome: Mapping[str, Any] = summary["strategies"][name]
+def _effect(summary: Simulated, name: str) -> str:
+    outcome = summary["strategies"][name]
     parts = [
-        f"{amount(outcome[key]['mean'])} {measure} (95% interval {span(outcome[f'{key}_interval'])})"
-        for measure, key in sorted(AVERTED.items(), key=lambda item: item[0] != goal(summary))
-        if key in outcome
+        f"{amount(each.mean_averted(outcome))} {each.noun} (95% interval {span(each.averted_interval(outcome))})"
+        for each in sorted(compared(outcome), key=lambda output: output is not goal(summary))
     ]
     return f"averts {' and '.join(parts)}"

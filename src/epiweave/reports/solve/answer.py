@@ -2,12 +2,12 @@
 
 from epiweave import wording
 from epiweave.actions import BASELINE
-from epiweave.reports.parts import words
 from epiweave.reports.parts.answer import Answer, Tables
 from epiweave.reports.solve.words import headline
+from epiweave.summaries.solve import SolveSummary
 
 
-def answer(summary: words.Summary, tables: Tables) -> Answer:
+def answer(summary: SolveSummary, tables: Tables) -> Answer:
     rows = [
         [state, wording.number(peak["size"]), f"{peak['day']:.1f}", f"{summary['final'][state]:,.1f}"]
         for state, peak in summary["peak"].items()

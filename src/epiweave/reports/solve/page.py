@@ -7,21 +7,23 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from epiweave import wording
+from epiweave.outputs import CASES, OUTPUTS
 from epiweave.reports.parts import charts, demand, words
+from epiweave.reports.parts.answer import Tables
 from epiweave.reports.parts.assumptions import assumptions, caution
 from epiweave.reports.parts.curves import baseline
 from epiweave.reports.parts.diagram import diagram
 from epiweave.reports.parts.page import Block, Bullets, Chart, KeyFigure, Page, ReportSection, ReportTable
 from epiweave.reports.solve import words as solve_words
 from epiweave.reports.solve.words import EQUILIBRIA
+from epiweave.summaries import known
+from epiweave.summaries.solve import SolveSummary
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
-Tables = Mapping[str, pd.DataFrame]
 
-
-def page(summary: words.Summary, tables: Tables) -> Page:
+def page(summary: SolveSummary, tables: Tables) -> Page:
     return Page(
         title=summary["title"],
         subtitle=" ".join([summary["network"]["description"], *summary["start"]]),
@@ -39,7 +41,7 @@ def page(summary: words.Summary, tables: Tables) -> Page:
     )
 
 
-def figure(summary: words.Summary, tables: Tables) -> "Figure":
+def figure(summary: SolveSummary, tables: Tables) -> "Figure":
     """Every state's curve."""
     from plotly.graph_objects import Figure
 
@@ -49,10 +51,10 @@ def figure(summary: words.Summary, tables: Tables) -> "Figure":
     )
 
 
-def _key_figures(summary: words.Summary) -> list[KeyFigure]:
-    keys = [KeyFigure("Cases", wording.whole(summary["cases"]), f"by day {summary['solve']['days']:,}")]
-    if found := solve_words.main_peak(summary):
-        state, peak = found
+def _key_figures(summary: SolveSummary) -> list[KeyFigure]:
+    keys = [KeyFigure("Cases", wording.whole(CASES.value(summary)), f"by day {summary['solve']['days']:,}")]
+    if fullest := solve_words.main_peak(summary):
+        state, peak = fullest
         label = "Peak" if peak["day"] < summary["solve"]["days"] else "Highest so far"
         keys.append(
             KeyFigure(
@@ -62,7 +64,7 @@ def _key_figures(summary: words.Summary) -> list[KeyFigure]:
     if (r0 := summary["r0"]["mean_field"]) is not None:
         caveat = "; see what it leaves out, below" if summary["r0"].get("leaves_out") else ""
         keys.append(KeyFigure("R0", wording.number(r0), f"if everyone mixes evenly{caveat}"))
-    if (doubling := summary.get("doubling_time")) is not None:
+    if (doubling := summary["doubling_time"]) is not None:
         keys.append(KeyFigure("Doubling time", f"{wording.number(doubling)} days", "while cases are few"))
     return keys
 
@@ -75,7 +77,7 @@ def _lively(tables: Tables, name: str) -> pd.DataFrame:
     return rows[rows["day"] <= end]
 
 
-def _states_figure(summary: words.Summary, tables: Tables, states: Sequence[str]) -> charts.Figure:
+def _states_figure(summary: SolveSummary, tables: Tables, states: Sequence[str]) -> charts.Figure:
     daily = _lively(tables, "daily")
     lines = [
         charts.line(daily[daily["state"] == state], "mean", style.colour, name=style.name, dash=style.dash)
@@ -85,7 +87,7 @@ def _states_figure(summary: words.Summary, tables: Tables, states: Sequence[str]
     return charts.plot(lines, x="Day", y="People", hovermode="x unified", showlegend=True)
 
 
-def _curves(summary: words.Summary, tables: Tables) -> list[Block]:
+def _curves(summary: SolveSummary, tables: Tables) -> list[Block]:
     model, new = summary["model"], _lively(tables, "new_cases")
     caption = "Click a name in the legend to hide its curve."
     if (end := new["day"].max()) < summary["solve"]["days"]:
@@ -106,14 +108,16 @@ def _curves(summary: words.Summary, tables: Tables) -> list[Block]:
     ]
 
 
-def _strategies(summary: words.Summary, tables: Tables) -> list[ReportSection]:
+def _strategies(summary: SolveSummary, tables: Tables) -> list[ReportSection]:
     outcomes, new = summary["strategies"], tables["new_cases"]
     if len(outcomes) == 1:
         return []
+    others = [each for each in OUTPUTS if each is not CASES and each.is_shown and each.name in summary]
     rows = [
         [
             name,
-            *(wording.whole(outcome[key]) for key in ("cases", "averted", "doses")),
+            *map(wording.whole, (CASES.value(outcome), outcome["averted"], outcome["doses"])),
+            *(wording.whole(output.value(outcome)) for output in others),
             ", ".join(outcome["left_out"]),
         ]
         for name, outcome in outcomes.items()
@@ -125,29 +129,32 @@ def _strategies(summary: words.Summary, tables: Tables) -> list[ReportSection]:
         for name, colour, dash in zip(outcomes, colours, dashes, strict=False)
     ]
     table = ReportTable(
-        "What each strategy averts", ["Strategy", "Cases", "Averted", "Doses", "Actions left out"], rows
+        "What each strategy averts",
+        ["Strategy", "Cases", "Averted", "Doses", *(each.label for each in others), "Actions left out"],
+        rows,
     )
     figure = charts.plot(lines, x="Day", y="New cases", hovermode="x unified")
     caption = "A strategy that only delays the outbreak past the last day seems to avert its cases."
     return [ReportSection("Strategies", [table, Chart("New cases each day", figure, caption)])]
 
 
-def _analysis(summary: words.Summary) -> list[Block]:
+def _analysis(summary: SolveSummary) -> list[Block]:
     lists = {
         "Growth and limits": solve_words.analysis(summary),
         "Equilibria": solve_words.equilibria(summary),
     }
-    columns = {f"On day {summary['solve']['days']:,}": summary["final"]} | {
-        EQUILIBRIA[kind]: found["state"]
-        for kind, found in summary.get("equilibria", {}).items()
-        if found["state"]
+    columns: dict[str, Mapping[str, float | None]] = {
+        f"On day {summary['solve']['days']:,}": summary["final"]
+    }
+    columns |= {
+        EQUILIBRIA[kind]: each["state"] for kind, each in summary["equilibria"].items() if each["state"]
     }
     rows = [
         [
             state,
             _people(peak["size"]),
             f"{peak['day']:,.1f}",
-            *(_people(column[state]) for column in columns.values()),
+            *(_people(known(column[state])) for column in columns.values()),
         ]
         for state, peak in summary["peak"].items()
     ]
@@ -161,12 +168,12 @@ def _people(count: float) -> str:
     return wording.number(round(count, 2) + 0.0)
 
 
-def _formulas(summary: words.Summary) -> list[Block]:
-    formulas = summary.get("formulas", {})
-    rows = [["R0", formulas["r0"]]] if formulas.get("r0") else []
+def _formulas(summary: SolveSummary) -> list[Block]:
+    formulas = summary["formulas"]
+    rows = [["R0", formulas["r0"]]] if formulas["r0"] else []
     rows += [
-        [f"{state} at the {name.lower()}", formula]
-        for kind, name in EQUILIBRIA.items()
-        for state, formula in (formulas.get(kind) or {}).items()
+        [f"{state} at the {EQUILIBRIA[kind].lower()}", formula]
+        for kind in ("disease_free", "endemic")
+        for state, formula in (formulas[kind] or {}).items()
     ]
     return [ReportTable("Formulas", ["Quantity", "Formula"], rows, numeric=False)] if rows else []

@@ -1,27 +1,27 @@
 """What the equations say, in plain words. The terminal prints these too, so nothing heavy is imported."""
 
-from collections.abc import Mapping
-
-from epiweave.reports.parts.words import METHODS, PEAK_OR_TOTAL, Summary, r0_omissions, total_unit
+from epiweave.outputs import CASES
+from epiweave.reports.parts.words import METHODS, PEAK_OR_TOTAL, r0_omissions, total_unit
+from epiweave.summaries.solve import Peak, SolveSummary
 from epiweave.wording import counted, number, people, percent, whole
 
 
-def main_peak(summary: Summary) -> tuple[str, Mapping[str, float]] | None:
+def main_peak(summary: SolveSummary) -> tuple[str, Peak] | None:
     """The fullest infectious state, with the size and day of its peak."""
     states = summary["model"]["infectious"] or summary["model"]["infected"]
     state = max(states, key=lambda name: summary["peak"][name]["size"], default=None)
     return None if state is None else (state, summary["peak"][state])
 
 
-def headline(summary: Summary) -> list[str]:
+def headline(summary: SolveSummary) -> list[str]:
     """How many cases, when they peak, and what they need."""
     solve = summary["solve"]
     sentences = [
-        f"The {METHODS[solve['method']]} give {counted(summary['cases'], 'case')} in "
+        f"The {METHODS[solve['method']]} give {counted(CASES.value(summary), 'case')} in "
         f"{counted(solve['days'], 'day')}, the first cases and any reinfections included."
     ]
-    if found := main_peak(summary):
-        state, peak = found
+    if fullest := main_peak(summary):
+        state, peak = fullest
         condition = "infectious" if summary["model"]["infectious"] == [state] else f"in state {state}"
         if peak["day"] == 0:
             sentences.append(f"There are never more people {condition} than at the start.")
@@ -37,7 +37,7 @@ def headline(summary: Summary) -> list[str]:
         text, typical = f"R0 is {number(r0)}", summary["r0"].get("typical")
         if typical is not None and number(typical) != number(r0):
             text += f" if everyone mixes evenly, and {number(typical)} for a typical case on this network"
-        sentences.append(f"{text}.{r0_omissions(summary)}")
+        sentences.append(f"{text}.{r0_omissions(summary['r0'])}")
     sentences += [
         f"Demand for {name} peaks on day {whole(use['peak_day'])} at {number(use['peak'])} units, and is "
         f"{number(use['total'])} {total_unit(summary, name)} in all."
@@ -46,22 +46,22 @@ def headline(summary: Summary) -> list[str]:
     return sentences + ([PEAK_OR_TOTAL] if summary["demand"] else [])
 
 
-def analysis(summary: Summary) -> list[str]:
+def analysis(summary: SolveSummary) -> list[str]:
     """Early growth, and where it ends."""
     sentences = []
-    if (growth := summary.get("growth_factor")) is not None:
+    if (growth := summary["growth_factor"]) is not None:
         sentences.append(f"While an outbreak is tiny, it is multiplied by {growth:.4g} each day.")
-    if (doubling := summary.get("doubling_time")) is not None:
+    if (doubling := summary["doubling_time"]) is not None:
         sentences.append(f"It doubles every {number(doubling)} days.")
-    if (immune := summary.get("herd_immunity")) is not None:
+    if (immune := summary["herd_immunity"]) is not None:
         sentences.append(
             f"It cannot take off once {percent(immune)} of people are immune, if they are spread evenly."
             if immune > 0
             else "It cannot take off, even if nobody is immune."
         )
-    if (final := summary.get("final_size")) is not None:
+    if (final := summary["final_size"]) is not None:
         sentences.append(f"Left to run its course, it infects {people(final)}.")
-    if (bound := summary.get("population_bound")) is not None:
+    if (bound := summary["population_bound"]) is not None:
         sentences.append(f"Births and deaths hold the population to at most {people(bound)} in the long run.")
     return sentences
 
@@ -69,6 +69,6 @@ def analysis(summary: Summary) -> list[str]:
 EQUILIBRIA = {"disease_free": "Disease-free equilibrium", "endemic": "Endemic equilibrium"}
 
 
-def equilibria(summary: Summary) -> list[str]:
+def equilibria(summary: SolveSummary) -> list[str]:
     """The verdict on each equilibrium, or why there is none."""
-    return [f"{EQUILIBRIA[kind]}. {found['note']}" for kind, found in summary.get("equilibria", {}).items()]
+    return [f"{EQUILIBRIA[kind]}. {each['note']}" for kind, each in summary["equilibria"].items()]

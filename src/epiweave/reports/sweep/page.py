@@ -1,6 +1,5 @@
 """The report of `epiweave sweep`."""
 
-from collections.abc import Mapping
 from itertools import cycle, product
 from typing import TYPE_CHECKING, Any
 
@@ -8,14 +7,16 @@ import pandas as pd
 
 from epiweave import wording
 from epiweave.actions import BASELINE
-from epiweave.reports.parts import charts, words
+from epiweave.outputs import CASES, every_output
+from epiweave.reports.parts import charts
+from epiweave.reports.parts.answer import Tables
 from epiweave.reports.parts.assumptions import assumptions
 from epiweave.reports.parts.page import Block, Chart, Page, Paragraph, ReportSection, ReportTable
+from epiweave.summaries.sweep import SweepSummary
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
-Tables = Mapping[str, pd.DataFrame]
 _COLOURS = (
     charts.BLACK,
     charts.BLUE,
@@ -26,17 +27,9 @@ _COLOURS = (
     charts.SKY,
 )
 _MOST_MAPS = 6
-_MEANINGS = {
-    "large": "Chance of a large outbreak",
-    "peak_day_": "Day of the peak in ",
-    "peak_": "People at the peak in ",
-    "final_": "People at the end in ",
-    "cases": "Cases",
-    "deaths": "Deaths",
-}
 
 
-def page(summary: words.Summary, tables: Tables) -> Page:
+def page(summary: SweepSummary, tables: Tables) -> Page:
     frame, about = tables["sweep"], summary["sweep"]
     sections = [ReportSection("How the outcome changes", _charts(summary, frame))]
     if len(about["keys"]) > 1 and about["ranking"]:
@@ -66,7 +59,7 @@ def page(summary: words.Summary, tables: Tables) -> Page:
     )
 
 
-def figure(summary: words.Summary, tables: Tables) -> "Figure":
+def figure(summary: SweepSummary, tables: Tables) -> "Figure":
     """The outcome as curves for one key, or as a heat map for two."""
     from plotly.graph_objects import Figure
 
@@ -76,7 +69,7 @@ def figure(summary: words.Summary, tables: Tables) -> "Figure":
     return Figure(chart.figure).update_layout(title=title, height=450, margin={"t": 90})
 
 
-def headline(summary: words.Summary, frame: pd.DataFrame) -> list[str]:
+def headline(summary: SweepSummary, frame: pd.DataFrame) -> list[str]:
     about = summary["sweep"]
     outcome, baseline = about["outcome"], frame[frame["strategy"] == BASELINE]
     how = (
@@ -103,7 +96,7 @@ def headline(summary: words.Summary, frame: pd.DataFrame) -> list[str]:
     return sentences
 
 
-def rows(summary: words.Summary, frame: pd.DataFrame, most: int) -> list[list[str]]:
+def rows(summary: SweepSummary, frame: pd.DataFrame, most: int) -> list[list[str]]:
     """With a header: the points if they are few, or else the ranking."""
     if len(frame) > most and len(summary["sweep"]["ranking"]) > 1:
         return _ranking(summary)
@@ -114,7 +107,7 @@ def _value(value: Any) -> str:
     return value if isinstance(value, str) else f"{value:.8g}"
 
 
-def _ranking(summary: words.Summary) -> list[list[str]]:
+def _ranking(summary: SweepSummary) -> list[list[str]]:
     ranks = [
         [each["key"], wording.percent(each["first_order"]), wording.percent(each["total"])]
         for each in summary["sweep"]["ranking"]
@@ -122,7 +115,7 @@ def _ranking(summary: words.Summary) -> list[list[str]]:
     return [["Key", "Alone", "With others"], *ranks]
 
 
-def _measures(summary: words.Summary, frame: pd.DataFrame) -> list[str]:
+def _measures(summary: SweepSummary, frame: pd.DataFrame) -> list[str]:
     """The chosen outcome, the chance of a large outbreak, and the peak of the first infectious state."""
     peaks = [
         f"{prefix}_{state}" for state in summary["model"]["infectious"][:1] for prefix in ("peak", "peak_day")
@@ -130,14 +123,13 @@ def _measures(summary: words.Summary, frame: pd.DataFrame) -> list[str]:
     return [name for name in dict.fromkeys([summary["sweep"]["outcome"], "large", *peaks]) if name in frame]
 
 
-def _meaning(measure: str) -> str:
-    for prefix, meaning in _MEANINGS.items():
-        if measure.startswith(prefix):
-            return meaning + measure.removeprefix(prefix)
-    return measure
+def _meaning(summary: SweepSummary, measure: str) -> str:
+    outputs = every_output(summary["model"]["states"], summary["provenance"]["scenario"].get("demand", ()))
+    # The equations count a person again on each reinfection, so their cases are not people.
+    return ({output.name: output.label for output in outputs} | {CASES.name: "Cases"}).get(measure, measure)
 
 
-def _points(summary: words.Summary, frame: pd.DataFrame) -> list[list[str]]:
+def _points(summary: SweepSummary, frame: pd.DataFrame) -> list[list[str]]:
     several = frame["strategy"].nunique() > 1
     keys = summary["sweep"]["keys"] + ["strategy"] * several
     measures = list(
@@ -152,7 +144,7 @@ def _points(summary: words.Summary, frame: pd.DataFrame) -> list[list[str]]:
     return [keys + measures, *map(list, zip(*cells, strict=True))]
 
 
-def _charts(summary: words.Summary, frame: pd.DataFrame) -> list[Block]:
+def _charts(summary: SweepSummary, frame: pd.DataFrame) -> list[Block]:
     about, measures = summary["sweep"], _measures(summary, frame)
     keys = (
         [each["key"] for each in about["ranking"]]
@@ -160,19 +152,21 @@ def _charts(summary: words.Summary, frame: pd.DataFrame) -> list[Block]:
         else about["keys"]
     )
     if about["samples"]:
-        return [_curves(frame, key, measures[0], scattered=True) for key in keys[:_MOST_MAPS]]
+        return [_curves(summary, frame, key, measures[0], scattered=True) for key in keys[:_MOST_MAPS]]
     if len(keys) == 1:
-        return [_curves(frame, keys[0], measure) for measure in measures]
+        return [_curves(summary, frame, keys[0], measure) for measure in measures]
     strategies = frame["strategy"].unique().tolist()
     maps = [(measures[0], name) for name in strategies] + [(measure, BASELINE) for measure in measures[1:]]
-    return [_heat_map(frame, keys, *each) for each in maps[:_MOST_MAPS]]
+    return [_heat_map(summary, frame, keys, *each) for each in maps[:_MOST_MAPS]]
 
 
 def _labelled(frame: pd.DataFrame, key: str) -> "pd.Series[Any]":
     return frame[key] if frame[key].dtype.kind in "if" else frame[key].map(charts.label)
 
 
-def _curves(frame: pd.DataFrame, key: str, measure: str, *, scattered: bool = False) -> Chart:
+def _curves(
+    summary: SweepSummary, frame: pd.DataFrame, key: str, measure: str, *, scattered: bool = False
+) -> Chart:
     traces, has_band = [], measure == "cases" and "cases_q05" in frame and frame["strategy"].nunique() == 1
     frame = frame.assign(day=_labelled(frame, key)).dropna(subset=measure)
     frame = frame.sort_values("day", kind="stable") if frame[key].dtype.kind in "if" else frame
@@ -186,10 +180,13 @@ def _curves(frame: pd.DataFrame, key: str, measure: str, *, scattered: bool = Fa
         mode = "markers" if scattered else "lines+markers"
         traces.append(charts.line(own, measure, colour, name=name, dash=dash, mode=mode, marker={"size": 5}))
     caption = "Each dot is one sampled point." if scattered else "Lines join the points that were tried."
-    return Chart(f"{_meaning(measure)}, by {key}", charts.plot(traces, x=key, y=_meaning(measure)), caption)
+    meaning = _meaning(summary, measure)
+    return Chart(f"{meaning}, by {key}", charts.plot(traces, x=key, y=meaning), caption)
 
 
-def _heat_map(frame: pd.DataFrame, keys: list[str], measure: str, strategy: str) -> Chart:
+def _heat_map(
+    summary: SweepSummary, frame: pd.DataFrame, keys: list[str], measure: str, strategy: str
+) -> Chart:
     own, (across, up) = frame[frame["strategy"] == strategy], keys[:2]
     grid = own.pivot_table(measure, up, across, sort=False)
     trace: charts.Trace = {
@@ -210,5 +207,7 @@ def _heat_map(frame: pd.DataFrame, keys: list[str], measure: str, strategy: str)
         drawn["layout"][axis] |= {"type": "category", "showgrid": False}
     caption = "Lighter is higher." + " Each cell is the mean over the other keys." * (len(keys) > 2)
     return Chart(
-        f"{_meaning(measure)}, {'with no action' if strategy == BASELINE else strategy}", drawn, caption
+        f"{_meaning(summary, measure)}, {'with no action' if strategy == BASELINE else strategy}",
+        drawn,
+        caption,
     )
