@@ -6,7 +6,14 @@ A block stands in any page between the lines ``<!-- generated: NAME -->`` and ``
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
+
+from summary_keys import keys, rows, summary_type
+
+from epiweave.outputs import every_output
+from epiweave.summaries.common import Contents, ModelSummary, Summary
+from epiweave.verbs import VERBS
 
 DOCS = Path(__file__).parents[1] / "docs"
 _BLOCK = re.compile(r"^(<!-- generated: (.+?) -->)$.*?^(<!-- end generated -->)$", re.MULTILINE | re.DOTALL)
@@ -21,7 +28,34 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join([line(header), "|" + "---|" * len(header), *map(line, rows)])
 
 
-BLOCKS: dict[str, Callable[[], str]] = {}
+def run_columns() -> str:
+    outputs = every_output(["STATE"], ["NAME"])
+    return table(
+        ["Column", "Unit", "Meaning", "In a sweep of the equations"],
+        (
+            [f"`{each.name}`", each.unit, each.meaning, "yes" if each.from_equations else "no"]
+            for each in outputs
+        ),
+    )
+
+
+def summary_keys(*declared: type, beyond: type | None = None) -> str:
+    listed = keys(beyond) if beyond else {}
+    return table(["Key", "Meaning"], (row for each in declared for row in rows(keys(each), listed)))
+
+
+def verb_keys(verb: str) -> str:
+    declared = summary_type(verb)
+    shared = ModelSummary if "model" in keys(declared) else Summary
+    return summary_keys(declared, beyond=summary_type("run") if verb == "plan" else shared)
+
+
+BLOCKS: dict[str, Callable[[], str]] = {
+    "columns of runs.csv": run_columns,
+    "keys of every summary": partial(summary_keys, Summary, Contents),
+    "keys of a model": partial(summary_keys, ModelSummary, beyond=Summary),
+    **{f"keys of {verb}": partial(verb_keys, verb) for verb in VERBS},
+}
 
 
 def filled(text: str) -> str:

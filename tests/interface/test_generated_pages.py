@@ -8,8 +8,9 @@ import pytest
 SCRIPT = Path(__file__).parents[2] / "scripts" / "reference.py"
 
 
-@pytest.fixture(scope="module")
-def reference():
+@pytest.fixture
+def reference(monkeypatch):
+    monkeypatch.syspath_prepend(SCRIPT.parent)
     return runpy.run_path(str(SCRIPT))
 
 

@@ -58,13 +58,19 @@ def test_a_model_without_equations_still_gets_its_report(tmp_path):
     assert "They are not shown." in report(result, tmp_path)
 
 
-def test_the_equations_wait_to_be_asked_for_and_cannot_fail_a_run(monkeypatch):
+def test_the_equations_wait_to_be_asked_for_and_a_bug_in_them_is_shown_but_loses_no_runs(
+    monkeypatch, tmp_path
+):
     calls = []
     monkeypatch.setattr(solving, "integrate", lambda *_, **__: calls.append(1) or 1 / 0)
     result = ew.simulate(scenario())
     assert (len(result.runs), calls) == (30, [])
-    assert "ZeroDivisionError" in result.summary["equations"]["notes"][0]
-    assert calls == [1]
+    with pytest.warns(RuntimeWarning, match=r"(?s)A bug in epiweave.*Traceback.*ZeroDivisionError"):
+        result.save(tmp_path)
+    saved = ew.load_results(tmp_path)
+    assert (len(saved.runs), calls) == (30, [1])
+    assert saved.summary["equations"]["notes"] == []
+    assert any("ZeroDivisionError" in warning for warning in saved.summary["warnings"])
 
 
 def test_the_solve_report_gives_cases_and_demand(tmp_path):

@@ -47,8 +47,8 @@ class EquationsBesideRuns:
         except InputError as error:
             return _Solved(None, [str(error)])
         except Exception as error:
-            # A bug is no remark on the model, so it is shown as Python shows one, and fails any test. It is
-            # not raised, since the runs could then not be saved, and they may have taken hours.
+            # A bug is no remark on the model, so it is shown with its traceback. It is not raised, since the runs
+            # could then not be saved, and they may have taken hours.
             warnings.warn(f"{_BUG}\n{traceback.format_exc()}", RuntimeWarning, stacklevel=1)
             return _Solved(None, [], f"{type(error).__name__}: {error}")
 

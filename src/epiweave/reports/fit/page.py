@@ -39,7 +39,7 @@ def page(summary: FitSummary, tables: Tables) -> Page:
             ),
             ReportSection("The estimates", [ReportTable("Estimates", header, rows), Paragraph(meaning)]),
             ReportSection("The model", [diagram(summary["model"])]),
-            assumptions(summary),
+            assumptions(summary, estimated=summary["estimates"]),
         ],
     )
 

@@ -1,5 +1,7 @@
 """What a result takes for granted, and where its values come from."""
 
+from collections.abc import Iterable
+
 from epiweave import wording
 from epiweave.reports.parts import words
 from epiweave.reports.parts.page import Block, Bullets, Paragraph, ReportSection, ReportTable
@@ -21,7 +23,7 @@ def caution(summary: Modelled) -> str:
     return f"{text} All the assumptions are listed at the end."
 
 
-def assumptions(summary: Modelled) -> ReportSection:
+def assumptions(summary: Modelled, estimated: Iterable[str] = ()) -> ReportSection:
     model = summary["model"]
     clock = "in steps of one day" if model["clock"] == "daily" else "in continuous time"
     if "run" in summary:
@@ -44,7 +46,7 @@ def assumptions(summary: Modelled) -> ReportSection:
         Bullets("The people and the start", [summary["network"]["description"], *summary["start"]]),
         Bullets("The disease", model["description"]),
     ]
-    sources = model["sources"] | dict.fromkeys(_estimated(summary), "Estimated from the counts")
+    sources = model["sources"] | dict.fromkeys(estimated, "Estimated from the counts")
     values = [
         [name, _value(model["parameters"].get(name, "")), sources.get(name, "Set in the scenario")]
         for name in {**model["parameters"], **model["sources"]}
@@ -59,10 +61,6 @@ def assumptions(summary: Modelled) -> ReportSection:
         )
     blocks.append(Paragraph(f"{how} The file summary.json records the whole scenario."))
     return ReportSection("What was assumed", blocks)
-
-
-def _estimated(summary: Modelled) -> list[str]:
-    return list(summary["estimates"]) if "fit" in summary else []
 
 
 def _r0_rows(summary: Modelled) -> list[list[str]]:
