@@ -1,10 +1,13 @@
 import ast
 import sys
+from contextlib import contextmanager
+from contextvars import copy_context
 from pathlib import Path
 
 import pytest
 
 import epiweave as ew
+from epiweave.notices import progress_display
 from epiweave.scenario import spec
 from epiweave.verbs import VERBS
 
@@ -106,3 +109,33 @@ def test_type_checkers_see_every_public_name_in_its_home():
     }
     assert sorted(homes) == ew.__all__
     assert all(getattr(ew, name) is getattr(sys.modules[home], name) for name, home in homes.items())
+
+
+@pytest.mark.parametrize(
+    ("verb", "options"),
+    [
+        ("run", {"runs": 100_000}),
+        ("plan", {"doses": 1}),
+        ("sweep", {"vary": {"start.I": [1, 2]}}),
+        ("forecast", {}),
+    ],
+)
+def test_a_progress_display_cancels_the_work_by_raising(hamlet, verb, options):
+    class CancelledError(Exception):
+        pass
+
+    amounts = []
+
+    def advance(amount):
+        amounts.append(amount)
+        raise CancelledError
+
+    @contextmanager
+    def display(_label, _total):
+        yield advance
+
+    context = copy_context()
+    context.run(progress_display.set, display)
+    with pytest.raises(CancelledError):
+        context.run(VERBS[verb].asking(VERBS[verb].open("hamlet.toml")), **options)
+    assert len(amounts) == 1

@@ -47,7 +47,10 @@ def collect_warnings(*, forward: bool = True) -> Iterator[list[str]]:
 
 @contextmanager
 def progress(label: str, total: int) -> Iterator[Advance]:
-    """Report progress on long work. Call the yielded function with each amount done."""
+    """Report progress on long work. Call the yielded function with each amount done.
+
+    A display cancels the work by raising from that function, so no caller may swallow what it raises.
+    """
     display = progress_display.get()
     if display is None:
         yield lambda _amount: None

@@ -80,7 +80,8 @@ def as_another_error(*_):
 if sys.argv[1] == "importing":
     sys.addaudithook(lambda event, details: event == "import" and details[0] == "typer" and press())
 else:
-    epiweave.describe = globals()[sys.argv[1]]
+    import epiweave.api.network
+    epiweave.api.network.describe = globals()[sys.argv[1]]
 sys.argv[1:] = ["network", "links.csv"]
 epiweave.cli.main()
 """

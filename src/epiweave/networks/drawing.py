@@ -58,18 +58,18 @@ def draw(contacts: Contacts, around: Iterable[int] = ()) -> Drawing:
 
 def _neighbourhood(contacts: Contacts, around: Iterable[int]) -> Array:
     """Search breadth first, and start afresh whenever a component runs out."""
-    found: dict[int, None] = {}
+    reached: dict[int, None] = {}
     for root in chain(around, range(contacts.size)):
         queue = [root]
         for person in queue:
-            if person in found:
+            if person in reached:
                 continue
-            found[person] = None
-            if len(found) == MOST_PEOPLE:
-                return np.sort(list(found))
+            reached[person] = None
+            if len(reached) == MOST_PEOPLE:
+                return np.sort(list(reached))
             row = contacts.neighbours[contacts.offsets[person] : contacts.offsets[person + 1]]
             queue.extend(row[:MOST_PEOPLE].tolist())
-    return np.sort(list(found))
+    return np.sort(list(reached))
 
 
 def _links_among(contacts: Contacts, people: Array) -> tuple[Array, Floats]:
@@ -98,7 +98,7 @@ def _strongest(links: Array, weights: Floats) -> Array:
 def _places(count: int, links: Array) -> Floats:
     """Make distances on the page match distances along links, by stress majorisation.
 
-    After Gansner, Koren and North, "Graph drawing by stress majorization". igraph has layouts, but
+    After Gansner, Koren and North (2004), "Graph drawing by stress majorization". igraph has layouts, but
     importing it also imports Matplotlib where that is installed, which takes longer than a whole report.
     """
     if count < 3:
