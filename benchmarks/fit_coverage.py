@@ -14,7 +14,7 @@ import epiweave as ew
 from epiweave.fitting.curves import Curves
 from epiweave.fitting.fit_table import read_problem
 from epiweave.fitting.maximum_likelihood import intervals
-from epiweave.fitting.search import Search
+from epiweave.fitting.search import LikelihoodSearch
 from epiweave.notices import collect_warnings
 from epiweave.scenario.scenario import as_spec
 
@@ -56,7 +56,7 @@ def holds(counts: np.ndarray, likelihood: str, path: Path) -> np.ndarray:
     with collect_warnings(forward=False):
         problem = read_problem(as_spec(scenario))
     # Fewer starts than a real fit has, to save time. A missed optimum would count against the intervals.
-    search = Search(Curves(problem))
+    search = LikelihoodSearch(Curves(problem))
     best, *others = search.optima(starts=3, screened=16)
     low, high = problem.box.values(intervals(search, best, others)[1])
     truth = np.array([TRUTH[name] for name in problem.box.names])

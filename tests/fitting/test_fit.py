@@ -93,7 +93,7 @@ def test_the_rate_share_and_start_are_recovered_without_noise(scenario, likeliho
         estimate={"beta": [0.1, 5], "share": [0.01, 1], "lead": [1, 20]},
     )
     problem = read_problem(as_spec(given))
-    best = maximum_likelihood.Search(Curves(problem)).optima(starts=2, screened=16)[0]
+    best = maximum_likelihood.LikelihoodSearch(Curves(problem)).optima(starts=2, screened=16)[0]
     assert problem.box.values(best.point) == pytest.approx([1.2, 0.3, 3.5], rel=1e-3)
 
 

@@ -91,11 +91,11 @@ class Stay:
         if self.daily:
             days = np.arange(1.0, min(self.longest(), 1e5) + 2)
             edges = np.concatenate([[0], days[:-1] + 0.5, [np.inf]])
-            found = [(days[None], mass) for mass in race_masses(self.laws, edges)]
+            exits = [(days[None], mass) for mass in race_masses(self.laws, edges)]
         else:
-            found = [self._quadrature(index) for index in range(len(self.laws))]
-        total = sum(mass.sum(axis=1, keepdims=True) for _, mass in found)
-        return [(times, mass / total) for times, mass in found]
+            exits = [self._quadrature(index) for index in range(len(self.laws))]
+        total = sum(mass.sum(axis=1, keepdims=True) for _, mass in exits)
+        return [(times, mass / total) for times, mass in exits]
 
     def _quadrature(self, index: int) -> tuple[Floats, Floats]:
         law = self.laws[index]

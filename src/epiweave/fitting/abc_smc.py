@@ -51,19 +51,19 @@ class _Sampler:
             values = self.problem.box.values(points[place])
             return simulate_counts(self.problem, values, self.done + place * self.repeats, self.repeats)
 
-        found: list[Floats | InputError] = []
+        outcomes: list[Floats | InputError] = []
         for start in range(0, len(points), 20):  # few at a time, so that Ctrl-C is heard
-            found += self.pool.map(one, range(start, min(start + 20, len(points))))
+            outcomes += self.pool.map(one, range(start, min(start + 20, len(points))))
             self.advance(20)
         self.done += len(points) * self.repeats
-        counts = [each for each in found if not isinstance(each, InputError)]
+        counts = [each for each in outcomes if not isinstance(each, InputError)]
         if len(counts) < len(points) / 10:
-            why = str(next(each for each in found if isinstance(each, InputError))).rstrip(".")
+            why = str(next(each for each in outcomes if isinstance(each, InputError))).rstrip(".")
             raise KeyedError(
                 ("fit", "estimate"),
                 f"the model refuses most values within these bounds ({why}). Narrow them.",
             )
-        valid = [not isinstance(each, InputError) for each in found]
+        valid = [not isinstance(each, InputError) for each in outcomes]
         return points[valid].repeat(self.repeats, axis=0), np.vstack(counts)
 
     def propose(self, posterior: _Posterior) -> tuple[Floats, Callable[[Floats], Floats]]:
@@ -90,13 +90,13 @@ def fit_simulation(problem: Problem, workers: int) -> Estimation:
     ):
         sampler = _Sampler(problem, pool, advance)
         fresh = stats.qmc.LatinHypercube(len(box.names), seed=sampler.random).random(POINTS)
-        points, found = np.empty((0, len(box.names))), np.empty((0, len(target)))
+        points, simulated = np.empty((0, len(box.names))), np.empty((0, len(target)))
         densities: list[Callable[[Floats], Floats]] = []
         for _ in range(ROUNDS):
             more, counts = sampler.simulate(fresh)
-            points, found = np.vstack([points, more]), np.vstack([found, features(problem, counts)])
+            points, simulated = np.vstack([points, more]), np.vstack([simulated, features(problem, counts)])
             weights = 1 / sum((density(points) for density in densities), np.ones(len(points)))
-            posterior = _posterior(points, found - target, weights)
+            posterior = _posterior(points, simulated - target, weights)
             fresh, density = sampler.propose(posterior)
             densities.append(density)
         draws = sampler.random.choice(posterior.adjusted, DRAWS, p=posterior.weights)

@@ -6,10 +6,10 @@ import numpy as np
 from scipy import stats
 
 from epiweave.arrays import Floats
-from epiweave.fitting.search import Optimum, Search
+from epiweave.fitting.search import LikelihoodSearch, Optimum
 
 
-def allowance(search: Search) -> float:
+def allowance(search: LikelihoodSearch) -> float:
     """The rise in cost at the ends of a 95% interval.
 
     Where the spread is estimated too, it is the rise that gives Student's interval in a linear model.
@@ -21,7 +21,7 @@ def allowance(search: Search) -> float:
     return points / 2 * float(np.log1p(stats.f.ppf(0.95, 1, freedom) / freedom))
 
 
-def profile(search: Search, best: Optimum) -> tuple[Floats, Optimum]:
+def profile(search: LikelihoodSearch, best: Optimum) -> tuple[Floats, Optimum]:
     """The ends of each interval in the unit cube, as two rows; and the best point seen on the way."""
     covariance, seen = search.covariance(best), [best]
     ends = [
@@ -31,7 +31,7 @@ def profile(search: Search, best: Optimum) -> tuple[Floats, Optimum]:
     return np.array(ends), min(seen, key=lambda optimum: optimum.cost)
 
 
-def span(search: Search, best: Optimum, function: Callable[[Floats], float]) -> list[float]:
+def span(search: LikelihoodSearch, best: Optimum, function: Callable[[Floats], float]) -> list[float]:
     """The interval of a function of the point: its range over the points within the allowance.
 
     Those tried are the profiles' points, and those on the line along which the function changes most cheaply.
@@ -51,9 +51,9 @@ def span(search: Search, best: Optimum, function: Callable[[Floats], float]) -> 
         inside, outside = 0.0, 2 * np.sqrt(2 * rise / (heading @ slope))
         for _ in range(10):
             middle = (inside + outside) / 2
-            found = search.judge(np.clip(best.point + side * middle * heading, 0, 1))
+            trial = search.judge(np.clip(best.point + side * middle * heading, 0, 1))
             inside, outside = (
-                (middle, outside) if found and found.cost < best.cost + rise else (inside, middle)
+                (middle, outside) if trial and trial.cost < best.cost + rise else (inside, middle)
             )
     # A profile's last point may lie a little beyond the allowance.
     within = {point.tobytes(): point for cost, point in search.judged if cost < best.cost + 1.011 * rise}
@@ -64,7 +64,7 @@ def span(search: Search, best: Optimum, function: Callable[[Floats], float]) -> 
 
 
 def _end(
-    search: Search, best: Optimum, covariance: Floats, axis: int, side: int, seen: list[Optimum]
+    search: LikelihoodSearch, best: Optimum, covariance: Floats, axis: int, side: int, seen: list[Optimum]
 ) -> float:
     """Works on the root of the rise, which is nearly straight in the distance from the optimum."""
     room = 1 - best.point[axis] if side > 0 else best.point[axis]
@@ -75,16 +75,16 @@ def _end(
     distance = min(1.5 * np.sqrt(covariance[axis, axis]), 0.1, room)
     for _ in range(30):
         start = np.clip(inside_point + heading * (distance - inside), 0, 1)
-        found = search.descend(start, held=[axis])
-        root = np.sqrt(max(found.cost - best.cost, 0)) if found else np.inf
-        seen += [found] if found else []
+        profiled = search.descend(start, held=[axis])
+        root = np.sqrt(max(profiled.cost - best.cost, 0)) if profiled else np.inf
+        seen += [profiled] if profiled else []
         if abs(root - goal) < 0.005 * goal:
             break
-        if found and root < goal:
+        if profiled and root < goal:
             if distance >= room:
                 return float(side > 0)
-            heading = (found.point - inside_point) / (distance - inside)
-            inside, inside_point, inside_root = distance, found.point, root
+            heading = (profiled.point - inside_point) / (distance - inside)
+            inside, inside_point, inside_root = distance, profiled.point, root
             # A far trial may have failed only for its poor start, so it is tried again from close by.
             if outside - inside < 0.02 * outside and outside_root > 1.2 * goal > 1.5 * root:
                 outside = np.inf

@@ -27,12 +27,12 @@ class Noise:
             return Noise("normal", max(float(np.sqrt(np.mean((counts - means) ** 2))), least))
         if self.likelihood == "poisson":
             return self
-        found = minimize_scalar(
+        minimum = minimize_scalar(
             lambda log_k: Noise(self.likelihood, np.exp(log_k)).cost(counts, means),
             bounds=(np.log(_LEAST_K), np.log(MOST_K)),
             options={"xatol": 1e-3},
         )
-        return Noise(self.likelihood, float(np.exp(found.x)))
+        return Noise(self.likelihood, float(np.exp(minimum.x)))
 
     def cost(self, counts: Floats, means: Floats) -> float:
         """The negative log-likelihood."""

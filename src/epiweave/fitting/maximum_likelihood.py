@@ -9,7 +9,7 @@ from epiweave.fitting.curves import Curves
 from epiweave.fitting.intervals import allowance, profile, span
 from epiweave.fitting.likelihoods import MOST_K
 from epiweave.fitting.problem import Estimation, Problem
-from epiweave.fitting.search import Optimum, Search
+from epiweave.fitting.search import LikelihoodSearch, Optimum
 from epiweave.notices import collect_warnings, progress
 from epiweave.summaries.fit import MethodDetails
 
@@ -45,10 +45,10 @@ def fit_equations(problem: Problem) -> Estimation:
     )
 
 
-def most_likely(problem: Problem) -> tuple[Search, Optimum, list[Optimum]]:
+def most_likely(problem: Problem) -> tuple[LikelihoodSearch, Optimum, list[Optimum]]:
     """The search, its best point, and its other local optima."""
     # Long steps are enough to find the right valley.
-    search = Search(Curves(problem, steps_a_day=2))
+    search = LikelihoodSearch(Curves(problem, steps_a_day=2))
     best, *others = search.optima()
     fine, best = _fine_enough(search, search.polish(best))
     if fine is not search:
@@ -56,10 +56,10 @@ def most_likely(problem: Problem) -> tuple[Search, Optimum, list[Optimum]]:
     return fine, best, others
 
 
-def _fine_enough(search: Search, best: Optimum) -> tuple[Search, Optimum]:
+def _fine_enough(search: LikelihoodSearch, best: Optimum) -> tuple[LikelihoodSearch, Optimum]:
     """Halve the steps of equations with durations until that moves no mean by 0.1% of the largest."""
     while search.curves.steps_a_day < 64:
-        finer = Search(Curves(search.problem, 2 * search.curves.steps_a_day))
+        finer = LikelihoodSearch(Curves(search.problem, 2 * search.curves.steps_a_day))
         means = finer.means(best.point)
         if means is None or np.abs(means - best.means).max() <= 1e-3 * best.means.max():
             break
@@ -67,7 +67,7 @@ def _fine_enough(search: Search, best: Optimum) -> tuple[Search, Optimum]:
     return search, best
 
 
-def intervals(search: Search, best: Optimum, others: list[Optimum]) -> tuple[Optimum, Floats]:
+def intervals(search: LikelihoodSearch, best: Optimum, others: list[Optimum]) -> tuple[Optimum, Floats]:
     """The optimum, which profiling may improve, and the ends of its intervals in the unit cube."""
     ends, seen = profile(search, best)
     for _ in range(3):
@@ -84,7 +84,7 @@ def intervals(search: Search, best: Optimum, others: list[Optimum]) -> tuple[Opt
     return best, ends
 
 
-def plausible(search: Search, best: Optimum) -> tuple[Floats, Floats]:
+def plausible(search: LikelihoodSearch, best: Optimum) -> tuple[Floats, Floats]:
     """Points in proportion to their likelihood, by an ensemble sampler; and the means that each gives."""
     import emcee
 

@@ -23,7 +23,7 @@ class Optimum:
     means: Floats
 
 
-class Search:
+class LikelihoodSearch:
     def __init__(self, curves: Curves) -> None:
         self.curves, self.problem, self.counts = curves, curves.problem, curves.problem.counts
         self.judged: list[tuple[float, Floats]] = []
@@ -62,8 +62,8 @@ class Search:
             point = tried[place][0]
             if len(chosen) < starts and all(np.abs(point - other).max() > 0.1 for other in chosen):
                 chosen.append(point)
-        found = [optimum for point in chosen if (optimum := self.descend(point, effort=40))]
-        return sorted(found, key=lambda optimum: optimum.cost)
+        optima = [optimum for point in chosen if (optimum := self.descend(point, effort=40))]
+        return sorted(optima, key=lambda optimum: optimum.cost)
 
     def polish(self, best: Optimum) -> Optimum:
         """Descend to the end, and hop along each axis: a whole-day duration has no slope, and a switch has kinks."""
@@ -86,10 +86,10 @@ class Search:
         for _ in range(turns if free else 0):
             if best is None:
                 break
-            found = self.judge(self._least_squares(best, free, effort))
-            if found is None or found.cost > best.cost:
+            improved = self.judge(self._least_squares(best, free, effort))
+            if improved is None or improved.cost > best.cost:
                 break
-            gain, best = best.cost - found.cost, found
+            gain, best = best.cost - improved.cost, improved
             if gain < 0.01 or self.problem.likelihood != "negative-binomial":
                 break
         return best
@@ -104,7 +104,7 @@ class Search:
             return self.residuals(placed(part), start.noise)
 
         # Shifted to 1..2, where the solver's relative steps are the same size everywhere.
-        found = least_squares(
+        solution = least_squares(
             residuals,
             1 + start.point[free],
             bounds=(1, 2),
@@ -112,7 +112,7 @@ class Search:
             max_nfev=effort,
             ftol=1e-7,
         )
-        return placed(found.x)
+        return placed(solution.x)
 
     def residuals(self, point: Floats, noise: Noise) -> Floats:
         means = self.means(point)

@@ -62,7 +62,7 @@ def _observe(
 
 def features(problem: Problem, counts: Floats) -> Floats:
     """By run: each series' size, timing, width, peak and roughness, then its shape in a few stretches."""
-    found = []
+    columns = []
     for each, part in zip(problem.observed, problem.split(counts), strict=True):
         if each.series.kind == "total":
             part = np.maximum(np.diff(part, axis=1, prepend=0), 0)
@@ -72,7 +72,7 @@ def features(problem: Problem, counts: Floats) -> Floats:
         edges = np.unique(np.linspace(0, points, _BINS, endpoint=False).astype(np.int64))
         stretches = np.add.reduceat(part, edges, axis=1)
         roots = np.sqrt(part)
-        found += [
+        columns += [
             np.log1p(total),
             np.sqrt(total),
             *np.log(marks),
@@ -82,4 +82,4 @@ def features(problem: Problem, counts: Floats) -> Floats:
             np.log1p((roots[:, 1:] * roots[:, :-1]).sum(axis=1)),
             *np.sqrt(stretches).T,
         ]
-    return np.column_stack(found)
+    return np.column_stack(columns)

@@ -8,7 +8,7 @@ from epiweave.errors import KeyedError
 from epiweave.fitting.curves import Curves
 from epiweave.fitting.fit_table import check_counts
 from epiweave.fitting.problem import Problem
-from epiweave.fitting.search import Search
+from epiweave.fitting.search import LikelihoodSearch
 from epiweave.forecasting.forecaster import Carried
 from epiweave.tables.counts.series import Series
 
@@ -25,7 +25,7 @@ def carried_on(problem: Problem, file: str, series: Series, horizon: int) -> Car
     is_latest = series.days[-1] == problem.observed[0].series.days[-1]
     problem = replace(problem, observed=(cut[0], *(each for each in cut[1:] if len(each.series.days))))
     check_counts(problem, file)
-    best = Search(Curves(problem, _STEPS_A_DAY)).optima(*((6, 48) if is_latest else (2, 8)))[0]
+    best = LikelihoodSearch(Curves(problem, _STEPS_A_DAY)).optima(*((6, 48) if is_latest else (2, 8)))[0]
     values, days = problem.box.values(best.point), series.days[-1] + series.period * np.arange(horizon + 1)
     future = replace(
         series,

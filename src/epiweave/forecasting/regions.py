@@ -51,14 +51,14 @@ def read_regions(
             ("model",), "is needed for demand and for estimates. Add it, as with --set model.use=sir."
         )
     rows = rows_of(fit)
-    found = read_locations(data, wanted_of(fit), rows, fit.location, keep_rhythm=True)
+    by_location = read_locations(data, wanted_of(fit), rows, fit.location, keep_rhythm=True)
     if not fit.location:
         name = ", ".join(value for values in rows.where.values() for value in values)
-        found = {name or EVERYWHERE: found[EVERYWHERE]}
+        by_location = {name or EVERYWHERE: by_location[EVERYWHERE]}
     regions = list(
         for_each(
             data.name,
-            {name: (name, every) for name, every in found.items()},
+            {name: (name, every) for name, every in by_location.items()},
             lambda each, source: _region(scenario, resolved, each[0], each[1], source, population),
         ).values()
     )

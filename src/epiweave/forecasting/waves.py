@@ -59,10 +59,10 @@ class Waves:
         resolved = replace(
             resolved, model=replace(model, transitions=tuple(transitions)), starts=starts, method="mean-field"
         )
-        found = System(resolved).solve(_DAYS, steps_a_day=2)
+        trajectory = System(resolved).solve(_DAYS, steps_a_day=2)
         if self.is_present:
-            return np.asarray(found.present[:, sorted(observed.states)].sum(axis=1))
-        return found.entered(observed.states)
+            return np.asarray(trajectory.present[:, sorted(observed.states)].sum(axis=1))
+        return trajectory.entered(observed.states)
 
     def _moments(self, curve: Floats) -> Floats:
         """Days spread over the wave, from a thousandth of its height until it is there again or has settled."""
@@ -75,12 +75,12 @@ class Waves:
 
     def _logs(self, days: Floats, lengths: Floats) -> Floats:
         """The logarithm of each count, by R0, moment and day. `days` are counted from the moment."""
-        found = []
+        logs = []
         for curve, moments in zip(self.curves, self.moments, strict=True):
             ends = moments[:, None] + days
             before = 0 if self.is_present else np.interp(ends - lengths, _DAYS, curve)
-            found.append(np.log(np.maximum(np.interp(ends, _DAYS, curve) - before, 1e-10 * curve.max())))
-        return np.array(found)
+            logs.append(np.log(np.maximum(np.interp(ends, _DAYS, curve) - before, 1e-10 * curve.max())))
+        return np.array(logs)
 
     def carry(self, series: Series, horizon: int, *, is_bounded: bool) -> Carried:
         """`is_bounded` says that the model's people are the real population, so that no more can be counted."""

@@ -128,30 +128,30 @@ class Model:
     def reachable(self, starts: Iterable[int], within: Iterable[int] | None = None) -> set[int]:
         """The states that people reach from these without being infected, the starts included."""
         allowed = set(range(self.state_count + 1) if within is None else within)
-        found = set(starts)
-        waiting = list(found)
+        reached = set(starts)
+        waiting = list(reached)
         while waiting:
             fresh = {
                 state for transition in self.exits(waiting.pop()) for state in transition.shares
-            } & allowed - found
-            found |= fresh
+            } & allowed - reached
+            reached |= fresh
             waiting += fresh
-        return found
+        return reached
 
     def ever_reachable(self, start: int) -> set[int]:
         """The states that people reach from this one, by infection too."""
-        found = {start}
+        reached = {start}
         while (
             fresh := {
                 to
                 for transition in self.transitions
-                if transition.origin in found
+                if transition.origin in reached
                 for to in transition.shares
             }
-            - found
+            - reached
         ):
-            found |= fresh
-        return found
+            reached |= fresh
+        return reached
 
     def expressions(self) -> list[Expression]:
         return [expression for transition in self.transitions for expression in transition.expressions()]

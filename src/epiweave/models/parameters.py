@@ -35,13 +35,13 @@ class Parameters:
 
     def reach(self, expressions: Iterable[Expression]) -> set[str]:
         """Every name that the expressions depend on, directly or through other parameters."""
-        found: set[str] = set()
+        reached: set[str] = set()
         waiting = [name for expression in expressions for name in expression.names]
         while waiting:
-            if (name := waiting.pop()) not in found:
-                found.add(name)
+            if (name := waiting.pop()) not in reached:
+                reached.add(name)
                 waiting += self.shared[name].names if name in self.shared else ()
-        return found
+        return reached
 
     def varies(self, *expressions: Expression) -> bool:
         return "t" in self.reach(expressions)

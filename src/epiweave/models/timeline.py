@@ -48,8 +48,8 @@ def jump_times(expressions: Sequence[Expression], parameters: Parameters, days: 
         for node in expression.walk()
         if node.operation in ("<", "<=", "==", "%") and parameters.varies(node)
     }
-    found = np.concatenate([np.empty(0), *(_flips(switch, parameters, days) for switch in switches)])
-    return np.unique(found[(found > 1e-12) & (found < days)])
+    times = np.concatenate([np.empty(0), *(_flips(switch, parameters, days) for switch in switches)])
+    return np.unique(times[(times > 1e-12) & (times < days)])
 
 
 def _flips(switch: Expression, parameters: Parameters, days: float) -> Floats:

@@ -9,14 +9,14 @@ from epiweave.tables.numerals import read_numbers
 
 
 def find_people(contacts: Contacts, names: list[str], key: Key) -> tuple[int, ...]:
-    found = []
+    people = []
     for name in names:
         person = contacts.find(name.strip())
         if person is None:
             known = contacts.names(np.arange(min(contacts.size, 20_000)))
             raise KeyedError(key, f"there is no person '{name}' in the network. {suggest(name, known)}")
-        found.append(person)
-    return tuple(found)
+        people.append(person)
+    return tuple(people)
 
 
 def attribute(contacts: Contacts, name: str, key: Key) -> Array:

@@ -20,17 +20,17 @@ from epiweave.tables.table import Column
 
 def by_text(name: str, labels: Iterable[Any]) -> dict[str, Any]:
     """The user's ids under their texts, which must tell them apart."""
-    found: dict[str, Any] = {}
+    originals: dict[str, Any] = {}
     for label in labels:
         text = as_text(label)
         if not text:
             raise InputError(f"{name}: the id {label!r} is blank. Give everyone an id.")
-        if text in found:
+        if text in originals:
             raise InputError(
-                f"{name}: the ids {found[text]!r} and {label!r} are the same as text. Rename one."
+                f"{name}: the ids {originals[text]!r} and {label!r} are the same as text. Rename one."
             )
-        found[text] = label
-    return found
+        originals[text] = label
+    return originals
 
 
 def from_graph(graph: Any, weight: str | None, reciprocal: str | None) -> tuple[Contacts, list[Any]]:

@@ -94,10 +94,10 @@ def _chosen(name: str, members: list[Member], part: str) -> list[Member]:
     stems = [re.sub(r"\.[^/]*$", "", label) for label in inner]
     for file, _, rest in ((part.removeprefix("./"), "", ""), part.partition("#")):
         for labels, matches in ((inner, str.__eq__), (inner, ends_with), (stems, ends_with)):
-            if found := [
+            if matched := [
                 m for m, label in zip(members, labels, strict=True) if file and matches(label, file)
             ]:
-                return [replace(member, part=rest) for member in found]
+                return [replace(member, part=rest) for member in matched]
     if len(members) == 1 and re.match(WORKBOOK + b"|" + R_DATA, members[0].content):
         return [replace(members[0], part=part)]
     if inner == [""]:

@@ -45,9 +45,9 @@ def table_of(name: str, members: list[Member]) -> TextTable:
     tables = []
     files = shortest_names([member.name.partition("/")[2] for member in members])
     for member, file in zip(members, files, strict=True):
-        found = _parse(member)
-        for table in found:
-            steps = [file] * (len(members) > 1) + [table.part] * (len(found) > 1)
+        parsed = _parse(member)
+        for table in parsed:
+            steps = [file] * (len(members) > 1) + [table.part] * (len(parsed) > 1)
             tables.append(replace(table, part="#".join(steps)))
     return tables[0] if len(tables) == 1 else _join(name, tables)
 

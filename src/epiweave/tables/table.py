@@ -143,8 +143,8 @@ class TextTable:
             elif is_number(cell):
                 problem = f"'{cell}' has another decimal mark than other rows. Use one throughout."
             else:
-                found = f"'{cell}'" if cell else "blank"
-                problem = f"is {found}. Write a finite number, such as 2 or 1.5."
+                shown = f"'{cell}'" if cell else "blank"
+                problem = f"is {shown}. Write a finite number, such as 2 or 1.5."
             raise self.fault(row, f"the {meaning} {problem}")
         if column.values.dtype == object:
             for cell, number in zip(column.values.tolist(), column.numbers.tolist(), strict=True):

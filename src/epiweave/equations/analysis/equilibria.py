@@ -69,7 +69,7 @@ class Endemic:
         most = max(float(field.naive.sum()), self.start.sum())
         totals = most * np.concatenate([np.geomspace(1e-12, 1e-4, 9), np.geomspace(2e-4, 2, 40), [1e3, 1e6]])
         gains = np.array([self._gain(total)[0] for total in totals])
-        found = []
+        equilibria = []
         for at in np.flatnonzero((gains[:-1] > 1e-11) != (gains[1:] > 1e-11))[::-1]:
             if gains[at] * gains[at + 1] > 0:
                 continue
@@ -79,8 +79,8 @@ class Endemic:
                 mix = np.abs(root(self._excess, mix, args=(total,), tol=1e-13).x)
             if not np.abs(self._excess(mix, total)).max() < 1e-8 * mix.sum() or mix.sum() < 1e-6:
                 return None
-            found.append(self.settle(total * mix))
-        return found if found or field.r0 < 1 + 1e-9 else None
+            equilibria.append(self.settle(total * mix))
+        return equilibria if equilibria or field.r0 < 1 + 1e-9 else None
 
     def settle(self, infectious: Floats) -> Floats:
         """Where people would settle under the force of infection from so many. The dead are not counted."""

@@ -47,8 +47,8 @@ class NonBacktracking:
         sums = step(np.ones(count * kinds))
         if np.ptp(sums) <= 1e-12 * sums.max():
             return float(sums.max())
-        found = _leading(step, np.ones(count * kinds))
-        return _bisect(onward, gather, backward, float(sums.max())) if found is None else found
+        eigenvalue = _leading(step, np.ones(count * kinds))
+        return _bisect(onward, gather, backward, float(sums.max())) if eigenvalue is None else eigenvalue
 
     @cached_property
     def unweighted_radius(self) -> float:
@@ -65,8 +65,12 @@ class NonBacktracking:
         def step(x: Floats) -> Floats:
             return np.concatenate([adjacency @ x[:size] - (degrees - 1) * x[size:], x[:size]])
 
-        found = _leading(step, np.concatenate([degrees - 1.0, np.ones(size)]))
-        return self.radius(np.ones((len(kept), 1, 1))) if found is None or found < 1.001 else found
+        eigenvalue = _leading(step, np.concatenate([degrees - 1.0, np.ones(size)]))
+        return (
+            self.radius(np.ones((len(kept), 1, 1)))
+            if eigenvalue is None or eigenvalue < 1.001
+            else eigenvalue
+        )
 
     def _core(self, kept: Flags) -> Flags:
         """Trees carry no endless chain, and would spoil the eigenvalue with rounding error."""

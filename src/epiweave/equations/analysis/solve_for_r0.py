@@ -39,10 +39,10 @@ def calibrate(resolved: ResolvedScenario, network_r0: NetworkR0 | None = None) -
     bounds = _valid_range(at)
     rising = not mean_field(bounds[0]) > mean_field(bounds[1])
     guess, in_mean_field = _root(mean_field, goal.r0, float(np.clip(1, *bounds)), bounds, rising)
-    value, found = _root(
+    value, is_root = _root(
         network, goal.r0, guess if in_mean_field else float(np.clip(1, *bounds)), bounds, rising
     )
-    if not found:
+    if not is_root:
         nearest = network(value)
         reach = (
             f"the {'largest' if nearest < goal.r0 else 'smallest'} r0.{goal.of} within reach is {nearest:.4g}"

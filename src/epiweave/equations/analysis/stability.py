@@ -101,17 +101,17 @@ class Linearisation:
         return None, growing
 
     def _polish(self, s: Array) -> Array:
-        found = [np.empty(0, complex)]
+        converged = [np.empty(0, complex)]
         for _ in range(60):
             nudge = 1e-7 * np.abs(s) + 1e-11
             here, there = np.split(self.characteristic(np.concatenate([s, s + nudge])), 2)
             step = nudge * here / (there - here)
             s = s - step
             done = np.abs(step) < 1e-8 * np.abs(s) + 1e-12
-            found.append(s[done])
+            converged.append(s[done])
             if not len(s := s[~done & np.isfinite(s)]):
                 break
-        roots = np.concatenate(found)
+        roots = np.concatenate(converged)
         return roots.real + 1j * np.angle(np.exp(1j * roots.imag)) if self.flows.stepwise else roots
 
     def _count(self, real: float, near: float) -> tuple[int | None, Array]:

@@ -54,9 +54,9 @@ def solve_pairs(resolved: ResolvedScenario) -> Trajectory:
                 rows.append(system.observe(solver.dense_output()(times[done:reached])))
                 done = reached
         now = solver.y
-    found, gone = np.maximum(np.concatenate(rows), 0), resolved.model.state_count
-    moved = np.maximum.accumulate(found[:, gone:])
-    return Trajectory(times, found[:, :gone], stages.moves, moved, accuracy=1000 * _TOLERANCE)
+    counts, state_count = np.maximum(np.concatenate(rows), 0), resolved.model.state_count
+    moved = np.maximum.accumulate(counts[:, state_count:])
+    return Trajectory(times, counts[:, :state_count], stages.moves, moved, accuracy=1000 * _TOLERANCE)
 
 
 class _System:

@@ -71,39 +71,41 @@ class System:
         if self.is_stepwise or self.has_durations:
             length = 1.0 if self.is_stepwise else 1 / steps_a_day
             steps = max(int(np.ceil(end / length - 1e-9)), 1)
-            found, stays = self._first_row(resolved, steps + 1), self._stays(resolved, length, steps)
+            counts, stays = self._first_row(resolved, steps + 1), self._stays(resolved, length, steps)
             status = (
-                self._step(flows, stays, found)
+                self._step(flows, stays, counts)
                 if self.is_stepwise
-                else integrate_cohorts(flows, stays, jumps, length, found)
+                else integrate_cohorts(flows, stays, jumps, length, counts)
             )
             places = times / length
             before = np.minimum(places.astype(np.int64), steps - 1)
             part = (places - before)[:, None]
-            found = found[before] * (1 - part) + found[before + 1] * part
+            counts = counts[before] * (1 - part) + counts[before + 1] * part
         else:
             stops = np.union1d(times, jumps) if len(jumps) else np.array(times, dtype=np.float64)
-            found = self._first_row(resolved, len(stops))
-            status = integrate_ordinary(flows, stops, tolerance, found)
+            counts = self._first_row(resolved, len(stops))
+            status = integrate_ordinary(flows, stops, tolerance, counts)
             if status == STIFF:
-                status = _integrate_stiff(flows, stops, jumps, tolerance, found)
-            found = found[np.searchsorted(stops, times)] if len(jumps) else found
-        if status != SOLVED or not np.isfinite(found[-1]).all():
+                status = _integrate_stiff(flows, stops, jumps, tolerance, counts)
+            counts = counts[np.searchsorted(stops, times)] if len(jumps) else counts
+        if status != SOLVED or not np.isfinite(counts[-1]).all():
             raise KeyedError(("model",), "the equations cannot be solved with these values. Check the rates.")
-        gone = resolved.model.state_count
-        return Trajectory(times, found[:, :gone], self.table.moves, found[:, gone + 1 :], self.is_stepwise)
+        state_count = resolved.model.state_count
+        return Trajectory(
+            times, counts[:, :state_count], self.table.moves, counts[:, state_count + 1 :], self.is_stepwise
+        )
 
     def ages_followed(self) -> int:
         """How many cohorts the last solution looked at in each step."""
         return sum(int(np.count_nonzero(each.even)) for _, shares in self._shares.values() for each in shares)
 
     def _first_row(self, resolved: ResolvedScenario, rows: int) -> Floats:
-        found = np.zeros((rows, resolved.model.state_count + 1 + len(self.table.moves)))
-        found[0, : resolved.model.state_count] = resolved.start_people()
-        return found
+        counts = np.zeros((rows, resolved.model.state_count + 1 + len(self.table.moves)))
+        counts[0, : resolved.model.state_count] = resolved.start_people()
+        return counts
 
-    def _step(self, flows: FlowProgram, stays: Stays, found: Floats) -> int:
-        status, most_asked = integrate_stepwise(flows, stays, found)
+    def _step(self, flows: FlowProgram, stays: Stays, counts: Floats) -> int:
+        status, most_asked = integrate_stepwise(flows, stays, counts)
         if most_asked > 1 + 1e-9:
             warn(
                 f"A step of one day is too coarse for these rates: it would move {most_asked:.3g} times as many "
@@ -141,7 +143,7 @@ class System:
 
 
 def _integrate_stiff(
-    flows: FlowProgram, stops: Floats, jumps: Floats, tolerance: float, found: Floats
+    flows: FlowProgram, stops: Floats, jumps: Floats, tolerance: float, counts: Floats
 ) -> int:
     from scipy.integrate import solve_ivp
 
@@ -155,8 +157,8 @@ def _integrate_stiff(
             return result
 
         times = stops[first : last + 1]
-        solution = solve_ivp(slopes, (begin, end), found[first], "LSODA", times, rtol=tolerance, atol=1e-14)
+        solution = solve_ivp(slopes, (begin, end), counts[first], "LSODA", times, rtol=tolerance, atol=1e-14)
         if not solution.success:
             return STIFF
-        found[first : last + 1] = np.maximum(solution.y.T, 0)
+        counts[first : last + 1] = np.maximum(solution.y.T, 0)
     return SOLVED

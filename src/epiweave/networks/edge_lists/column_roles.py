@@ -98,21 +98,21 @@ def _locate(table: TextTable, role: str, entry: str | int) -> int:
         if type(entry) is not int or not 1 <= entry <= len(table.columns):
             raise InputError(f"{place} is {entry}. Give a name, or a position from 1 to {len(table.first)}.")
         return entry - 1
-    found = [at for at, name in enumerate(table.first) if name == entry.strip()]
-    found = found or [at for at, name in enumerate(table.first) if name.lower() == entry.strip().lower()]
-    if not found:
+    places = [at for at, name in enumerate(table.first) if name == entry.strip()]
+    places = places or [at for at, name in enumerate(table.first) if name.lower() == entry.strip().lower()]
+    if not places:
         raise InputError(f"{place}: there is no column '{entry}'. {suggest(entry, table.first)}")
-    if len(found) > 1:
+    if len(places) > 1:
         raise InputError(f"{place}: several columns are called '{entry}'. Give a position instead.")
-    return found[0]
+    return places[0]
 
 
 def _fill_from_names(table: TextTable, layout: Layout, timed: bool) -> None:
-    found = {role: matching(table.first, pattern) for role, pattern in OTHERS.items()}
+    candidates = {role: matching(table.first, pattern) for role, pattern in OTHERS.items()}
     if "source" not in layout and (ends := find_ends(table)):
-        found = {"source": ends[0], "target": ends[1]} | found
+        candidates = {"source": ends[0], "target": ends[1]} | candidates
     taken = {place for places in layout.values() for place in places}
-    for role, places in found.items():
+    for role, places in candidates.items():
         free = [place for place in places if place not in taken]
         if (
             role in layout
@@ -122,7 +122,7 @@ def _fill_from_names(table: TextTable, layout: Layout, timed: bool) -> None:
             continue
         if len(free) > 1 and role != "time":
             rivals = " and ".join(label(table, place) for place in free)
-            first = {role: (each[0],) for role, each in found.items() if role not in OTHERS} | layout
+            first = {role: (each[0],) for role, each in candidates.items() if role not in OTHERS} | layout
             raise InputError(
                 f"{table.name}: {rivals} could each be the {role}. Say which, as in "
                 f"{columns_flag(table, first | {role: (free[0],)})}."
@@ -150,13 +150,13 @@ def _fill_from_likely_names(table: TextTable, layout: Layout) -> None:
     taken = {place for places in layout.values() for place in places}
     likely: Layout = {}
     for role, pattern in LIKELY.items():
-        found = [place for place in matching(table.first, pattern) if place not in taken]
+        candidates = [place for place in matching(table.first, pattern) if place not in taken]
         if (
             role not in layout
-            and len(found) == 1
-            and (role != "weight" or (table.columns[found[0]].numbers >= 0).any())
+            and len(candidates) == 1
+            and (role != "weight" or (table.columns[candidates[0]].numbers >= 0).any())
         ):
-            likely[role] = (found[0],)
+            likely[role] = (candidates[0],)
     layout.update(likely)
     for role, (place,) in likely.items():
         without = {other: places for other, places in layout.items() if other != role}

@@ -26,20 +26,16 @@ _UNIX_SECONDS = (6e8, 4e9)
 
 def time_parts(table: TextTable, free: Sequence[int]) -> tuple[int, ...]:
     """Columns such as year, month, day and hour, which together give the time. The day's come first."""
-    found = {part: at for part in _PARTS for at in matching(table.first, part) if at in free}
+    place_of = {part: at for part in _PARTS for at in matching(table.first, part) if at in free}
     clocks = [at for at in matching(table.first, "time|hour|timeofday") if at in free and is_clock(table, at)]
     days = next(
-        (
-            transition
-            for transition in (("date",), ("year", "month", "day"), ("day",))
-            if found.keys() >= {*transition}
-        ),
+        (parts for parts in (("date",), ("year", "month", "day"), ("day",)) if place_of.keys() >= {*parts}),
         (),
     )
-    if not days or (days == ("day",) and "month" in found):
+    if not days or (days == ("day",) and "month" in place_of):
         return ()
-    hours = [found[part] for part in _PARTS[4:] if part in found and "hour" in found]
-    return (*(found[part] for part in days), *(clocks[:1] or hours))
+    hours = [place_of[part] for part in _PARTS[4:] if part in place_of and "hour" in place_of]
+    return (*(place_of[part] for part in days), *(clocks[:1] or hours))
 
 
 def is_clock(table: TextTable, place: int) -> bool:

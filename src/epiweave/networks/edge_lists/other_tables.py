@@ -92,8 +92,8 @@ def doubt_columns(table: TextTable, layout: Layout, *, guessed: bool) -> None:
         (GROUP, "a roster of households or groups"),
         (TRAIT, "a table of people or counts"),
     ):
-        if len(found := matching(names, pattern)) == 1:
-            _warn_of_roster(table, ends[found[0]], what)
+        if len(places := matching(names, pattern)) == 1:
+            _warn_of_roster(table, ends[places[0]], what)
             return
     if relation := _shared_relation(source, target):
         warn(

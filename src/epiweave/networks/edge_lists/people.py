@@ -81,22 +81,22 @@ def ids_first(table: TextTable, linked: Sequence[Column], parts: int) -> TextTab
         return table
     known = {without_point(text) for column in linked for text in column.texts}
 
-    def found(column: Column) -> int:
+    def count_known(column: Column) -> int:
         return len(known.intersection(map(without_point, column.texts)))
 
-    leading = found(table.columns[0])
-    if index and found(table.columns[1]) >= max(leading + (1 not in rivals), 1):
+    leading = count_known(table.columns[0])
+    if index and count_known(table.columns[1]) >= max(leading + (1 not in rivals), 1):
         warn(f"{table.name}: ignored the row numbers in column 1, and took '{table.first[1]}' as the ids.")
         return replace(table, first=table.first[1:], columns=table.columns[1:])
     if (
         not leading
         and 1 < parts <= len(table.columns)
-        and found(ids := id_columns([(table, range(parts))])[0])
+        and count_known(ids := id_columns([(table, range(parts))])[0])
     ):
         warn(f"{table.name}: joined its first {parts} columns into ids such as '{ids.cell(0)}'.")
         return replace(table, first=("id", *table.first), columns=(ids, *table.columns))
-    best = max(rivals, key=lambda place: found(table.columns[place]), default=0)
-    if found(table.columns[best]) <= leading:
+    best = max(rivals, key=lambda place: count_known(table.columns[place]), default=0)
+    if count_known(table.columns[best]) <= leading:
         return table
     if leading:
         raise InputError(

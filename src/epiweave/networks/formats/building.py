@@ -12,7 +12,7 @@ from epiweave.networks.formats.graph import GraphFile
 from epiweave.notices import warn
 from epiweave.tables.table import Column, TextTable
 
-Values = dict[str, str]
+Attributes = dict[str, str]
 _ROLES = ("weight", "time", "layer")
 _END = re.compile(r"(?i)source|target|from|to|src|dst|dest|destination")
 
@@ -32,14 +32,14 @@ def text_column(cells: Iterable[str]) -> Column:
     return Column.of(np.array(list(cells), dtype=object))
 
 
-class Rows:
+class RaggedRows:
     """Rows that need not have the same attributes."""
 
     def __init__(self) -> None:
         self.lines: list[int] = []
         self.cells: dict[str, tuple[list[int], list[str]]] = {}
 
-    def add(self, line: int, values: Values) -> None:
+    def add(self, line: int, values: Attributes) -> None:
         for key, value in values.items():
             if value := value.strip():
                 rows, texts = self.cells.setdefault(key, ([], []))
@@ -63,16 +63,16 @@ class Builder:
     def __init__(self, name: str, line_word: str = "line") -> None:
         self.name, self.line_word = name, line_word
         self.directed = False
-        self.people: dict[str, tuple[int, Values]] = {}
+        self.people: dict[str, tuple[int, Attributes]] = {}
         self.groups: set[str] = set()
         self.sources: list[str] = []
         self.targets: list[str] = []
-        self.links = Rows()
+        self.links = RaggedRows()
 
     def fault(self, line: int, problem: str) -> InputError:
         return InputError(f"{self.name}, {self.line_word} {line}: {problem}")
 
-    def person(self, line: int, key: str | None, values: Values) -> None:
+    def person(self, line: int, key: str | None, values: Attributes) -> None:
         if not (key := (key or "").strip()):
             raise self.fault(line, "this node has no id. Give it one.")
         if key in self.people:
@@ -81,7 +81,7 @@ class Builder:
             raise self.fault(line, too_many("people", limits.PEOPLE))
         self.people[key] = line, values
 
-    def link(self, line: int, source: str | None, target: str | None, values: Values) -> None:
+    def link(self, line: int, source: str | None, target: str | None, values: Attributes) -> None:
         source, target = (source or "").strip(), (target or "").strip()
         if not source or not target:
             raise self.fault(line, "this link lacks a source or a target. Give it both.")
@@ -98,7 +98,7 @@ class Builder:
         self._settle_people(labels)
         label = next((label for label in labels if self._tells_apart(label)), None)
         ids = {key: values[label].strip() if label else key for key, (_, values) in self.people.items()}
-        people = Rows()
+        people = RaggedRows()
         for line, values in self.people.values():
             people.add(line, values if label is None else {**values, label: ""})
         if people.blanks() + self.links.blanks() > limits.BLANK_ATTRIBUTES:
@@ -168,6 +168,6 @@ class Builder:
             for key in keys
         ]
 
-    def _table(self, columns: list[tuple[str, Column]], rows: Rows) -> TextTable:
+    def _table(self, columns: list[tuple[str, Column]], rows: RaggedRows) -> TextTable:
         names, cells = zip(*columns, strict=True)
         return TextTable(self.name, names, 1, cells, np.array(rows.lines, np.int64), line_word=self.line_word)

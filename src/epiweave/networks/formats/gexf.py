@@ -12,7 +12,7 @@ from xml.sax.saxutils import quoteattr
 import pandas as pd
 
 from epiweave.networks.contacts import Contacts
-from epiweave.networks.formats.building import Builder, Values
+from epiweave.networks.formats.building import Attributes, Builder
 from epiweave.networks.formats.graph import GraphFile
 from epiweave.networks.formats.markup import Element, elements
 from epiweave.networks.formats.numeric import finite
@@ -30,7 +30,7 @@ def read(name: str, text: bytes) -> GraphFile:
     return _Gexf(name).read(text)
 
 
-def _spells(given: Values) -> list[Spell]:
+def _spells(given: Attributes) -> list[Spell]:
     if _TIMES.isdisjoint(given):
         return []
     if moments := given.get("timestamp") or given.get("timestamps"):
@@ -59,7 +59,7 @@ class _Gexf:
         self.graph = Builder(name)
         self.titles: dict[tuple[str, str], dict[bool, str]] = {}
         """By class and id; then by whether it is dynamic, since each list may number its own."""
-        self.defaults: dict[str, Values] = {"node": {}, "edge": {}}
+        self.defaults: dict[str, Attributes] = {"node": {}, "edge": {}}
         self.notes: dict[str, None] = {}
         self.started = 0
 
@@ -95,9 +95,9 @@ class _Gexf:
             for default in element.below("default"):
                 self.defaults[kind][title] = default.text
 
-    def _values(self, element: Element) -> tuple[Values, list[tuple[Spell, str]]]:
+    def _values(self, element: Element) -> tuple[Attributes, list[tuple[Spell, str]]]:
         """An element's own attributes, and apart from them the weights that hold for a time."""
-        values: Values = {}
+        values: Attributes = {}
         weights = []
         for child in element.below("attvalue"):
             key, value = child.given.get("for", child.given.get("id", "")), child.given.get("value", "")
@@ -145,7 +145,7 @@ class _Gexf:
         for row in rows or [values]:
             self.graph.link(element.line, given.get("source"), given.get("target"), row)
 
-    def _when(self, element: Element, start: str, end: str) -> Values:
+    def _when(self, element: Element, start: str, end: str) -> Attributes:
         start, end = ("" if "inf" in time.lower() else time.strip() for time in (start, end))
         self.started += bool(start)
         if start == end:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from html.entities import html5
 
 from epiweave import limits
-from epiweave.networks.formats.building import TOO_DEEP, Builder, Values
+from epiweave.networks.formats.building import TOO_DEEP, Attributes, Builder
 from epiweave.networks.formats.graph import GraphFile
 from epiweave.notices import warn
 from epiweave.tables.table import is_number
@@ -39,10 +39,10 @@ def read(name: str, text: bytes) -> GraphFile:
     return graph.finish(labels)
 
 
-def _lists(graph: Builder, text: str) -> Iterator[tuple[list[str], int, Values]]:
+def _lists(graph: Builder, text: str) -> Iterator[tuple[list[str], int, Attributes]]:
     """Each list in brackets once it is closed: the keys that lead to it, its line and its plain values."""
     path: list[str] = []
-    stack: list[tuple[int, Values]] = [(1, {})]
+    stack: list[tuple[int, Attributes]] = [(1, {})]
     key, line = "", 1
     for match in _TOKEN.finditer(text):
         token = match[0]

@@ -1,6 +1,6 @@
 """GraphML, after Brandes, Eiglsperger and Lerner, "GraphML Primer"."""
 
-from epiweave.networks.formats.building import Builder, Values
+from epiweave.networks.formats.building import Attributes, Builder
 from epiweave.networks.formats.graph import GraphFile
 from epiweave.networks.formats.markup import Element, elements
 from epiweave.notices import warn
@@ -10,8 +10,8 @@ _TRUE = ("true", "1")
 
 def read(name: str, text: bytes) -> GraphFile:
     graph, graphs = Builder(name), 0
-    titles: dict[str, Values] = {"node": {}, "edge": {}, "other": {}}
-    defaults: dict[str, Values] = {"node": {}, "edge": {}}
+    titles: dict[str, Attributes] = {"node": {}, "edge": {}, "other": {}}
+    defaults: dict[str, Attributes] = {"node": {}, "edge": {}}
     for element in elements(name, text):
         given = element.given
         if element.tag == "key":
@@ -43,7 +43,7 @@ def read(name: str, text: bytes) -> GraphFile:
 
 
 def _declare(
-    graph: Builder, element: Element, titles: dict[str, Values], defaults: dict[str, Values]
+    graph: Builder, element: Element, titles: dict[str, Attributes], defaults: dict[str, Attributes]
 ) -> None:
     """Some programs number the keys of nodes and of edges apart, so an id holds only with its ``for``."""
     given = element.given
@@ -59,7 +59,7 @@ def _declare(
     titles["other"].setdefault(key, title)  # for files that use a key outside of its domain
 
 
-def _data(graph: Builder, element: Element, titles: dict[str, Values]) -> Values:
+def _data(graph: Builder, element: Element, titles: dict[str, Attributes]) -> Attributes:
     values = {}
     for data in element.below("data"):
         key = data.given.get("key", "")
@@ -70,7 +70,7 @@ def _data(graph: Builder, element: Element, titles: dict[str, Values]) -> Values
     return values
 
 
-def _labels(graph: Builder, titles: Values) -> list[str]:
+def _labels(graph: Builder, titles: Attributes) -> list[str]:
     """igraph and yEd number their nodes n0, n1 and so on, and keep the names elsewhere."""
     if not all(key[0] == "n" and key.replace("::n", "")[1:].isdigit() for key in graph.people):
         return []

@@ -5,7 +5,7 @@ import re
 import warnings
 from functools import lru_cache
 
-from epiweave.networks.formats.building import Builder, Values
+from epiweave.networks.formats.building import Attributes, Builder
 from epiweave.networks.formats.graph import GraphFile
 
 _NUMPY = re.compile(r"\bnp\.\w+\(([^()]*)\)")
@@ -81,7 +81,7 @@ def _rows(text: bytes) -> _Rows:
     ]
 
 
-def _with_values(graph: Builder, line: int, row: str) -> tuple[str, str | None, Values]:
+def _with_values(graph: Builder, line: int, row: str) -> tuple[str, str | None, Attributes]:
     """What stands before a row's dictionary, the separator, and the dictionary."""
     start = re.search(r"""([ \t,;|])\{(?=['"]|\}$)""", row)
     values = _dictionary(row[start.end(1) :]) if start and len(row) < _LONGEST else None
@@ -91,11 +91,11 @@ def _with_values(graph: Builder, line: int, row: str) -> tuple[str, str | None, 
 
 
 @lru_cache(maxsize=1024)
-def _dictionary(text: str) -> Values | None:
+def _dictionary(text: str) -> Attributes | None:
     try:
         with warnings.catch_warnings(action="ignore"):
-            found = ast.literal_eval(_NUMPY.sub(r"\1", text))
-        pairs = [(str(key), "" if value is None else str(value)) for key, value in found.items()]
+            parsed = ast.literal_eval(_NUMPY.sub(r"\1", text))
+        pairs = [(str(key), "" if value is None else str(value)) for key, value in parsed.items()]
         return {key.encode().decode(): value.encode().decode() for key, value in pairs}
     except (ValueError, SyntaxError, TypeError, AttributeError, MemoryError, RecursionError, OverflowError):
         return None

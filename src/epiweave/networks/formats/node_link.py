@@ -5,7 +5,7 @@ from typing import Any
 
 from epiweave import limits
 from epiweave.errors import InputError
-from epiweave.networks.formats.building import TOO_DEEP, Builder, Values, fault
+from epiweave.networks.formats.building import TOO_DEEP, Attributes, Builder, fault
 from epiweave.networks.formats.graph import GraphFile
 
 
@@ -45,13 +45,13 @@ def read(name: str, text: bytes) -> GraphFile:
 
 
 def _objects(name: str, data: Any, *keys: str) -> list[dict[str, Any]]:
-    found = [data[key] for key in keys if key in data] if isinstance(data, dict) else []
-    if len(found) != 1 or not isinstance(found[0], list) or not all(isinstance(x, dict) for x in found[0]):
+    lists = [data[key] for key in keys if key in data] if isinstance(data, dict) else []
+    if len(lists) != 1 or not isinstance(lists[0], list) or not all(isinstance(x, dict) for x in lists[0]):
         raise InputError(f"{name}: needs one list of objects under '{keys[0]}'. Save it as node-link JSON.")
-    return found[0]
+    return lists[0]
 
 
-def _values(name: str, entry: dict[str, Any]) -> Values:
+def _values(name: str, entry: dict[str, Any]) -> Attributes:
     if isinstance(entry.get("attributes"), dict):  # as Graphology and Gephi Lite write
         entry = entry["attributes"] | {key: value for key, value in entry.items() if key != "attributes"}
     return {

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from epiweave.networks.formats.building import Builder, Values
+from epiweave.networks.formats.building import Attributes, Builder
 from epiweave.networks.formats.graph import GraphFile
 from epiweave.networks.formats.numeric import check_size, finite, whole
 from epiweave.notices import warn
@@ -66,7 +66,7 @@ def _words(row: str) -> list[str]:
     return [quoted.replace('\\"', '"') or bare for quoted, bare in _WORD.findall(row)]
 
 
-def _pairs(words: list[str]) -> Values:
+def _pairs(words: list[str]) -> Attributes:
     return {key: value for key, value in zip(words[::2], words[1::2], strict=False) if key not in _DRAWING}
 
 
@@ -75,7 +75,7 @@ class _Pajek:
         self.graph, self.text = Builder(name), text
         self.size = self.first_mode = 0
         self.relations: dict[str, str] = {}
-        self.links: list[tuple[int, str, str, Values]] = []
+        self.links: list[tuple[int, str, str, Attributes]] = []
         self.spans = False
 
     def read(self) -> GraphFile:
@@ -158,7 +158,7 @@ class _Pajek:
         return str(number)
 
     def _links(self, section: _Section) -> None:
-        shared: Values = {}
+        shared: Attributes = {}
         if relation := _RELATION.match(section.rest):
             shared["layer"] = relation[1]
             self.relations[relation[1]] = relation[2].strip() or self.relations.get(relation[1], relation[1])
@@ -182,7 +182,7 @@ class _Pajek:
             values = {**_pairs(words[2 + weighted :]), **values, "weight": words[2] if weighted else "1"}
             self.links.append((line, self._person(line, words[0]), self._person(line, words[1]), values))
 
-    def _matrix(self, section: _Section, shared: Values) -> None:
+    def _matrix(self, section: _Section, shared: Attributes) -> None:
         cells = [(line, word) for line, row in section.rows for word in row.split()]
         height, width = self.first_mode or self.size, self.size - self.first_mode
         if len(cells) != height * width:

@@ -66,8 +66,8 @@ def betweenness(contacts: Contacts) -> Floats:
         if part.sources is None:
             paths[part.people] = part.graph.betweenness(weights=part.lengths)
         else:
-            found = part.graph.betweenness(weights=part.lengths, sources=part.sources.tolist())
-            paths[part.people] = np.array(found) * part.scale()
+            through = part.graph.betweenness(weights=part.lengths, sources=part.sources.tolist())
+            paths[part.people] = np.array(through) * part.scale()
     return paths / max((contacts.size - 1) * (contacts.size - 2) / 2, 1)
 
 
@@ -100,7 +100,7 @@ def distance_totals(contacts: Contacts, most_steps: int) -> Floats:
 
 
 @dataclass(frozen=True)
-class _Part:
+class _Components:
     """Whole components, to be searched from some of their people or (None) from all."""
 
     people: Ints
@@ -116,7 +116,7 @@ class _Part:
         return np.asarray((len(self.people) - 1) / others)
 
 
-def _parts(contacts: Contacts, purpose: str, most_steps: int) -> Iterator[_Part]:
+def _parts(contacts: Contacts, purpose: str, most_steps: int) -> Iterator[_Components]:
     """Each large component gets a sample of its own, since one for all would miss some."""
     count = max(most_steps // search_steps(contacts), FEWEST_SOURCES)
     labels, weights = components(contacts), contacts.weights
@@ -124,12 +124,12 @@ def _parts(contacts: Contacts, purpose: str, most_steps: int) -> Iterator[_Part]
     if weights is not None and len(weights) and weights.max() > 1e8 * weights.min():
         warn("The weights differ over 100 million times, so paths of nearly equal length may count as tied.")
 
-    def part(people: Ints, sources: Ints | None) -> _Part:
+    def part(people: Ints, sources: Ints | None) -> _Components:
         inner, lengths = induced(contacts, people), None
         if inner.weights is not None and weights is not None:
             # igraph takes sums within rounding for ties, but mistrusts tiny lengths: the shortest is made 1.
             lengths = (weights.max() / inner.weights[inner.owners() < inner.neighbours]).tolist()
-        return _Part(people, as_igraph(inner), lengths, sources)
+        return _Components(people, as_igraph(inner), lengths, sources)
 
     if len(small := np.flatnonzero(((sizes > 1) & (sizes <= count))[labels])):
         yield part(small, None)

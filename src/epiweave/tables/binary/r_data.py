@@ -32,11 +32,11 @@ def read_r_data(name: str, content: bytes, wanted: str = "") -> list[TextTable]:
             parts = {label: part.replace("/", "#") for label, part in parts.items()}
             if wanted:
                 objects = _chosen(name, objects, parts, wanted)
-            found = {label: value for label, value in objects.items() if _is_table(value)}
-            named = len(found) > 1 or wanted
+            frames = {label: value for label, value in objects.items() if _is_table(value)}
+            named = len(frames) > 1 or wanted
             tables = [
                 replace(_table(f"{name}, object '{label}'" if named else name, value), part=parts[label])
-                for label, value in found.items()
+                for label, value in frames.items()
             ]
             if not tables and (series := _series(name, objects, chosen=bool(wanted))):
                 return [series]
@@ -47,8 +47,8 @@ def read_r_data(name: str, content: bytes, wanted: str = "") -> list[TextTable]:
     if not tables:
         what = f"'{wanted}' is" if wanted else "this R data file holds"
         raise InputError(f"{name}: {what} no data frame or matrix. {_REMEDY}")
-    if skipped := [label for label in objects if label not in found]:
-        warn(f"{name}: read {', '.join(found)}, and skipped {', '.join(skipped[:9])} as not tables.")
+    if skipped := [label for label in objects if label not in frames]:
+        warn(f"{name}: read {', '.join(frames)}, and skipped {', '.join(skipped[:9])} as not tables.")
     return tables
 
 
@@ -95,8 +95,8 @@ def _pairs(node: Any) -> Iterator[tuple[str, Any]]:
 
 
 def _attribute(value: Any, key: str) -> list[str]:
-    found = dict(_pairs(value.attributes)).get(key)
-    return [] if found is None else _cells(found)
+    stored = dict(_pairs(value.attributes)).get(key)
+    return [] if stored is None else _cells(stored)
 
 
 def _is_table(value: Any) -> bool:

@@ -37,7 +37,7 @@ def parting_columns(table: TextTable, used: Collection[int | None], days: Array)
     Of a code and its name, it is the name; but forecast hubs want whatever is headed "location".
     """
     repeats = pd.Series(days).duplicated(keep=False).mean()
-    found: list[int] = []
+    parting: list[int] = []
     shown = [
         (name.lower() != "location", -np.isnan(each.numbers).mean())
         for name, each in zip(table.first, table.columns, strict=True)
@@ -51,11 +51,11 @@ def parting_columns(table: TextTable, used: Collection[int | None], days: Array)
         is_code = headings.ID(heading) or "code" in headings.words(heading).split()
         # Where just a date or two repeat, a row's own number or remark does not explain them.
         if is_label or ((is_text or is_code) and repeats > 0.3):
-            size, known = len(column.values), [table.columns[at] for at in found]
+            size, known = len(column.values), [table.columns[at] for at in parting]
             if not any(len(each.values) == size == _distinct(each.codes, column.codes) for each in known):
-                found.append(place)
+                parting.append(place)
     return sorted(
-        found, key=lambda at: (not headings.VERSION(table.first[at]), -len(table.columns[at].values))
+        parting, key=lambda at: (not headings.VERSION(table.first[at]), -len(table.columns[at].values))
     )
 
 

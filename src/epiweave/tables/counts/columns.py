@@ -28,14 +28,14 @@ def find_column(table: TextTable, given: str | int, key: Key) -> int:
             raise KeyedError(key, f"{table.name} has {len(table.first)} columns, so no column {given}.")
         return given - 1
     labels = [label(table, place) for place in range(len(table.first))]
-    found = [place for place, name in enumerate(labels) if name == given] or [
+    places = [place for place, name in enumerate(labels) if name == given] or [
         place for place, name in enumerate(labels) if name.casefold() == given.strip().casefold()
     ]
-    if len(found) > 1:
+    if len(places) > 1:
         raise KeyedError(key, f"{table.name} has several columns called '{given}'. Give a position, from 1.")
-    if not found:
+    if not places:
         raise KeyedError(key, f"{table.name} has no column '{given}'. {suggest(given, labels)}")
-    return found[0]
+    return places[0]
 
 
 def matching(column: Column, pattern: re.Pattern[str]) -> Flags:
@@ -59,10 +59,10 @@ def chosen(table: TextTable, where: Mapping[str, Sequence[str]]) -> Flags:
         key = ("fit", "where", name)
         column, rows = table.columns[find_column(table, name, key)], np.zeros_like(kept)
         for value in wanted:
-            if not (found := column.holds(value) & kept).any():
+            if not (holding := column.holds(value) & kept).any():
                 advice = suggest(value, column.take(kept).texts.tolist())
                 raise KeyedError(key, f"no row of {table.name} has '{value}'. {advice}")
-            rows |= found
+            rows |= holding
         kept = rows
     return kept
 

@@ -18,7 +18,7 @@ from epiweave.tables.counts.series import Kind, Rows, Series
 from epiweave.tables.counts.size import require_room
 from epiweave.tables.counts.time_columns import TimeColumns, find_time
 from epiweave.tables.counts.times import Times, read_times
-from epiweave.tables.counts.values import Values, read_values
+from epiweave.tables.counts.values import ColumnValues, read_values
 from epiweave.tables.counts.window import window
 from epiweave.tables.table import TextTable
 
@@ -45,7 +45,7 @@ def read_count_table(
         values = read_values(table, places, strict=strict)
         is_parted = kind == "new" and (bool(parting) or len(locations) > 1)
         tally = _tally_days(table, times, values, len(locations)) if is_parted else None
-        readers.append(_Reader(table, time, times, values, kind, parting, tally, rows.period, strict))
+        readers.append(_SeriesReader(table, time, times, values, kind, parting, tally, rows.period, strict))
     return for_each(table.name, locations, lambda own, source: [each.read(own, source) for each in readers])
 
 
@@ -68,7 +68,7 @@ def _timed(table: TextTable, time: TimeColumns, counted: list[int], *, strict: b
     return table.take(~untimed)
 
 
-def _tally_days(table: TextTable, times: Times, values: Values, locations: int) -> Floats | None:
+def _tally_days(table: TextTable, times: Times, values: ColumnValues, locations: int) -> Floats | None:
     """Every time of the table, if it is a tally: one with many counts of 1, and no row where there was no case."""
     days = np.unique(times.days)
     step = usual_period(days, times.dated)
@@ -80,13 +80,13 @@ def _tally_days(table: TextTable, times: Times, values: Values, locations: int) 
 
 
 @dataclass(frozen=True)
-class _Reader:
+class _SeriesReader:
     """Makes one series of any location's rows."""
 
     table: TextTable
     time: TimeColumns
     times: Times
-    values: Values
+    values: ColumnValues
     kind: Kind
     parting: list[int]
     tally: Floats | None

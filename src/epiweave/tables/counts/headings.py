@@ -23,10 +23,10 @@ class Meaning:
     unless: str = "(?!)"
 
     def __call__(self, heading: str) -> bool:
-        found, barred = (
+        matched, barred = (
             re.search(rf"\b(?:{each})\b", words(heading)) for each in (self.pattern, self.unless)
         )
-        return bool(found and not barred)
+        return bool(matched and not barred)
 
 
 _COUNTED = (

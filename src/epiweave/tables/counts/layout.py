@@ -56,35 +56,35 @@ def doubt_line_list(table: TextTable, time: TimeColumns) -> None:
 
 def guess_counts(table: TextTable, time: TimeColumns, location: int | None) -> list[int]:
     """The columns that add up to the counts; none for a line list."""
-    found = [place for place in _numeric(table, time) if place != location]
-    likely = [place for place in found if headings.COUNTS(table.first[place])]
+    candidates = [place for place in _numeric(table, time) if place != location]
+    likely = [place for place in candidates if headings.COUNTS(table.first[place])]
     plain = [place for place in named(table, headings.CASES) if not _is_id(table, place)]
-    plain = [place for place in plain if place in found or "cases" in table.first[place].lower()]
+    plain = [place for place in plain if place in candidates or "cases" in table.first[place].lower()]
     # Beside an id and an onset, "n" or "value" is something about the person.
     is_plain = any(len(table.first[place]) > 1 and table.first[place].lower() != "value" for place in plain)
-    if not is_plain and _is_line_list(table, time, has_numbers=bool(found), has_counts=bool(likely)):
+    if not is_plain and _is_line_list(table, time, has_numbers=bool(candidates), has_counts=bool(likely)):
         return []
     others = [place for place in range(len(table.columns)) if place not in time.places]
-    found = found or plain or (others if len(others) == 1 else [])
-    if len(found) > 2 and all(headings.DELAY(table.first[place]) for place in found):
+    candidates = candidates or plain or (others if len(others) == 1 else [])
+    if len(candidates) > 2 and all(headings.DELAY(table.first[place]) for place in candidates):
         warn(f"{table.name}: the columns for each delay of reporting were added up.")
-        return found
-    numbers = {place: table.columns[place].numbers[table.columns[place].codes] for place in found}
+        return candidates
+    numbers = {place: table.columns[place].numbers[table.columns[place].codes] for place in candidates}
     total = total_among(table, numbers)
     totals = [
         place
-        for place in found
+        for place in candidates
         if headings.TOTAL(table.first[place]) and "case" in table.first[place].lower()
     ]
-    cases = [place for place in found if "cases" in headings.words(table.first[place]).split()]
-    for choice in (found, plain, [] if total is None else [total], cases, totals):
+    cases = [place for place in candidates if "cases" in headings.words(table.first[place]).split()]
+    for choice in (candidates, plain, [] if total is None else [total], cases, totals):
         if len(choice) == 1:
-            if len(table.columns) > len(time.places) + 1 and not (is_plain and found == plain == choice):
+            if len(table.columns) > len(time.places) + 1 and not (is_plain and candidates == plain == choice):
                 warn(
                     f"{table.name}: '{label(table, choice[0])}' was taken as the counts. --column chooses another."
                 )
             return choice
-    names = [label(table, place) for place in found or range(len(table.columns))]
+    names = [label(table, place) for place in candidates or range(len(table.columns))]
     example = hints.flag("--column", label(table, (plain or cases)[0])) if plain or cases else "--column NAME"
     listing = hints.flag("--column", label(table, time.place))
     raise InputError(
@@ -96,7 +96,7 @@ def guess_counts(table: TextTable, time: TimeColumns, location: int | None) -> l
 def guess_location(table: TextTable, time: TimeColumns, counts: list[int]) -> int | None:
     """Where times repeat, the column that names their regions. Sexes, ages and other dates name none."""
     times = _codes(table, list(time.places))
-    found = [
+    candidates = [
         place
         for place in parting_columns(table, {*time.places, *counts}, times)
         if len(table.columns[place].values) <= len(times) / 2
@@ -107,8 +107,8 @@ def guess_location(table: TextTable, time: TimeColumns, counts: list[int]) -> in
         and matching(table.columns[place], _SEX_OR_AGE).mean() < 0.5
     ]
     # A few rows that are given twice do not keep a column from telling the rest apart.
-    telling = [at for at in found if _codes(table, [*time.places, at]).max() + 1 >= 0.9 * len(times)]
-    places = [at for at in found if headings.PLACE(table.first[at])]
+    telling = [at for at in candidates if _codes(table, [*time.places, at]).max() + 1 >= 0.9 * len(times)]
+    places = [at for at in candidates if headings.PLACE(table.first[at])]
     filled = [at for at in places if table.columns[at].holds("").mean() < 0.05]
     choice = [at for at in telling if at in filled or at not in places] or filled[:1] or places[-1:]
     if not choice:
@@ -130,15 +130,15 @@ def _numeric(table: TextTable, time: TimeColumns) -> list[int]:
     """The columns that could hold counts."""
     # With one row for each time, the numbers under "hospital" are no codes of hospitals.
     is_single = _codes(table, list(time.places)).max() + 1 == len(table.lines)
-    found, meanings = [], _NOT_COUNTS if is_single else (*_NOT_COUNTS, headings.PLACE)
+    numeric, meanings = [], _NOT_COUNTS if is_single else (*_NOT_COUNTS, headings.PLACE)
     for place, heading in enumerate(table.first):
         texts = sample(without_percent(table.columns[place]))
         if place in time.places or 2 * sum(map(is_number, texts)) <= len(texts) or _is_id(table, place):
             continue
         is_other = any(meaning(heading) for meaning in meanings) and not headings.RATE(heading)
         if not any(table.first) or (heading and not is_other and not spelling_in(table, place)):
-            found.append(place)
-    return found
+            numeric.append(place)
+    return numeric
 
 
 def _is_id(table: TextTable, place: int) -> bool:

@@ -68,12 +68,12 @@ def _cases(table: TextTable, rows: Rows) -> Flags:
     asked = {find_column(table, name, ("fit", "where", name)) for name in rows.where}
     for meaning, pattern in ((headings.CLASSIFICATION, _NO_CASE), (headings.DELETED, _YES)):
         for place in sorted(set(named(table, meaning)) - asked):
-            if (found := matching(table.columns[place], pattern) & kept).any():
-                value = table.columns[place].cell(int(found.argmax()))
+            if (barred := matching(table.columns[place], pattern) & kept).any():
+                value = table.columns[place].cell(int(barred.argmax()))
                 warn(
-                    f"{table.name}: left out {found.sum():,} of the rows, whose '{label(table, place)}' is '{value}'."
+                    f"{table.name}: left out {barred.sum():,} of the rows, whose '{label(table, place)}' is '{value}'."
                 )
-                kept &= ~found
+                kept &= ~barred
     if not kept.any():
         raise InputError(f"{table.name}: every row is marked as discarded or deleted, so there is no case.")
     return kept

@@ -40,14 +40,14 @@ def read_locations(
     listed = [(time, each.kind) for time, each in zip(times, wanted, strict=True) if time]
     if len(listed) == len(wanted):
         doubt_line_list(table, listed[0][0])
-        found = read_line_list(table, listed, rows, place)
+        by_location = read_line_list(table, listed, rows, place)
     elif listed:
         raise KeyedError(
             ("fit", "observe"), "mixes a line list with counts. Give every entry a column of one kind."
         )
     else:
         counted = [(places, each.kind) for places, each in zip(columns, wanted, strict=True)]
-        found = read_count_table(table, counted, rows, place)
+        by_location = read_count_table(table, counted, rows, place)
 
     def checked(every: list[Series], source: str) -> list[Series]:
         if rows.period is None:
@@ -56,4 +56,4 @@ def read_locations(
             doubt(series, source)
         return every
 
-    return for_each(table.name, found, checked)
+    return for_each(table.name, by_location, checked)

@@ -79,10 +79,10 @@ def year_and_week(text: str) -> tuple[int, int] | None:
 
 def year_and_months(text: str) -> tuple[int, int, int] | None:
     """The year, with the first and the last month of a month or a quarter."""
-    if found := _year_and(text, _QUARTERS):
-        return found[0], 3 * found[1] - 2, 3 * found[1]
-    found = _year_and(text, [*_MONTHS, _SHORT_YEAR, *_PLAIN])
-    return (*found, found[1]) if found and 1 <= found[1] <= 12 else None
+    if period := _year_and(text, _QUARTERS):
+        return period[0], 3 * period[1] - 2, 3 * period[1]
+    period = _year_and(text, [*_MONTHS, _SHORT_YEAR, *_PLAIN])
+    return (*period, period[1]) if period and 1 <= period[1] <= 12 else None
 
 
 def week_number(text: str) -> str | None:
@@ -110,5 +110,5 @@ def spelling_of(texts: list[str], *, numbers: bool = False) -> Spelling | None:
             return "year and number"
         return "range" if ends_of(text) else None
 
-    found = list(map(one, texts))
-    return next((each for each in set(found) if 2 * found.count(each) > len(found)), None)
+    spellings = list(map(one, texts))
+    return next((each for each in set(spellings) if 2 * spellings.count(each) > len(spellings)), None)

@@ -72,16 +72,18 @@ def _larger(table: TextTable, place: int) -> tuple[int, ...]:
     units = [(headings.WEEK, 53, [headings.YEAR]), (headings.MONTH, 12, [headings.YEAR])]
     for unit, most, others in [*units, (headings.DAY, 31, [headings.YEAR, headings.MONTH])]:
         if unit(heading) and not (column.numbers > most).any() and not spelling_in(table, place):
-            found = [_partner(table, place, other) for other in others]
-            return () if None in found else tuple(at for at in found if at is not None)
+            partners = [_partner(table, place, other) for other in others]
+            return () if None in partners else tuple(at for at in partners if at is not None)
     return ()
 
 
 def _partner(table: TextTable, place: int, meaning: headings.Meaning) -> int | None:
     """Of several years, onset_year goes with onset_week."""
     own = set(headings.words(table.first[place]).split())
-    found = [at for at in named(table, meaning) if at != place]
-    return max(found, key=lambda at: len(own & set(headings.words(table.first[at]).split())), default=None)
+    candidates = [at for at in named(table, meaning) if at != place]
+    return max(
+        candidates, key=lambda at: len(own & set(headings.words(table.first[at]).split())), default=None
+    )
 
 
 def _form(table: TextTable, place: int) -> int | None:
@@ -134,14 +136,14 @@ def _unnamed(table: TextTable) -> TimeColumns:
     places = list(range(len(table.columns)))
     if len(places) == 2:
         return TimeColumns(0)
-    found = [
+    candidates = [
         place
         for place in places
         if spelling_of(sample(table.columns[place]), numbers=True)
         and not (headings.COUNTS(table.first[place]) or headings.ID(table.first[place]))
     ]
-    if len(found) == 1:
-        return TimeColumns(found[0])
+    if len(candidates) == 1:
+        return TimeColumns(candidates[0])
     across = " Times across the top need headings like 2024-03-22, Mar 2024, Week 7 or Day 7." * (
         len(places) > 5
     )

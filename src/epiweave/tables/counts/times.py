@@ -126,7 +126,7 @@ def _weeks_or_months(table: TextTable, time: TimeColumns, cells: Column) -> spel
         return "week"
     if headings.MONTH(heading):
         return "month"
-    if any(found[1] > 12 for found in map(spellings.year_and_week, cells.texts) if found):
+    if any(week[1] > 12 for week in map(spellings.year_and_week, cells.texts) if week):
         return "week"
     weeks = hints.setting("time", {"week": label(table, time.place), "calendar": "iso"})
     warn(f"{table.name}: {cells.cell(0)} was read as a month, and others alike. For ISO weeks, give {weeks}.")
@@ -134,10 +134,10 @@ def _weeks_or_months(table: TextTable, time: TimeColumns, cells: Column) -> spel
 
 
 def _months(cells: Column) -> Times:
-    found = [spellings.year_and_months(text) for text in cells.texts]
-    years, firsts, lasts = np.array([each or (1970, 1, 1) for each in found]).T
+    periods = [spellings.year_and_months(text) for text in cells.texts]
+    years, firsts, lasts = np.array([each or (1970, 1, 1) for each in periods]).T
     starts, ends = (day_in(12 * (years - 1970) + at - 1, day) for at, day in ((firsts, 1), (lasts, LAST)))
-    ends[[each is None for each in found]] = np.nan
+    ends[[each is None for each in periods]] = np.nan
     return Times(ends[cells.codes], dated=True, lengths=(ends - starts + 1)[cells.codes])
 
 

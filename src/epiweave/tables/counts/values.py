@@ -17,7 +17,7 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
 
 
 @dataclass(frozen=True, eq=False)
-class Values:
+class ColumnValues:
     name: str
     numbers: Floats
     """For each row, with NaN where it is missing."""
@@ -34,7 +34,7 @@ def without_percent(column: Column) -> Column:
     )
 
 
-def read_values(table: TextTable, places: list[int], *, strict: bool) -> Values:
+def read_values(table: TextTable, places: list[int], *, strict: bool) -> ColumnValues:
     """The sum of some columns. One that is the total of the others is not counted twice."""
     parts = {place: _read_column(table, place, strict=strict) for place in places}
     total = total_among(table, parts)
@@ -65,7 +65,7 @@ def read_values(table: TextTable, places: list[int], *, strict: bool) -> Values:
             "the number in full without it."
         )
         warn(str(table.fault(row, problem)))
-    return Values(name, numbers, is_count, min(wholes, default=None))
+    return ColumnValues(name, numbers, is_count, min(wholes, default=None))
 
 
 def total_among(table: TextTable, parts: dict[int, Floats]) -> int | None:
