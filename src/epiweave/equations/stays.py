@@ -1,4 +1,4 @@
-"""How long a person stays in each state and where they go next, with the ways out racing."""
+"""How long a person stays in each state and where they go next, when transitions compete."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -60,7 +60,7 @@ def _fixed_mass(laws: Sequence[Distribution], index: int) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Stay:
-    """One state's ways out on one day, with a row for each profile."""
+    """The transitions out of one state on one day, with a row for each profile."""
 
     daily: bool
     hazard: Floats
@@ -140,7 +140,7 @@ def _share_out(chances: dict[int, Array], chance: Array, shares: Shares, profile
 
 
 class Course:
-    """A person's way through some of the states, until they leave that set."""
+    """A person's path through some of the states, until they leave that set."""
 
     def __init__(self, values: Values, states: Sequence[int], targets: Sequence[int] | None = None) -> None:
         """``targets`` are the states into which ``steps`` follows moves, if they are not these same ones."""

@@ -1,8 +1,10 @@
 """Fitting the network simulation by sequential approximate Bayesian computation.
 
 Each round simulates where the last one found outbreaks like the data, and importance weights undo that
-choice. Likeness is judged on summaries learnt by regression (Fearnhead and Prangle 2012), and what
-distance is left is regressed away (Beaumont, Zhang and Balding 2002).
+choice (Beaumont, Cornuet, Marin and Robert 2009, "Adaptive approximate Bayesian computation"). Likeness is
+judged on summaries learnt by regression (Fearnhead and Prangle 2012, "Constructing summary statistics for
+approximate Bayesian computation"), and what distance is left is regressed away (Beaumont, Zhang and Balding
+2002, "Approximate Bayesian computation in population genetics").
 """
 
 from collections.abc import Callable

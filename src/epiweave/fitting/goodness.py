@@ -1,4 +1,8 @@
-"""Khatar's two measures of how closely a curve follows the data."""
+"""How closely a curve follows the data: its correlation and its Kolmogorov-Smirnov distance.
+
+These are the measures of Khatar, Bouattane and Bentaleb, "Complex networks based algorithm for infectious
+diseases spread modeling".
+"""
 
 import numpy as np
 

@@ -1,4 +1,8 @@
-"""Profile-likelihood intervals: how far a parameter can move while the others make up for it."""
+"""Profile-likelihood intervals: how far a parameter can move while the others make up for it.
+
+Venzon and Moolgavkar 1988, "A method for computing profile-likelihood-based confidence intervals", defines
+them.
+"""
 
 from collections.abc import Callable
 

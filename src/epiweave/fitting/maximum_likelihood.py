@@ -85,7 +85,10 @@ def intervals(search: LikelihoodSearch, best: Optimum, others: list[Optimum]) ->
 
 
 def plausible(search: LikelihoodSearch, best: Optimum) -> tuple[Floats, Floats]:
-    """Points in proportion to their likelihood, by an ensemble sampler; and the means that each gives."""
+    """Points in proportion to their likelihood, by an ensemble sampler; and the means that each gives.
+
+    Goodman and Weare 2010, "Ensemble samplers with affine invariance".
+    """
     import emcee
 
     def weigh(point: Floats) -> tuple[float, Floats]:

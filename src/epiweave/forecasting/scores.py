@@ -20,7 +20,10 @@ def at_level(forecast: Floats, level: float) -> Floats:
 
 
 def interval_score(forecast: Floats, observed: Floats) -> Floats:
-    """The weighted interval score, which is twice the mean pinball loss (Bracher et al. 2021)."""
+    """The weighted interval score, which is twice the mean pinball loss.
+
+    Bracher, Ray, Gneiting and Reich 2021, "Evaluating epidemic forecasts in an interval format".
+    """
     misses = observed[..., None] - forecast
     return np.asarray(2 * np.maximum(LEVELS * misses, (LEVELS - 1) * misses).mean(axis=-1))
 

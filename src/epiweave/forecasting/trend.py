@@ -2,6 +2,9 @@
 
 A Kalman filter follows the level and its growth. It runs for a grid of noise levels at once, and each
 counts by how well it has predicted the series so far. Time is in weeks here.
+
+Damped growth is after Gardner and McKenzie 1985, "Forecasting trends in time series", and the filter after
+Harvey 1989, "Forecasting, Structural Time Series Models and the Kalman Filter".
 """
 
 from dataclasses import dataclass

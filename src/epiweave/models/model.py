@@ -97,7 +97,7 @@ class Model:
 
     @cached_property
     def carriers(self) -> frozenset[int]:
-        """The states on a way from being infected to infecting others, ends included."""
+        """The states on a path from being infected to infecting others, ends included."""
         passable = set(range(self.state_count)) - (self.receptive - self.infectious)
         entries = {state for transition in self.transmissions for state in transition.shares}
         after_infection = self.reachable(entries & passable, passable)
@@ -120,7 +120,7 @@ class Model:
         return any(transition.rule for transition in self.transmissions)
 
     def exits(self, state: int) -> list[Transition]:
-        """The ways out of a state that need nobody else."""
+        """The transitions out of a state that need nobody else."""
         return [
             transition for transition in self.transitions if transition.origin == state and not transition.by
         ]

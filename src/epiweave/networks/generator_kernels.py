@@ -38,7 +38,11 @@ def _owns(size: int, targets: Ints, source: int, target: int) -> bool:
 
 @allocating_kernel
 def attach_by_degree(size: int, sources: Ints, targets: Ints, made: int, rng: np.random.Generator) -> None:
-    """Choose the targets from link ``made`` on, in proportion to the degrees before each source arrived."""
+    """Choose the targets from link ``made`` on, in proportion to the degrees before each source arrived.
+
+    A person is an end of as many links as their degree, so a random end of a random link has the right chance
+    (Batagelj and Brandes 2005, "Efficient generation of large random networks").
+    """
     chosen_by = np.zeros(size, dtype=np.int32)
     for link in range(made, len(targets)):
         if sources[link] != sources[link - 1]:

@@ -96,6 +96,7 @@ def _ring(size: int, reach: int, extra: Ints, distance: int) -> tuple[Ints, Ints
 
 
 def _small_world(size: int, degree: float, chance: float, rng: np.random.Generator) -> Contacts:
+    """After Watts and Strogatz 1998, "Collective dynamics of 'small-world' networks"."""
     if degree != int(degree):
         raise _fault("degree", f"a ring needs a whole number, not {degree:g}. Round it, or use 'random'.")
     reach, odd = divmod(int(degree), 2)
@@ -113,7 +114,10 @@ def _small_world(size: int, degree: float, chance: float, rng: np.random.Generat
 
 
 def _newman_watts(size: int, degree: float, chance: float, rng: np.random.Generator) -> Contacts:
-    """A ring with `chance` shortcuts per ring link, the ring being thinned so that the mean is `degree`."""
+    """A ring with `chance` shortcuts per ring link, the ring being thinned so that the mean is `degree`.
+
+    Newman and Watts 1999, "Renormalization group analysis of the small-world network model".
+    """
     links = round(size * degree / 2)
     reach, rest = divmod(round(links / (1 + chance)), size)
     if reach == 0:
@@ -127,12 +131,16 @@ def _newman_watts(size: int, degree: float, chance: float, rng: np.random.Genera
 
 
 def _erdos_renyi(size: int, degree: float, rng: np.random.Generator) -> Contacts:
+    """Each pair is linked with the same chance, after Gilbert 1959, "Random graphs"."""
     links = int(rng.binomial(math.comb(size, 2), degree / max(size - 1, 1)))
     return from_sorted_links(size, *_pair_ends(_draw_pairs(size, links, rng, taken=np.zeros(0, np.int64))))
 
 
 def _barabasi_albert(size: int, degree: float, rng: np.random.Generator) -> Contacts:
-    """Newcomers join a small clique one by one, and share the remaining links evenly."""
+    """Newcomers join a small clique one by one, and share the remaining links evenly.
+
+    Barabási and Albert 1999, "Emergence of scaling in random networks".
+    """
     if degree < 2:
         raise _fault("degree", f"a scale-free network needs at least 2, not {degree:g}.")
     founders = int(degree) + 1

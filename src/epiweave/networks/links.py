@@ -118,6 +118,7 @@ def _merge_repeats(keys: Ints, weights: Floats) -> int:
 
 @kernel
 def _count_two_way(arcs: Ints) -> int:
+    """The arcs are sorted, so a link's two directions, which differ in the last bit, are adjacent."""
     count = 0
     for arc in range(1, len(arcs)):
         count += arcs[arc] >> 1 == arcs[arc - 1] >> 1
@@ -126,7 +127,10 @@ def _count_two_way(arcs: Ints) -> int:
 
 @kernel
 def _join_directions(arcs: Ints, totals: Floats, mean: bool, largest: bool) -> int:
-    """Turn the arcs into links where they stand, and give their number."""
+    """Turn the arcs into links where they stand, and give their number.
+
+    Writing never overtakes reading, so the last link written is the only one that an arc can belong to.
+    """
     count = 0
     for arc in range(len(arcs)):
         if count and arcs[arc] >> 1 == arcs[count - 1]:

@@ -22,6 +22,7 @@ def sort_keys(keys: Ints, weights: Floats) -> tuple[Ints, Floats]:
 
 @kernel
 def _by_digit(keys: Ints, weights: Floats, shift: int, free: Ints, to_keys: Ints, to_weights: Floats) -> None:
+    """One counting sort. It is stable, so passes from the lowest digit up leave the whole keys in order."""
     mask = np.uint64(len(free) - 1)  # unsigned indices spare Numba's test for negative ones
     for row in range(len(keys)):
         free[np.uint64(keys[row] >> shift) & mask] += 1

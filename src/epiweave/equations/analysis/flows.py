@@ -15,7 +15,7 @@ _CELLS = 400
 
 @dataclass(frozen=True, eq=False)
 class Exits:
-    """One state's ways out that need nobody else. The last target is leaving the population."""
+    """The transitions out of one state that need nobody else. The last target is leaving the population."""
 
     rates: Floats
     """By target: a hazard, or with daily steps a chance."""

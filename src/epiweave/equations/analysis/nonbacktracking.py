@@ -13,7 +13,10 @@ from epiweave.networks.contacts import Contacts
 
 
 class NonBacktracking:
-    """Chains of infection that never turn straight back along the link they came by."""
+    """Chains of infection that never turn straight back along the link they came by.
+
+    A radius of 1 is the threshold: Karrer, Newman and Zdeborová 2014, "Percolation on sparse networks".
+    """
 
     def __init__(self, contacts: Contacts) -> None:
         self.contacts = contacts
@@ -79,6 +82,9 @@ class NonBacktracking:
 
 @allocating_kernel
 def _peel(offsets: Ints, targets: Ints, reverse: Ints, kept: Flags) -> Flags:
+    """Keep the 2-core. Removing a leaf can make a leaf only of its one neighbour, so each chain is followed
+    up.
+    """
     degrees = np.zeros(len(offsets) - 1, np.int64)
     for entry in range(len(targets)):
         degrees[targets[entry]] += kept[entry]

@@ -51,7 +51,11 @@ def _rounded(value: float | None) -> float | None:
 
 
 def _growth_rate(flows: Flows) -> float | None:
-    """The carriers' characteristic equation is the Euler-Lotka equation, and this is its leading root."""
+    """The carriers' characteristic equation is the Euler-Lotka equation, and this is its leading root.
+
+    Wallinga and Lipsitch 2007, "How generation intervals shape the relationship between growth rates and
+    reproductive numbers".
+    """
     root = Linearisation(flows, flows.field.naive, sorted(flows.model.carriers)).verdict()[1]
     if root is None or flows.overdrawn(flows.field.naive):
         return None
@@ -59,7 +63,10 @@ def _growth_rate(flows: Flows) -> float | None:
 
 
 def _final_size(flows: Flows) -> float | None:
-    """The first cases, and z = S (1 - exp(-a - b z)) more, where one state only ever loses people to infection."""
+    """The first cases, and z = S (1 - exp(-a - b z)) more, where one state only ever loses people to infection.
+
+    Kermack and McKendrick 1927, "A contribution to the mathematical theory of epidemics".
+    """
     from scipy.optimize import brentq
 
     model, resolved = flows.model, flows.field.resolved

@@ -1,7 +1,8 @@
 """Equations for people by degree and for linked pairs.
 
-The closure is the compact pairwise one (House and Keeling, "Insights from unifying modern approximations
-to infections on networks"). Where nobody becomes susceptible again, it equals edge-based theory.
+The closure is the compact pairwise one (House and Keeling 2011, "Insights from unifying modern approximations
+to infections on networks"). Where nobody becomes susceptible again, it equals edge-based theory
+(Miller, Slim and Volz 2012, "Edge-based compartmental modelling for infectious disease spread").
 """
 
 from itertools import pairwise

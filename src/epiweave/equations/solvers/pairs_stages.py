@@ -33,7 +33,8 @@ class Chain:
         if shape < 1 - 1e-9:
             return cls(np.array([1.0, 0]), np.array([shape / mean]), np.array([2 - shape, shape]) / mean)
         count = int(np.ceil(shape - 1e-6))
-        # Some skip the first stage: a mixture of two Erlang laws (Tijms, Stochastic Models).
+        # Some skip the first stage: a mixture of two Erlang distributions
+        # (Tijms 1994, "Stochastic Models: An Algorithmic Approach").
         root = np.sqrt(max(count * (1 + 1 / shape) - count**2 / shape, 0))
         skip = max((count / shape - root) / (1 + 1 / shape), 0.0) if count > 1 else 0.0
         rate, first = (count - skip) / mean, np.eye(1, count)[0]

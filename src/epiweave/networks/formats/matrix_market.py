@@ -1,4 +1,4 @@
-"""Matrix Market files, after Boisvert, Pozo and Remington, "The Matrix Market Exchange Formats"."""
+"""Matrix Market files, after Boisvert, Pozo and Remington 1996, "The Matrix Market Exchange Formats"."""
 
 import re
 

@@ -84,6 +84,7 @@ def _strength(contacts: Contacts) -> Floats:
 
 
 def _core(contacts: Contacts) -> Floats:
+    """The highest k-core that each person is in, after Seidman 1983, "Network structure and minimum degree"."""
     return np.array(paths.as_igraph(contacts).coreness(), dtype=np.float64)
 
 
@@ -91,6 +92,8 @@ def _eigenvector(contacts: Contacts) -> Floats:
     """The limit of the power method from equal values, which is unique on a disconnected network too.
 
     Only the components with the largest eigenvalue keep a share, so each is solved on its own.
+
+    Bonacich 1972, "Factoring and weighting approaches to status scores and clique identification".
     """
     labels, strength = paths.components(contacts), _strength(contacts)
     sizes = np.bincount(labels)

@@ -60,7 +60,11 @@ def search_steps(contacts: Contacts) -> int:
 
 
 def betweenness(contacts: Contacts) -> Floats:
-    """The share of shortest paths between others that pass through each person."""
+    """The share of shortest paths between others that pass through each person.
+
+    Brandes 2001, "A faster algorithm for betweenness centrality". Sources are sampled as in Brandes and Pich
+    2007, "Centrality estimation in large networks".
+    """
     paths = np.zeros(contacts.size)
     for part in _parts(contacts, "Betweenness", MOST_STEPS):
         if part.sources is None:
@@ -72,7 +76,10 @@ def betweenness(contacts: Contacts) -> Floats:
 
 
 def closeness(contacts: Contacts) -> Floats:
-    """One over the mean distance to those within reach, times their share (Wasserman and Faust)."""
+    """One over the mean distance to those within reach, times their share.
+
+    Wasserman and Faust 1994, "Social Network Analysis: Methods and Applications".
+    """
     reached, totals = reach(contacts), distance_totals(contacts, MOST_STEPS)
     return reached**2 / np.where(reached, totals * (contacts.size - 1), 1)
 

@@ -18,7 +18,10 @@ LEAST_CLUSTERING = 0.05
 
 
 def structure(contacts: Contacts) -> Structure:
-    """Components, clustering and path length, beside those of a ring and a random network."""
+    """Components, clustering and path length, beside those of a ring and a random network.
+
+    The comparison is that of Watts and Strogatz 1998, "Collective dynamics of 'small-world' networks".
+    """
     size, links = contacts.size, contacts.link_count
     if contacts.mixed_degree and size > 1:
         return _summary(1, size, float(size > 2), 1.0)
