@@ -25,8 +25,6 @@ _STREAMS: dict[bytes, Callable[[IO[bytes]], io.BufferedIOBase]] = {
     rb"BZh\d(1AY|\x17rE)": bz2.BZ2File,
     rb"\xfd7zXZ": lzma.LZMAFile,
 }
-WORKBOOK = rb"PK\x03\x04|\xd0\xcf\x11\xe0"
-R_DATA = rb"RD[XAB]\d\r?\n[XAB]\r?\n|X\n\x00|B\n[\x02\x03]\x00|A\r?\n[23]\r?\n\d{6}\r?\n\d{6}\r?\n"
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "META-INF/manifest.xml"}
 _LOOK_EVERY = 2**26
 _SMALLER = "Leave out columns that are not needed, add up repeated rows, or use a machine with more memory."
@@ -72,8 +70,11 @@ def shortest_names(labels: Sequence[str]) -> list[str]:
     return [next((tail for tail in reversed(each) if shared[tail] == 1), each[0]) for each in tails]
 
 
-def unpack(path: Path) -> tuple[list[Member], str]:
-    """The files inside a file (itself, if it is not packed), and the SHA-256 of what is stored."""
+def unpack(path: Path, with_parts: Sequence[bytes] = ()) -> tuple[list[Member], str]:
+    """The files inside a file (itself, if it is not packed), and the SHA-256 of what is stored.
+
+    `with_parts` are the signatures of the formats whose own parts can be named after a ``#``.
+    """
     try:
         path, part = split_part(path)
         name = path.name  # short, since warnings stand in reports that are handed on
@@ -86,10 +87,10 @@ def unpack(path: Path) -> tuple[list[Member], str]:
     members = list(_Unpacker().members(name, stored, 0))
     if not members:
         raise InputError(f"{name}: the archive holds no files but hidden ones. Pack it again.")
-    return _chosen(name, members, part) if part else members, hashlib.sha256(stored).hexdigest()
+    return _chosen(name, members, part, with_parts) if part else members, hashlib.sha256(stored).hexdigest()
 
 
-def _chosen(name: str, members: list[Member], part: str) -> list[Member]:
+def _chosen(name: str, members: list[Member], part: str, with_parts: Sequence[bytes]) -> list[Member]:
     inner = [member.name.removeprefix(name).removeprefix("/") for member in members]
     stems = [re.sub(r"\.[^/]*$", "", label) for label in inner]
     for file, _, rest in ((part.removeprefix("./"), "", ""), part.partition("#")):
@@ -98,7 +99,7 @@ def _chosen(name: str, members: list[Member], part: str) -> list[Member]:
                 m for m, label in zip(members, labels, strict=True) if file and matches(label, file)
             ]:
                 return [replace(member, part=rest) for member in matched]
-    if len(members) == 1 and re.match(WORKBOOK + b"|" + R_DATA, members[0].content):
+    if len(members) == 1 and any(re.match(each, members[0].content) for each in with_parts):
         return [replace(members[0], part=part)]
     if inner == [""]:
         raise InputError(f"{name}: has no parts to choose from. Leave out '#{part}'.")

@@ -1,23 +1,43 @@
 """From a path to a table: unpack, decode, then parse."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
 import numpy as np
 
 from epiweave.errors import InputError
 from epiweave.notices import warn
-from epiweave.tables.archives import R_DATA, WORKBOOK, Member, shortest_names, unpack, within_memory
+from epiweave.tables.archives import Member, shortest_names, unpack, within_memory
 from epiweave.tables.binary.parquet import read_parquet
 from epiweave.tables.binary.r_data import read_r_data
 from epiweave.tables.binary.workbooks import read_workbook
 from epiweave.tables.table import Column, TextTable, is_number
 from epiweave.tables.text.delimited import parse_delimited
 from epiweave.tables.text.encoding import decode
-from epiweave.tables.text.hashtags import drop_hashtags
 from epiweave.tables.text.rows import typed
 
+
+class _BinaryFormat(NamedTuple):
+    signature: bytes
+    """A pattern for how the content begins."""
+    read: Callable[[Member], list[TextTable]]
+    has_parts: bool = False
+    """Whether one table of several can be named after a ``#``."""
+
+
+_FORMATS = (
+    _BinaryFormat(rb"PK\x03\x04|\xd0\xcf\x11\xe0", read_workbook, has_parts=True),
+    _BinaryFormat(
+        rb"RD[XAB]\d\r?\n[XAB]\r?\n|X\n\x00|B\n[\x02\x03]\x00|A\r?\n[23]\r?\n\d{6}\r?\n\d{6}\r?\n",
+        read_r_data,
+        has_parts=True,
+    ),
+    _BinaryFormat(rb"PAR1\x15", read_parquet),
+)
+"""Whatever is none of these is delimited text."""
 _README = re.compile(r"(?i)read[ _-]?me|licen[cs]e")
 _OTHER_FORMATS = {
     rb"(?i)\s*<(\?xml|!doctype|graphml|gexf|html)": "XML or HTML",
@@ -32,8 +52,13 @@ _REMEDY = "Save the table as CSV in UTF-8."
 def read_table(path: Path) -> TextTable:
     """Read delimited text, a workbook, R data or Parquet, plain or packed. The content decides, not the extension."""
     with within_memory(path.name):
-        members, checksum = unpack(path)
+        members, checksum = members_of(path)
         return replace(table_of(path.name, members), checksum=checksum)
+
+
+def members_of(path: Path) -> tuple[list[Member], str]:
+    """The unpacked files that a path names, and the checksum of what is stored."""
+    return unpack(path, [each.signature for each in _FORMATS if each.has_parts])
 
 
 def table_of(name: str, members: list[Member]) -> TextTable:
@@ -53,12 +78,9 @@ def table_of(name: str, members: list[Member]) -> TextTable:
 
 
 def _parse(member: Member) -> list[TextTable]:
-    if re.match(WORKBOOK, member.content):
-        return read_workbook(member.name, member.content, member.part)
-    if re.match(R_DATA, member.content):
-        return list(map(drop_hashtags, read_r_data(member.name, member.content, member.part)))
-    if member.content.startswith(b"PAR1\x15"):
-        return list(map(drop_hashtags, read_parquet(member.name, member.content)))
+    for signature, read, _ in _FORMATS:
+        if re.match(signature, member.content):
+            return read(member)
     _refuse_other_formats(member.name, member.content)
     text = decode(member.name, member.content)
     _refuse_other_formats(member.name, text)  # an encoding may have hidden it

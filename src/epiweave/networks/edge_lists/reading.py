@@ -31,8 +31,8 @@ from epiweave.networks.links import Records, combine
 from epiweave.networks.natural_order import number_texts
 from epiweave.networks.timing import Clock
 from epiweave.notices import collect_warnings, warn
-from epiweave.tables.archives import shortest_names, unpack, within_memory
-from epiweave.tables.files import read_table, table_of
+from epiweave.tables.archives import shortest_names, within_memory
+from epiweave.tables.files import members_of, read_table, table_of
 from epiweave.tables.table import TextTable
 from epiweave.tables.text.rows import typed
 
@@ -77,7 +77,7 @@ def read_contacts(
 
 def _open(path: Path, columns: Columns | None, *, timed: bool) -> tuple[EdgeList, TextTable | None, str]:
     """A file's links, the people it lists if it is a graph, and its checksum."""
-    members, checksum = unpack(path)
+    members, checksum = members_of(path)
     name = path.name
     graphs = [(member.name, graph) for member in members if (graph := read_graph(name, member.content))]
     if len(graphs) > 1:

@@ -3,12 +3,14 @@
 from dataclasses import replace
 
 from epiweave.errors import InputError
-from epiweave.tables.archives import check_memory, check_size
+from epiweave.tables.archives import Member, check_memory, check_size
 from epiweave.tables.frames import from_frame
 from epiweave.tables.table import TextTable
+from epiweave.tables.text.hashtags import drop_hashtags
 
 
-def read_parquet(name: str, content: bytes) -> list[TextTable]:
+def read_parquet(member: Member) -> list[TextTable]:
+    name, content = member.name, member.content
     try:
         import pyarrow
         import pyarrow.parquet
@@ -31,4 +33,4 @@ def read_parquet(name: str, content: bytes) -> list[TextTable]:
         raise
     except Exception:  # the library raises nearly anything on a damaged file
         raise InputError(f"{name}: this Parquet file is damaged or cut short. Fetch it again.") from None
-    return [replace(table, first_line=0, lines=table.lines + 1)]
+    return [drop_hashtags(replace(table, first_line=0, lines=table.lines + 1))]

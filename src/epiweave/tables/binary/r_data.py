@@ -10,19 +10,21 @@ import pandas as pd
 
 from epiweave.errors import InputError, suggest
 from epiweave.notices import warn
-from epiweave.tables.archives import ends_with, shortest_names
+from epiweave.tables.archives import Member, ends_with, shortest_names
 from epiweave.tables.frames import as_text
 from epiweave.tables.table import Column, TextTable
+from epiweave.tables.text.hashtags import drop_hashtags
 
 _VECTORS = ("LGL", "INT", "REAL", "STR")
 _LATIN1 = 4  # a flag on a string
 _REMEDY = "Save one data frame of plain columns with saveRDS() or write.csv()."
 
 
-def read_r_data(name: str, content: bytes, wanted: str = "") -> list[TextTable]:
+def read_r_data(member: Member) -> list[TextTable]:
     """The data frames and matrices in a file, be they alone, in a workspace or in a list; or those wanted."""
     from rdata.parser import parse_data
 
+    name, content, wanted = member.name, member.content, member.part
     try:
         with warnings.catch_warnings(action="ignore"):  # about the extension, which is not given
             objects = dict(_objects(parse_data(content).object, ""))
@@ -49,7 +51,7 @@ def read_r_data(name: str, content: bytes, wanted: str = "") -> list[TextTable]:
         raise InputError(f"{name}: {what} no data frame or matrix. {_REMEDY}")
     if skipped := [label for label in objects if label not in frames]:
         warn(f"{name}: read {', '.join(frames)}, and skipped {', '.join(skipped[:9])} as not tables.")
-    return tables
+    return list(map(drop_hashtags, tables))
 
 
 def _chosen(name: str, objects: dict[str, Any], parts: dict[str, str], wanted: str) -> dict[str, Any]:

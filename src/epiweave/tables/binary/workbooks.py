@@ -12,7 +12,7 @@ from typing import Any
 
 from epiweave.errors import InputError, suggest
 from epiweave.notices import collect_warnings, warn
-from epiweave.tables.archives import check_memory, check_size
+from epiweave.tables.archives import Member, check_memory, check_size
 from epiweave.tables.frames import as_text
 from epiweave.tables.table import TextTable
 from epiweave.tables.text.delimited import parse_delimited
@@ -25,8 +25,9 @@ _WIDEST_GAP = 10
 _NOTES = re.compile(r"(?i)read ?me|notes?$|about|info|legend|codebook|(data )?dictionary|instructions|cover")
 
 
-def read_workbook(name: str, content: bytes, wanted: str = "") -> list[TextTable]:
+def read_workbook(member: Member) -> list[TextTable]:
     """The sheets that hold data, or the one that is wanted."""
+    name, content, wanted = member.name, member.content, member.part
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
             sheets = list(_new_sheets(content) if content.startswith(b"PK") else _old_sheets(content))
