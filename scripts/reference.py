@@ -6,11 +6,15 @@ A block stands in any page between the lines ``<!-- generated: NAME -->`` and ``
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import MISSING, Field
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from summary_keys import keys, rows, summary_type
 
+from epiweave.actions.action import Action
+from epiweave.actions.catalogue import KINDS, default_of, keys_of
 from epiweave.outputs import every_output
 from epiweave.summaries.common import Contents, ModelSummary, Summary
 from epiweave.verbs import VERBS
@@ -39,6 +43,25 @@ def run_columns() -> str:
     )
 
 
+def actions() -> str:
+    def key(name: str, field: Field[Any]) -> str:
+        default = "needed" if field.default is MISSING else default_of(field)
+        return f"`{name}`" if default is None else f"`{name}` ({default})"
+
+    common = keys_of(Action)
+    return table(
+        ["`do`", "Keys", "Effect"],
+        (
+            [
+                f"`{do}`",
+                ", ".join(key(*each) for each in keys_of(kind).items() if each[0] not in common),
+                kind.__doc__,
+            ]
+            for do, kind in KINDS.items()
+        ),
+    )
+
+
 def summary_keys(*declared: type, beyond: type | None = None) -> str:
     listed = keys(beyond) if beyond else {}
     return table(["Key", "Meaning"], (row for each in declared for row in rows(keys(each), listed)))
@@ -51,6 +74,7 @@ def verb_keys(verb: str) -> str:
 
 
 BLOCKS: dict[str, Callable[[], str]] = {
+    "actions": actions,
     "columns of runs.csv": run_columns,
     "keys of every summary": partial(summary_keys, Summary, Contents),
     "keys of a model": partial(summary_keys, ModelSummary, beyond=Summary),

@@ -11,6 +11,8 @@ from pathlib import Path
 import pytest
 
 import epiweave as ew
+from epiweave.actions.kinds.isolate import Isolate
+from epiweave.actions.selection import Selection
 from epiweave.simulation.ensemble import Ensemble
 from epiweave.simulation.execution import checkpoints
 
@@ -196,3 +198,10 @@ def test_a_worker_killed_halfway_changes_nothing(cluster, scenario, tmp_path, mo
     at_batch(monkeypatch, 3, workers[0].kill)
     assert saved(ew.simulate(scenario, cluster=client), tmp_path / "there") == here
     assert workers[0].wait() == -signal.SIGKILL
+
+
+def test_a_checkpoint_knows_an_action_on_a_group():
+    def mark(low):
+        return checkpoints.fingerprint(Isolate(who=Selection(where={"age": {"min": low}})))
+
+    assert mark(60) == mark(60) != mark(70)

@@ -16,7 +16,7 @@ from epiweave.notices import warn
 class Vaccinate(Vaccine, Campaign):
     """Protects the chosen people from infection.
 
-    All-or-nothing protects the share `efficacy` of them wholly; leaky cuts everyone's hazard by it.
+    `all-or-nothing` protects the share `efficacy` of them wholly; `leaky` cuts everyone's hazard by it.
     """
 
     do = "vaccinate"

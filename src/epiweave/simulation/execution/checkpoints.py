@@ -13,6 +13,7 @@ from typing import Any
 from zipfile import BadZipFile
 
 import numpy as np
+from pydantic import BaseModel
 
 from epiweave.arrays import Array
 from epiweave.networks.contacts import Contacts
@@ -38,6 +39,8 @@ def _feed(update: Callable[[bytes], None], value: Any) -> None:
         value = value.digest
     elif dataclasses.is_dataclass(value):
         value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    elif isinstance(value, BaseModel):
+        value = dict(value)
     elif isinstance(value, frozenset):
         value = sorted(value)
     if isinstance(value, np.ndarray):
