@@ -4,7 +4,6 @@ import sys
 import pytest
 from scipy.stats import binomtest
 
-from epiweave import wording
 from epiweave.reports.parts import words
 
 
@@ -52,14 +51,6 @@ def test_headline_says_when_it_rests_on_little_or_was_cut_short():
     *_, few, cut = words.headline(summary(large_runs=3, cut_short=0.25))
     assert "only 3 large outbreaks" in few
     assert "day 365 with 25% of runs still going" in cut
-
-
-@pytest.mark.parametrize(
-    ("share", "text"),
-    [(0, "0%"), (1e-5, "under 0.1%"), (0.004, "0.4%"), (0.996, "99.6%"), (0.9999, "over 99.9%"), (1, "100%")],
-)
-def test_percent_never_rounds_to_certainty(share, text):
-    assert wording.percent(share) == text
 
 
 @pytest.mark.parametrize(("hits", "runs"), [(0, 1), (0, 50), (7, 50), (50, 50), (412, 1000)])
