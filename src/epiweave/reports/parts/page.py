@@ -8,6 +8,7 @@ import base64
 import gzip
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from importlib.resources import files
 from typing import Any
 
@@ -105,6 +106,7 @@ def _render(template: str, **values: Any) -> str:
     return templates.get_template(template).render(**values)
 
 
+@cache
 def _packed_plotly() -> str:
     """Plotly's script at under half its size. The browser inflates it."""
     script = files("plotly").joinpath("package_data", "plotly.min.js").read_bytes()
