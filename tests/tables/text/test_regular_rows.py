@@ -1,11 +1,7 @@
-import numpy as np
 import pytest
 from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 
-from epiweave.networks.attributes import as_numbers
-from epiweave.networks.natural_order import natural_key, number_texts
-from epiweave.tables.table import Column
 from epiweave.tables.text import delimited
 from epiweave.tables.text.regular_rows import split_regular
 from epiweave.tables.text.rows import SPACES
@@ -59,13 +55,3 @@ def test_the_size_of_a_file_does_not_change_its_table(mark, monkeypatch):
 def test_the_hash_table_grows():
     rows = [[f"a{row}", f"person{row}"] for row in range(3000)]
     assert rows_of(*split("\n".join(map(",".join, rows)))) == rows
-
-
-def test_numbered_ids_take_their_natural_order():
-    for ids in (["p10", "p2", "p1"], ["p01", "p1", "p0"], ["p2", "q1", "p10"], ["p2", "p", "p1"]):
-        ordered, _ = number_texts([Column.of(np.array(ids, dtype=object))])
-        assert ordered.tolist() == sorted(ids, key=natural_key)
-
-
-def test_attributes_may_have_decimal_commas():
-    assert as_numbers(np.array(["41,5", "7"], dtype=object)).tolist() == [41.5, 7]

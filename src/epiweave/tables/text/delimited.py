@@ -25,7 +25,7 @@ from epiweave.tables.text.tidying import (
 )
 from epiweave.tables.text.unheaded import are_in_place, settle_unheaded
 
-_LARGE = 2**22
+_LARGE = 2**20
 """Bytes above which loading a compiled splitter pays."""
 _CELL_BYTES = 16
 _MOST_SIDE_NOTES = 3
