@@ -8,7 +8,6 @@ from importlib import import_module
 from pathlib import Path
 
 import pytest
-from numba.core.caching import IndexDataCacheFile, _CacheLocator
 
 from epiweave.compiled import cache, cache_key
 from epiweave.compiled.cache_key import PACKAGE, digest, sources
@@ -86,7 +85,10 @@ def test_the_key_follows_every_style_of_import(imports, tmp_path, monkeypatch):
 @pytest.fixture
 def fresh(tmp_path, monkeypatch):
     """Import a kernel as a new process would. Gives 7 times its factor, and whether it had to be compiled."""
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
     monkeypatch.setattr("numba.config.CACHE_DIR", "")
+    monkeypatch.setattr(cache, "user_cache_dir", lambda *_: tmp_path / "home")
+    monkeypatch.setattr(cache, "SHIPPED", tmp_path / "shipped")
 
     def load(factor=3, name="little"):
         path = tmp_path / f"{name}.py"
@@ -106,32 +108,63 @@ def flipped(content):
     return content[:middle] + bytes([content[middle] ^ 1]) + content[middle + 1 :]
 
 
-@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
 @pytest.mark.parametrize("damage", [lambda c: b"", lambda c: c[: len(c) // 2], lambda c: c[::-1], flipped])
-def test_a_damaged_cache_heals(fresh, tmp_path, suffix, damage):
+def test_a_damaged_cache_heals(fresh, tmp_path, damage):
     assert fresh() == (21, True)
-    (path,) = tmp_path.glob(f"__pycache__/*.{suffix}")
+    (path,) = tmp_path.glob("__pycache__/*.nbc")
     path.write_bytes(damage(path.read_bytes()))
     assert fresh() == (21, True)
     assert fresh() == (21, False)
 
 
-@pytest.mark.parametrize(
-    ("owner", "method", "number"),
-    [
-        (IndexDataCacheFile, "_open_for_write", errno.ENOSPC),
-        (_CacheLocator, "ensure_cache_path", errno.EROFS),
-    ],
-)
-def test_an_unwritable_cache_only_warns(fresh, monkeypatch, caplog, owner, method, number):
-    def refuse(*_):
+@pytest.mark.parametrize(("method", "number"), [("write_bytes", errno.ENOSPC), ("mkdir", errno.EROFS)])
+def test_an_unwritable_cache_only_warns(fresh, monkeypatch, caplog, method, number):
+    def refuse(*_, **__):
         raise OSError(number, os.strerror(number))
 
     with monkeypatch.context() as patch:
-        patch.setattr(owner, method, refuse)
+        patch.setattr(Path, method, refuse)
         assert fresh() == (21, True)
     assert "NUMBA_CACHE_DIR" in caplog.text
     assert [fresh(), fresh()] == [(21, True), (21, False)]
+
+
+def test_the_home_folder_serves_where_the_package_cannot_be_written_to(fresh, tmp_path, caplog):
+    (tmp_path / "__pycache__").touch()
+    assert [fresh(), fresh()] == [(21, True), (21, False)]
+    assert "NUMBA_CACHE_DIR" not in caplog.text
+
+
+@pytest.fixture
+def shipped(fresh, tmp_path):
+    """The kernel as a wheel leaves it: in another folder, with another date, and nowhere else to keep it."""
+    fresh()
+    (tmp_path / "__pycache__").rename(cache.SHIPPED)
+    for path in cache.SHIPPED.iterdir():
+        os.utime(path, (0, 0))
+    for name in ("__pycache__", "home"):
+        (tmp_path / name).touch()
+
+
+def test_shipped_code_needs_no_folder_to_write_to(fresh, shipped, caplog):
+    assert fresh() == (21, False)
+    assert not caplog.text
+    assert fresh(4) == (28, True)
+    assert fresh() == (21, False)
+
+
+@pytest.mark.parametrize(
+    ("what", "other"),
+    [
+        ("numba.__version__", "0.1"),
+        ("sys.abiflags", "t"),
+        ("sys.implementation.cache_tag", "cpython-27"),
+        ("numba.core.codegen.CPUCodegen.magic_tuple", lambda _: ("s390x", "z15", "")),
+    ],
+)
+def test_shipped_code_is_passed_over_on_another_machine(fresh, shipped, monkeypatch, what, other):
+    monkeypatch.setattr(what, other, raising=False)
+    assert fresh() == (21, True)
 
 
 def test_stale_files_are_removed(fresh, tmp_path):
@@ -142,4 +175,4 @@ def test_stale_files_are_removed(fresh, tmp_path):
     os.utime(partial, (0, 0))
     assert fresh(4) == (28, True)
     left = sorted(path.name.split(".")[0] for path in tmp_path.glob("__pycache__/*.nb*"))
-    assert left == ["kept", "kept", "little", "little"]
+    assert left == ["kept", "little"]

@@ -45,7 +45,7 @@ def _read(path: Path) -> tuple[bytes, set[Path]]:
 def _imported(code: bytes, path: Path) -> Iterator[Path | None]:
     """Parsing whole files would add a tenth of a second to every command. A false match only widens the digest."""
     for source, listed in _IMPORT.findall(re.sub(r"#.*", "", code.decode())):
-        names, module = re.findall(r"[\w.]+", listed), source.lstrip(".")
+        names, module = re.findall(r"[\w.*]+", listed), source.lstrip(".")
         if not source:
             yield from (_file(_place(name)) for name in names)
             continue

@@ -1,4 +1,4 @@
-"""Plans worth simulating, where the shortcut is not exact."""
+"""Plans worth simulating, where the percolation model is not exact."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -23,10 +23,10 @@ _MOST_PATH_STEPS = 1e8
 
 
 def distinct(plans: Iterable[Ints]) -> list[Ints]:
-    found: dict[bytes, Ints] = {}
+    distinct: dict[bytes, Ints] = {}
     for people in plans:
-        found.setdefault(np.sort(people).astype(np.int64).tobytes(), people)
-    return list(found.values())
+        distinct.setdefault(np.sort(people).astype(np.int64).tobytes(), people)
+    return list(distinct.values())
 
 
 def heuristics(contacts: Contacts, search: Search) -> list[Ints]:
@@ -67,7 +67,7 @@ def _listed(actions: Sequence[Action]) -> list[Campaign]:
 
 
 def on_network(search: Search, trials: Trials, effort: float) -> list[Ints]:
-    """The shortcut's plan first, then its plans for a milder and a fiercer disease, then simple rankings."""
+    """The percolation model's plan first, then its plans for a milder and a fiercer disease, then simple rankings."""
     percolation, sampler, plans = search.sampler.percolation, search.sampler, []
     for scale, share in ((1.0, 0.6), (0.6, 0.2), (2.0, 0.2)):
         scaled = percolation._replace(courses=percolation.courses * scale)

@@ -1,4 +1,4 @@
-"""From a ``ResolvedScenario`` to the timeless model that the shortcut samples, and where that model is not exact."""
+"""From a ``ResolvedScenario`` to the timeless model that the planner samples, and where that model is not exact."""
 
 from collections.abc import Sequence
 from typing import Literal

@@ -96,12 +96,12 @@ def choose(
 
 
 def _on_network(search: Search, trials: Trials, effort: float) -> tuple[Ints, list[str]]:
-    """The plan, and why the shortcut alone could not be trusted with it."""
+    """The plan, and why the percolation model alone could not be trusted with it."""
     problem = (trials.resolved, trials.action, trials.alongside)
     rivals = []
     reasons = obstacles(*problem, cut_short=trials.cut_short())
     if not reasons:
-        rivals.append(_by_shortcut(search, trials, effort))
+        rivals.append(_by_percolation(search, trials, effort))
         # Protection can slow an outbreak down, until the last day cuts it short.
         reasons = obstacles(*problem, cut_short=trials.cut_short(rivals[0]))
         if not reasons:
@@ -118,7 +118,7 @@ def _on_network(search: Search, trials: Trials, effort: float) -> tuple[Ints, li
     return trials.swap(people, rivals, 0.3 * effort, search.advance), reasons
 
 
-def _by_shortcut(search: Search, trials: Trials, effort: float) -> Ints:
+def _by_percolation(search: Search, trials: Trials, effort: float) -> Ints:
     if rivals := every_set(search.eligible, search.count, _MOST_SETS_SAMPLED):
         return search.greedy(search.best(rivals, max(effort, _EFFORT_A_SET * len(rivals))), 0.1 * effort)
     simple = search.best(

@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse import linalg
 
 from epiweave.arrays import Flags, Floats, Ints
-from epiweave.compiled.decorators import allocating_kernel
+from epiweave.compiled.decorators import kernel
 from epiweave.networks.contacts import Contacts
 
 
@@ -77,15 +77,16 @@ class NonBacktracking:
 
     def _core(self, kept: Flags) -> Flags:
         """Trees carry no endless chain, and would spoil the eigenvalue with rounding error."""
-        return _peel(self.contacts.offsets.copy(), self.targets.copy(), self.reverse, kept)
+        degrees = np.zeros(self.contacts.size, np.int64)
+        _peel(self.contacts.offsets.copy(), self.targets.copy(), self.reverse, kept, degrees)
+        return kept
 
 
-@allocating_kernel
-def _peel(offsets: Ints, targets: Ints, reverse: Ints, kept: Flags) -> Flags:
+@kernel
+def _peel(offsets: Ints, targets: Ints, reverse: Ints, kept: Flags, degrees: Ints) -> None:
     """Keep the 2-core. Removing a leaf can make a leaf only of its one neighbour, so each chain is followed
     up.
     """
-    degrees = np.zeros(len(offsets) - 1, np.int64)
     for entry in range(len(targets)):
         degrees[targets[entry]] += kept[entry]
     for start in range(len(degrees)):
@@ -98,7 +99,6 @@ def _peel(offsets: Ints, targets: Ints, reverse: Ints, kept: Flags) -> Flags:
             degrees[leaf] = 0
             leaf = targets[entry]
             degrees[leaf] -= 1
-    return kept
 
 
 def _leading(step: Callable[[Floats], Floats], start: Floats) -> float | None:

@@ -1,6 +1,6 @@
 """One outbreak on a sampled graph, and its dominator tree.
 
-The tree is found by Semi-NCA (Georgiadis, "Linear-Time Algorithms for Dominators and Related Problems").
+The tree is found by Semi-NCA (Georgiadis 2005, "Linear-Time Algorithms for Dominators and Related Problems").
 """
 
 from typing import Any, NamedTuple
@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epiweave.arrays import Array
-from epiweave.compiled.decorators import inlined, subroutine
+from epiweave.compiled.decorators import U32, inlined, subroutine
+from epiweave.compiled.tuples import bundle
 from epiweave.planning.kernels.graphs import Graph
 from epiweave.simulation.kernels.random_keys import Bits, draw, uniform
 
@@ -24,6 +25,7 @@ NODE = np.dtype(
 ARRIVAL = np.dtype([("source", "u4"), ("next", "u4")])
 
 
+@bundle
 class Tree(NamedTuple):
     """Those reached, numbered from 1 in depth-first order. Node 0 stands above the roots."""
 
@@ -38,7 +40,7 @@ class Tree(NamedTuple):
 
 
 @inlined
-def is_blocked(chances: Array, key: Bits, person: Any) -> bool:
+def is_blocked(chances: Array, key: Bits, person: U32) -> bool:
     return bool(uniform(draw(key, person)) < chances[person])
 
 
@@ -72,7 +74,7 @@ def search(graph: Graph, tree: Tree, roots: Array, chances: Array, key: Bits, st
 
 
 @inlined
-def _open(graph: Graph, tree: Tree, number: Any, person: Any, parent: Any, blocked: bool) -> None:
+def _open(graph: Graph, tree: Tree, number: U32, person: U32, parent: U32, blocked: bool) -> None:
     node = tree.nodes[number]
     tree.numbers[person] = number
     node.person, node.parent, node.ancestor, node.blocked = person, parent, parent, blocked
@@ -98,7 +100,7 @@ def dominate(tree: Tree, count: int) -> None:
 
 
 @inlined
-def _least_semi(tree: Tree, source: Any, number: int) -> Any:
+def _least_semi(tree: Tree, source: U32, number: int) -> Any:
     """The least semidominator on the way up from ``source`` through nodes after ``number``."""
     nodes, depth, at = tree.nodes, 0, source
     if source <= number:
@@ -113,7 +115,7 @@ def _least_semi(tree: Tree, source: Any, number: int) -> Any:
 
 
 @subroutine
-def beyond(graph: Graph, tree: Tree, person: Any, chances: Array, key: Bits) -> int:
+def beyond(graph: Graph, tree: Tree, person: U32, chances: Array, key: Bits) -> int:
     """List in ``stack`` a blocked person, and those who would be reached but for them. Returns how many."""
     tree.stack[0], count, done = person, 1, 0
     while done < count:

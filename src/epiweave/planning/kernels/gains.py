@@ -1,16 +1,22 @@
-"""What blocking each person saves, given everyone else's chance of being blocked."""
+"""What blocking each person saves, given everyone else's chance of being blocked.
 
-from typing import Any, NamedTuple
+Blocking one person saves exactly those whom they dominate, since every way to those passes through them. So one
+dominator tree gives everyone's gain in an outbreak, as the harm in their subtree.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from epiweave.arrays import Array
-from epiweave.compiled.decorators import allocating_kernel, inlined, subroutine
+from epiweave.compiled.decorators import inlined, kernel, subroutine
+from epiweave.compiled.tuples import bundle
 from epiweave.planning.kernels.dominators import ARRIVAL, NODE, Tree, beyond, dominate, is_blocked, search
 from epiweave.planning.kernels.graphs import Graph, Percolation, draw_row, transpose
 from epiweave.simulation.kernels.random_keys import Bits, below, draw, uniform
 
 
+@bundle
 class Question(NamedTuple):
     chances: Array
     """Each person's chance of being blocked."""
@@ -26,7 +32,6 @@ class Question(NamedTuple):
     """How many links a sampled graph may have."""
 
 
-@allocating_kernel
 def sample_outbreaks(
     percolation: Percolation, question: Question, seed: int, graphs: int, repeats: int, gains: Array
 ) -> tuple[float, int]:
@@ -35,31 +40,61 @@ def sample_outbreaks(
     Returns their summed harm, and how many people were visited, or -1 if there was too little room.
     """
     size, room = len(percolation.harm), question.room
-    graph = Graph(np.zeros(size, np.uint32), np.zeros(size, np.uint32), np.empty(room, np.uint32))
-    other = Graph(np.zeros(size, np.uint32), np.zeros(size, np.uint32), np.empty(room, np.uint32))
+    graph, transposed = (
+        Graph(np.zeros(size, np.uint32), np.zeros(size, np.uint32), np.empty(room, np.uint32))
+        for _ in range(2)
+    )
     tree = Tree(
-        np.zeros(size + 1, NODE),
-        np.zeros(size, np.uint32),
-        np.zeros(size, np.bool_),
-        np.empty(room + 1, ARRIVAL),
-        np.empty(size + 1, np.uint32),
-        np.zeros(size, np.bool_),
+        nodes=np.zeros(size + 1, NODE),
+        numbers=np.zeros(size, np.uint32),
+        is_root=np.zeros(size, np.bool_),
+        arrivals=np.empty(room + 1, ARRIVAL),
+        stack=np.empty(size + 1, np.uint32),
+        seen=np.zeros(size, np.bool_),
     )
     roots, rows = np.empty(size, np.uint32), np.empty((size, 2), np.uint32)
-    backward = question.scores and question.large <= size
-    built_up = np.cumsum(percolation.harm)
     blocked = 1.0 - (1.0 - question.chances) * (1.0 - question.immune_share)
+    work = _Workspace(graph, transposed, tree, roots, rows, np.cumsum(percolation.harm), blocked)
+    return _sample(percolation, question, work, seed, graphs, repeats, gains)
+
+
+@bundle
+class _Workspace(NamedTuple):
+    graph: Graph
+    transposed: Graph
+    tree: Tree
+    roots: Array
+    rows: Array
+    """The roots' usual rows of the graph, which are put back after each outbreak."""
+    cumulative_harm: Array
+    blocked: Array
+    """Each person's chance of being blocked or immune."""
+
+
+@kernel
+def _sample(
+    percolation: Percolation,
+    question: Question,
+    work: _Workspace,
+    seed: int,
+    graphs: int,
+    repeats: int,
+    gains: Array,
+) -> tuple[float, int]:
+    graph, tree, roots, rows = work.graph, work.tree, work.roots, work.rows
+    size, all_harm = len(percolation.harm), work.cumulative_harm[-1]
+    backward = question.scores and question.large <= size
     harm, visits = 0.0, 0
     for number in range(graphs):
         graph_key, used = draw(draw(seed, 1), number), 0
         for person in range(size):
             used = draw_row(percolation, graph, person, 0, draw(graph_key, person), used)
         if backward:
-            transpose(graph, size, other)
+            transpose(graph, size, work.transposed)
         for repeat in range(repeats):
             key = draw(graph_key, -1 - repeat)
             count, end = _start(percolation, graph, tree, roots, rows, draw(key, -1), used)
-            if end >= room:
+            if end >= question.room:
                 return 0.0, -1
             done, visited = _forwards(percolation, question, graph, tree, roots[:count], key, gains)
             harm, visits = harm + done, visits + visited
@@ -67,8 +102,10 @@ def sample_outbreaks(
                 tree.is_root[roots[place]] = False
                 graph.first[roots[place]], graph.last[roots[place]] = rows[place, 0], rows[place, 1]
             if backward:
-                roots[0] = np.searchsorted(built_up, uniform(draw(key, -2)) * built_up[-1])
-                visits += _backwards(question, other, tree, roots[:1], blocked, key, built_up[-1], gains)
+                roots[0] = _first_at_least(work.cumulative_harm, uniform(draw(key, -2)) * all_harm)
+                visits += _backwards(
+                    question, work.transposed, tree, roots[:1], work.blocked, key, all_harm, gains
+                )
     return harm, visits
 
 
@@ -89,7 +126,7 @@ def _start(
             if not tree.is_root[person]:
                 tree.is_root[person], roots[count] = True, person
                 rows[count, 0], rows[count, 1] = graph.first[person], graph.last[person]
-                used = draw_row(percolation, graph, np.int64(person), np.int64(origin), draw(key, 2), used)
+                used = draw_row(percolation, graph, person, origin, draw(key, 2), used)
                 count += 1
     return count, used
 
@@ -159,7 +196,9 @@ def _backwards(
             node = nodes[np.uint32(number)]
             nodes[node.parent].people += node.people + 1
             cut = (
-                beyond(graph, tree, node.person, chances, key) - 1 if node.blocked else np.int64(node.people)
+                beyond(graph, tree, node.person, chances, key) - 1
+                if node.blocked
+                else int(np.int64(node.people))
             )
             if not _at_source(question, cut, count):
                 gains[node.person] += worth * (cut + own)
@@ -169,7 +208,16 @@ def _backwards(
 
 
 @inlined
-def _at_source(question: Question, cut: Any, reached: int) -> bool:
+def _first_at_least(rising: Array, level: float) -> int:
+    low, high = 0, len(rising) - 1
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if rising[middle] < level else (low, middle)
+    return low
+
+
+@inlined
+def _at_source(question: Question, cut: int, reached: int) -> bool:
     return bool(reached >= question.large and 2 * cut > reached)
 
 

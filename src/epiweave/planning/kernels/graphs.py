@@ -1,15 +1,21 @@
-"""Sampling the directed graph of the links that would transmit."""
+"""Sampling the directed graph of the links that would transmit.
+
+Whom an outbreak infects in the end is whom its index cases reach in this graph, whatever the order of events.
+Kenah and Robins 2007, "Second look at the spread of epidemics on networks".
+"""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from epiweave.arrays import Array
 from epiweave.compiled.decorators import inlined, subroutine
+from epiweave.compiled.tuples import bundle
 from epiweave.simulation.kernels.random_keys import Bits, below, draw, exponential, uniform
 
 
+@bundle
 class Percolation(NamedTuple):
     """A disease on a network, with time left out."""
 
@@ -34,6 +40,7 @@ class Percolation(NamedTuple):
     """How many people each origin takes at random."""
 
 
+@bundle
 class Graph(NamedTuple):
     """Person i would infect ``targets[first[i]:last[i]]``."""
 
@@ -43,7 +50,7 @@ class Graph(NamedTuple):
 
 
 @subroutine
-def draw_row(percolation: Percolation, graph: Graph, person: Any, origin: Any, key: Bits, used: int) -> int:
+def draw_row(percolation: Percolation, graph: Graph, person: int, origin: int, key: Bits, used: int) -> int:
     """Draw one course of illness, which all of a person's links share. Returns the new end of the rows."""
     course = percolation.courses[
         origin, percolation.profiles[person], below(draw(key, -1), percolation.courses.shape[2])

@@ -1,12 +1,12 @@
 """Carrying out a strategy: choosing people, giving doses, finding cases and following their contacts."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from epiweave.actions.engine_row import Choice, EffectKind, Trigger
-from epiweave.compiled.decorators import inlined, subroutine
+from epiweave.arrays import Array
+from epiweave.compiled.decorators import U32, inlined, subroutine
 from epiweave.simulation.kernels import random_keys
 from epiweave.simulation.kernels.effects import add_effect
 from epiweave.simulation.kernels.event_queue import enqueue, reserve, schedule_event
@@ -38,7 +38,7 @@ def queue_campaigns(inputs: RunInputs, work: Workspace) -> None:
             schedule_event(work.queue, action.day, ACT, 0, 0, -1, number)
 
 
-@subroutine
+@inlined
 def take_action(inputs: RunInputs, work: Workspace, event: Record) -> None:
     who, number, time = event.target, event.number, event.time
     action = work.control.actions[number]
@@ -77,12 +77,12 @@ def take_action(inputs: RunInputs, work: Workspace, event: Record) -> None:
 
 
 @inlined
-def _is_out(control: ActionState, who: Any, time: float) -> bool:
+def _is_out(control: ActionState, who: U32, time: float) -> bool:
     return bool(control.statuses[who].out and control.statuses[who].out_from <= time)
 
 
 @inlined
-def _mark(work: Workspace, who: Any, count: int) -> int:
+def _mark(work: Workspace, who: U32, count: int) -> int:
     """Add a person to ``picks`` unless they are there already."""
     stamp = work.queue.counters[0].stamp
     if work.control.statuses[who].stamp == stamp:
@@ -103,7 +103,7 @@ def _add_contacts(work: Workspace, first: int, count: int) -> int:
 
 
 @inlined
-def _ring(work: Workspace, case: Any, number: Any, met_before: Any) -> int:
+def _ring(work: Workspace, case: U32, number: U32, met_before: U32) -> int:
     """List a case in ``picks``, then those whom they met, then the contacts of those, and so on."""
     control, done, count = work.control, 0, _mark(work, case, 0)
     for level in range(control.actions[number].depth):
@@ -123,12 +123,12 @@ def _ring(work: Workspace, case: Any, number: Any, met_before: Any) -> int:
 
 
 @inlined
-def _contact_key(work: Workspace, case: Any, contact: Any, number: Any) -> Bits:
+def _contact_key(work: Workspace, case: U32, contact: U32, number: U32) -> Bits:
     return draw(draw(draw(work.queue.counters[0].key, case), random_keys.FOR_ACTION), pair(contact, number))
 
 
 @inlined
-def _shuffle(work: Workspace, case: Any, number: Any, first: int, last: int) -> None:
+def _shuffle(work: Workspace, case: U32, number: U32, first: int, last: int) -> None:
     """Doses may run out among people who are equally near, so each draws a place in the line."""
     line = work.picks[first:last]
     for place in range(len(line)):
@@ -148,7 +148,7 @@ def _shuffle(work: Workspace, case: Any, number: Any, first: int, last: int) -> 
 
 
 @inlined
-def _choose(inputs: RunInputs, work: Workspace, number: Any, time: float) -> int:
+def _choose(inputs: RunInputs, work: Workspace, number: U32, time: float) -> int:
     """List today's people in ``picks``, passing over the dead and those who have had a dose."""
     control = work.control
     action, campaign = control.actions[number], control.campaigns[number]
@@ -186,7 +186,7 @@ def _choose(inputs: RunInputs, work: Workspace, number: Any, time: float) -> int
 
 
 @subroutine
-def _holds(rising: Any, value: int) -> bool:
+def _holds(rising: Array, value: int) -> bool:
     low, high = 0, len(rising)
     while high - low > 1:
         middle = (low + high) >> 1
@@ -195,7 +195,7 @@ def _holds(rising: Any, value: int) -> bool:
 
 
 @inlined
-def _dose(work: Workspace, who: Any, number: Any, time: float) -> None:
+def _dose(work: Workspace, who: U32, number: U32, time: float) -> None:
     control, counters = work.control, work.queue.counters[0]
     action, status = control.actions[number], control.statuses[who]
     status.dosed = True
@@ -210,7 +210,7 @@ def _dose(work: Workspace, who: Any, number: Any, time: float) -> None:
 
 
 @inlined
-def _book(inputs: RunInputs, work: Workspace, who: Any, number: Any, time: float) -> None:
+def _book(inputs: RunInputs, work: Workspace, who: U32, number: U32, time: float) -> None:
     """Set a dose aside, for now or for the first day that has room."""
     control = work.control
     action, campaign = control.actions[number], control.campaigns[number]
@@ -229,7 +229,7 @@ def _book(inputs: RunInputs, work: Workspace, who: Any, number: Any, time: float
 
 @inlined
 def _find(
-    inputs: RunInputs, work: Workspace, who: Any, number: Any, time: float, is_overdue: bool, met_before: Any
+    inputs: RunInputs, work: Workspace, who: U32, number: U32, time: float, is_overdue: bool, met_before: U32
 ) -> None:
     """A case from before the action began is found only if they are still ill."""
     control = work.control

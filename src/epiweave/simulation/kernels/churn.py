@@ -1,7 +1,6 @@
 """A network that is rewired each day. Rows have room to grow, and move to the end of the store when they fill."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -35,7 +34,7 @@ def restore(links: Links, churn: Churn, counters: Record) -> None:
         _attach(links, churn, counters, link.b, link.a, link)
 
 
-@subroutine
+@inlined
 def rewire(links: Links, churn: Churn, counters: Record, probability: float, day: int) -> None:
     """With this probability, move one end of each link to someone whom the other end does not yet meet."""
     key = draw(draw(counters.key, random_keys.FOR_CHURN), day)
@@ -72,12 +71,12 @@ def _choose_links(churn: Churn, key: Bits, probability: float) -> int:
 
 
 @inlined
-def _layer(links: Links, entry: Any) -> int:
+def _layer(links: Links, entry: int) -> int:
     return int(links.layers[entry]) if len(links.layers) else 0
 
 
 @inlined
-def _copy(links: Links, source: Any, destination: Any) -> None:
+def _copy(links: Links, source: int, destination: int) -> None:
     links.neighbours[destination] = links.neighbours[source]
     if len(links.weights):
         links.weights[destination] = links.weights[source]
@@ -85,7 +84,7 @@ def _copy(links: Links, source: Any, destination: Any) -> None:
         links.layers[destination] = links.layers[source]
 
 
-@subroutine
+@inlined
 def _find(links: Links, person: int, other: int, layer: int) -> int:
     for entry in range(links.first[person], links.last[person]):
         if links.neighbours[entry] == other and _layer(links, entry) == layer:
@@ -93,14 +92,14 @@ def _find(links: Links, person: int, other: int, layer: int) -> int:
     return -1
 
 
-@subroutine
+@inlined
 def _detach(links: Links, person: int, other: int, layer: int) -> None:
     for entry in range(_find(links, person, other, layer) + 1, links.last[person]):
         _copy(links, entry, entry - 1)
     links.last[person] -= 1
 
 
-@subroutine
+@inlined
 def _attach(links: Links, churn: Churn, counters: Record, person: int, other: int, link: Record) -> None:
     length, used = links.last[person] - links.first[person], int(counters.link_store)
     if links.last[person] == churn.room[person]:

@@ -22,7 +22,7 @@ def gamma(bits: Bits, shape: float) -> float:
         bits = draw(bits, 4)
 
 
-@subroutine
+@inlined
 def duration(bits: Bits, law: int, a: float, b: float, under_way: bool) -> float:
     """A whole stay. One that is under way is drawn in proportion to its length, as a snapshot finds them."""
     if law == Law.FIXED:

@@ -1,11 +1,9 @@
 """Periods of isolation, caution or protection, and how much of an attempt they let through."""
 
-from typing import Any
-
 import numpy as np
 
 from epiweave.actions.engine_row import ANY_LAYER, EffectKind, Trigger
-from epiweave.compiled.decorators import inlined, subroutine
+from epiweave.compiled.decorators import U32, inlined
 from epiweave.simulation.kernels.records import (
     EFFECTS_FULL,
     ONE,
@@ -19,9 +17,9 @@ NO_LAYER = -2
 FOR_GOOD = -1.0
 
 
-@subroutine
+@inlined
 def add_effect(
-    control: ActionState, counters: Record, who: Any, number: Any, time: float, start: float, end: float
+    control: ActionState, counters: Record, who: U32, number: U32, time: float, start: float, end: float
 ) -> None:
     """Put a person under an action from ``start`` to ``end``. Two effects of one action never overlap."""
     status, action = control.statuses[who], control.actions[number]
@@ -56,7 +54,7 @@ def add_effect(
 
 
 @inlined
-def note_move(inputs: RunInputs, control: ActionState, who: Any, origin: Any, to: Any, time: float) -> None:
+def note_move(inputs: RunInputs, control: ActionState, who: U32, origin: U32, to: U32, time: float) -> None:
     """Keep what actions need to know of a person, whose state may already be settled far ahead."""
     status, before, after = control.statuses[who], inputs.states[origin], inputs.states[to]
     if after.ill:
@@ -77,7 +75,7 @@ def note_move(inputs: RunInputs, control: ActionState, who: Any, origin: Any, to
 
 @inlined
 def let_through(
-    control: ActionState, source: Any, target: Any, layer: int, time: float, until: float
+    control: ActionState, source: U32, target: U32, layer: int, time: float, until: float
 ) -> float:
     """The factor on the hazard between two people, or ``FOR_GOOD`` if it is 0 from now to ``until``."""
     factor, blocked_until = 1.0, -1.0
@@ -86,7 +84,7 @@ def let_through(
         if action.day <= time < action.until and action.layer in (ANY_LAYER, layer):
             factor *= action.factor
             blocked_until = blocked_until if action.factor else max(blocked_until, action.until)
-    for is_target, who in ((False, np.uint32(source)), (True, np.uint32(target))):
+    for is_target, who in ((False, source), (True, target)):
         index = control.statuses[who].effect
         while index:
             effect = control.effects[index]

@@ -2,13 +2,15 @@
 
 A large outbreak spends most of its time waiting for memory. A sorted bucket shows whom the next few events
 will touch, so the processor is told to fetch them while it works on this one.
+
+After Brown 1988, "Calendar queues: a fast O(1) priority queue implementation for the simulation event set problem".
 """
 
 from typing import Any
 
 import numpy as np
 
-from epiweave.compiled.decorators import inlined, prefetch, subroutine
+from epiweave.compiled.decorators import U32, U64, inlined, prefetch
 from epiweave.simulation.kernels.heap import pop, precedes, push, put
 from epiweave.simulation.kernels.records import CHUNK, EVENTS_FULL, ONE, Queue, Record, Workspace
 
@@ -32,14 +34,14 @@ def reserve(queue: Queue) -> Any:
 
 
 @inlined
-def release(queue: Queue, index: Any) -> None:
+def release(queue: Queue, index: U32) -> None:
     counters = queue.counters[0]
     queue.spare_events[counters.spare_events] = index
     counters.spare_events += ONE
 
 
 @inlined
-def enqueue(queue: Queue, index: Any, time: float, target: Any, expires: bool) -> None:
+def enqueue(queue: Queue, index: U32, time: float, target: U32, expires: bool) -> None:
     """Queue an event. One that ``expires`` is dropped if it turns out to be later than its target's ``due``."""
     if not index:
         return
@@ -65,7 +67,7 @@ def enqueue(queue: Queue, index: Any, time: float, target: Any, expires: bool) -
     queue.buckets[bucket] = place + ONE
 
 
-@subroutine
+@inlined
 def schedule_event(
     queue: Queue, time: float, kind: int, target: int, state: int, source: int, number: int
 ) -> Record:
@@ -152,7 +154,7 @@ def _look_ahead(work: Workspace) -> None:
 
 
 @inlined
-def _slot(queue: Queue, entry: Record, slots: Any) -> Any:
+def _slot(queue: Queue, entry: Record, slots: U64) -> Any:
     return np.uint64(
         np.int64((entry.time * queue.per_day - np.int64(queue.counters[0].cursor)) * np.int64(slots))
     )
@@ -164,7 +166,7 @@ def _copy(entry: Record, other: Record) -> None:
 
 
 @inlined
-def _sort(queue: Queue, count: Any) -> None:
+def _sort(queue: Queue, count: U64) -> None:
     """Order ``opened`` into ``sorted``: nearly by counting, and the rest of the way by insertion."""
     counters, opened, ordered, ends = queue.counters[0], queue.opened, queue.sorted, queue.slot_ends
     counters.taken = counters.sorted = 0

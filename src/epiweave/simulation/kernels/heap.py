@@ -5,18 +5,18 @@ from typing import Any
 import numpy as np
 
 from epiweave.arrays import Array
-from epiweave.compiled.decorators import inlined, subroutine
+from epiweave.compiled.decorators import U32, inlined, subroutine
 from epiweave.simulation.kernels.random_keys import FOR_TIE, draw
 from epiweave.simulation.kernels.records import ATTEMPT, ONE, RESPOND, Queue, Record
 
 
 @inlined
-def put(entry: Record, time: float, index: Any) -> None:
+def put(entry: Record, time: float, index: U32) -> None:
     entry.time, entry.index = time, index
 
 
 @inlined
-def push(queue: Queue, time: float, index: Any) -> None:
+def push(queue: Queue, time: float, index: U32) -> None:
     counters, heap = queue.counters[0], queue.heap
     counters.heaped += ONE
     place = counters.heaped
@@ -48,7 +48,7 @@ def pop(queue: Queue) -> Any:
 
 
 @inlined
-def precedes(events: Array, time: float, index: Any, other: Record) -> bool:
+def precedes(events: Array, time: float, index: U32, other: Record) -> bool:
     if time != other.time:
         return bool(time < other.time)
     return _wins_tie(events[index], events[other.index])

@@ -1,15 +1,11 @@
 """Whom each infectious person has met. Under churn the links forget, and tracing must not."""
 
-from typing import Any
-
-import numpy as np
-
-from epiweave.compiled.decorators import inlined, subroutine
+from epiweave.compiled.decorators import U32, inlined, subroutine
 from epiweave.simulation.kernels.records import MEETINGS_FULL, ONE, ActionState, Workspace
 
 
 @subroutine
-def note_meetings(work: Workspace, who: Any) -> None:
+def note_meetings(work: Workspace, who: U32) -> None:
     """Add a person's present links to the chain of those whom they have met."""
     control, links, counters = work.control, work.links, work.queue.counters[0]
     status = control.statuses[who]
@@ -31,14 +27,14 @@ def note_meetings(work: Workspace, who: Any) -> None:
 
 
 @inlined
-def note_exposure(work: Workspace, who: Any, begin: float, until: float) -> None:
+def note_exposure(work: Workspace, who: U32, begin: float, until: float) -> None:
     """For someone who is infectious over these hours of one day. In full isolation they meet nobody."""
     if len(work.control.meetings) and not _is_cut_off(work.control, who, begin, until):
-        note_meetings(work, np.uint32(who))
+        note_meetings(work, who)
 
 
 @inlined
-def _is_cut_off(control: ActionState, who: Any, begin: float, until: float) -> bool:
+def _is_cut_off(control: ActionState, who: U32, begin: float, until: float) -> bool:
     index = control.statuses[who].effect
     while index:
         effect = control.effects[index]

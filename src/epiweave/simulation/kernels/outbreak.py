@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from epiweave.compiled.decorators import inlined, kernel, subroutine
+from epiweave.compiled.decorators import U32, inlined, kernel, subroutine
 from epiweave.simulation.kernels.actions import queue_campaigns, take_action
 from epiweave.simulation.kernels.churn import restore, rewire
 from epiweave.simulation.kernels.event_queue import dequeue, enqueue, is_pending, release, schedule_event
@@ -91,7 +91,7 @@ def _event_loop(inputs: RunInputs, work: Workspace, churn: Churn) -> None:
 
 
 @inlined
-def _handle_event(inputs: RunInputs, work: Workspace, churn: Churn, index: int) -> None:
+def _handle_event(inputs: RunInputs, work: Workspace, churn: Churn, index: U32) -> None:
     event = work.queue.events[index]
     who, to, time, kind = np.int64(event.target), np.int64(event.state), event.time, event.kind
     happens, lives = True, False

@@ -5,6 +5,8 @@ A key is derived from its parent by ``draw``, which is SplitMix64 with random ac
     seed -> run -> stay (person and episode) -> exit, or transmission -> link -> attempt
 
 Episode 0 is before anything has happened to a person, and keys what belongs to them for a whole run.
+
+SplitMix64 is from Steele, Lea and Flood 2014, "Fast splittable pseudorandom number generators".
 """
 
 import math
@@ -12,10 +14,10 @@ from typing import Any
 
 import numpy as np
 
-from epiweave.compiled.decorators import inlined
+from epiweave.compiled.decorators import U64, inlined
 from epiweave.simulation.kernels.logarithm import log
 
-Bits = Any
+Bits: Any = U64
 
 # Under a run. People take the numbers from 0 up.
 FOR_STARTS, FOR_CHURN, FOR_CHOICE = -1, -2, -3
@@ -27,7 +29,7 @@ FOR_NEXT, FOR_THINNING, FOR_TARGET, FOR_TIE = 1, 2, 3, 4
 
 
 @inlined
-def draw(key: Bits, number: Any) -> Bits:
+def draw(key: Bits, number: U64) -> Bits:
     z = np.uint64(key) + np.uint64(number) * np.uint64(0x9E3779B97F4A7C15)
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
@@ -40,7 +42,7 @@ def run_key(seed: int, run: int) -> Bits:
 
 
 @inlined
-def pair(low: Any, high: Any) -> Bits:
+def pair(low: U64, high: U64) -> Bits:
     return np.uint64(low) | (np.uint64(high) << np.uint64(32))
 
 
@@ -56,7 +58,7 @@ def exponential(bits: Bits) -> float:
 
 
 @inlined
-def below(bits: Bits, count: Any) -> int:
+def below(bits: Bits, count: int) -> int:
     return int(uniform(bits) * count)
 
 

@@ -8,7 +8,7 @@ from epiweave.simulation.kernels.records import CASE, DIED, Batch, RunInputs, Wo
 from epiweave.simulation.kernels.time_varying import value
 
 
-@inlined
+@subroutine
 def record_run(inputs: RunInputs, work: Workspace, batch: Batch, run: int, first_row: int) -> int:
     """Write a run's curves from ``first_row`` on, up to a last row that holds for all later days."""
     count = np.uint64(len(inputs.states))
@@ -86,7 +86,7 @@ def _can_spread(inputs: RunInputs, work: Workspace, batch: Batch, run: int) -> b
     return False
 
 
-@inlined
+@subroutine
 def count_and_reset_people(inputs: RunInputs, work: Workspace, batch: Batch) -> None:
     touched = work.queue.counters[0].touched
     # After a large outbreak it is quicker to go through everyone in order.

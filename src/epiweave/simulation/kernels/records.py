@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epiweave.arrays import Array
-from epiweave.compiled.decorators import inlined
+from epiweave.compiled.decorators import U32, inlined
 from epiweave.compiled.tuples import bundle
 
 Record = Any
@@ -319,10 +319,10 @@ class Batch(NamedTuple):
 
 
 @inlined
-def trait(values: Array, person: Any) -> float:
-    return float(values[np.uint32(person) if len(values) > 1 else np.uint32(0)])
+def trait(values: Array, person: U32) -> float:
+    return float(values[person if len(values) > 1 else np.uint32(0)])
 
 
 @inlined
-def profile_of(inputs: RunInputs, person: Any) -> int:
-    return int(inputs.profiles[np.uint32(person)]) if len(inputs.profiles) else 0
+def profile_of(inputs: RunInputs, person: U32) -> int:
+    return int(inputs.profiles[person]) if len(inputs.profiles) else 0

@@ -1,7 +1,5 @@
 """Who begins in which state."""
 
-from typing import Any
-
 from epiweave.compiled.decorators import inlined, subroutine
 from epiweave.simulation.kernels import random_keys
 from epiweave.simulation.kernels.event_queue import schedule_event
@@ -30,7 +28,7 @@ def queue_starts(inputs: RunInputs, work: Workspace) -> None:
 
 
 @inlined
-def _take(work: Workspace, who: int, state: Any, age: float) -> bool:
+def _take(work: Workspace, who: int, state: int, age: float) -> bool:
     if work.people[who].flags & TAKEN:
         return False
     work.people[who].flags |= TAKEN

@@ -1,11 +1,10 @@
 """Entering a state: counting the move, drawing the stay, and settling all that nothing can interrupt."""
 
 import math
-from typing import Any
 
 import numpy as np
 
-from epiweave.compiled.decorators import inlined
+from epiweave.compiled.decorators import U32, inlined
 from epiweave.simulation.kernels import random_keys
 from epiweave.simulation.kernels.durations import duration, duration_beyond
 from epiweave.simulation.kernels.effects import note_move
@@ -33,12 +32,12 @@ from epiweave.simulation.kernels.transmission import schedule_attempts
 
 
 @inlined
-def stay_key(work: Workspace, who: Any) -> Bits:
+def stay_key(work: Workspace, who: U32) -> Bits:
     return draw(work.queue.counters[0].key, pair(who, work.people[who].episode))
 
 
 @inlined
-def touch(work: Workspace, who: Any) -> None:
+def touch(work: Workspace, who: U32) -> None:
     """Note a person who will need resetting, so that a small outbreak costs little on a huge network."""
     person, counters = work.people[who], work.queue.counters[0]
     if not person.flags & TOUCHED:
@@ -48,13 +47,14 @@ def touch(work: Workspace, who: Any) -> None:
 
 
 @inlined
-def infected_state(inputs: RunInputs, work: Workspace, transition: Record, who: Any, time: float) -> int:
+def infected_state(inputs: RunInputs, work: Workspace, transition: Record, who: U32, time: float) -> int:
     """Where an infection leads. The draw is the infected person's, so it is the same whoever infects them."""
     if transition.last_branch - transition.first_branch == 1:
         return int(inputs.branches[transition.first_branch].state)
     return branch(
         inputs,
-        transition,
+        transition.first_branch,
+        transition.last_branch,
         profile_of(inputs, who),
         time,
         draw(stay_key(work, who), random_keys.FOR_INFECTED_BRANCH),
@@ -63,7 +63,7 @@ def infected_state(inputs: RunInputs, work: Workspace, transition: Record, who: 
 
 @inlined
 def enter(
-    inputs: RunInputs, work: Workspace, who: Any, to: int, time: float, source: int, begins: bool, age: float
+    inputs: RunInputs, work: Workspace, who: U32, to: int, time: float, source: int, begins: bool, age: float
 ) -> None:
     person, profile = work.people[who], profile_of(inputs, who)
     touch(work, who)
@@ -103,7 +103,7 @@ def enter(
 
 
 @inlined
-def _look_for_case(inputs: RunInputs, work: Workspace, who: Any, number: int, time: float) -> None:
+def _look_for_case(inputs: RunInputs, work: Workspace, who: U32, number: int, time: float) -> None:
     action = work.control.actions[number]
     if action.state == work.people[who].state:
         when = max(time + action.delay, action.day)
@@ -153,12 +153,13 @@ def _draw_exit(
     if transition.last_branch - transition.first_branch == 1:
         return leaves, int(inputs.branches[transition.first_branch].state)
     when = leaves - 1.0 if inputs.daily else leaves
-    return leaves, branch(inputs, transition, profile, when, draw(key, random_keys.FOR_BRANCH))
+    bits = draw(key, random_keys.FOR_BRANCH)
+    return leaves, branch(inputs, transition.first_branch, transition.last_branch, profile, when, bits)
 
 
 @inlined
 def _count_move(
-    inputs: RunInputs, work: Workspace, who: Any, to: int, time: float, source: int, begins: bool
+    inputs: RunInputs, work: Workspace, who: U32, to: int, time: float, source: int, begins: bool
 ) -> None:
     person, counters, outcome = work.people[who], work.queue.counters[0], work.outcome[0]
     move = inputs.move_numbers[person.state, np.uint32(to)]

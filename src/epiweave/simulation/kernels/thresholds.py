@@ -1,8 +1,6 @@
 """Threshold transmission: each day, a person is infected if the pressure on them is above their resistance."""
 
-from typing import Any
-
-from epiweave.compiled.decorators import inlined, subroutine
+from epiweave.compiled.decorators import U32, inlined
 from epiweave.simulation.kernels import random_keys
 from epiweave.simulation.kernels.effects import let_through
 from epiweave.simulation.kernels.event_queue import schedule_event
@@ -25,7 +23,7 @@ from epiweave.simulation.kernels.timed import weight_on_day
 TIE = 1e-12
 
 
-@subroutine
+@inlined
 def apply_rules(inputs: RunInputs, work: Workspace, day: float) -> None:
     for number in range(len(inputs.transmissions)):
         transition = inputs.transmissions[number]
@@ -51,7 +49,7 @@ def apply_rules(inputs: RunInputs, work: Workspace, day: float) -> None:
 
 @inlined
 def _press(
-    inputs: RunInputs, work: Workspace, transition: Record, source: Any, day: float, pressed: int
+    inputs: RunInputs, work: Workspace, transition: Record, source: U32, day: float, pressed: int
 ) -> int:
     """Add one infectious person to the pressure on their contacts, who are listed in ``picks``."""
     links = work.links
@@ -88,7 +86,7 @@ def _press(
 
 
 @inlined
-def _chance(inputs: RunInputs, work: Workspace, number: int, target: Any, day: float) -> float:
+def _chance(inputs: RunInputs, work: Workspace, number: int, target: U32, day: float) -> float:
     transition, pressure, profile = (
         inputs.transmissions[number],
         work.pressure[target],

@@ -1,17 +1,15 @@
 """Looking up values that may change with time, and inverting cumulative hazards."""
 
-from typing import Any
-
 import numpy as np
 
 from epiweave.arrays import Array
-from epiweave.compiled.decorators import inlined, subroutine
+from epiweave.compiled.decorators import U32, inlined, subroutine
 from epiweave.simulation.kernels.random_keys import Bits, uniform
-from epiweave.simulation.kernels.records import Record, RunInputs, Schedule
+from epiweave.simulation.kernels.records import RunInputs, Schedule
 
 
 @inlined
-def value(schedule: Schedule, number: Any, profile: int, time: float) -> float:
+def value(schedule: Schedule, number: U32, profile: int, time: float) -> float:
     slot = schedule.slots[number]
     if schedule.constant or slot.plain:
         return float(slot.value)
@@ -20,7 +18,7 @@ def value(schedule: Schedule, number: Any, profile: int, time: float) -> float:
 
 
 @inlined
-def hazard_between(schedule: Schedule, number: Any, profile: int, begin: float, end: float) -> float:
+def hazard_between(schedule: Schedule, number: U32, profile: int, begin: float, end: float) -> float:
     slot = schedule.slots[number]
     if schedule.constant or not slot.varies:
         return value(schedule, number, profile, begin) * (end - begin)
@@ -29,7 +27,7 @@ def hazard_between(schedule: Schedule, number: Any, profile: int, begin: float, 
 
 
 @inlined
-def wait(schedule: Schedule, number: Any, profile: int, begin: float, hazard: float) -> float:
+def wait(schedule: Schedule, number: U32, profile: int, begin: float, hazard: float) -> float:
     """When this much hazard has built up since ``begin``; infinity if never."""
     slot = schedule.slots[number]
     if schedule.constant or not slot.varies:
@@ -38,11 +36,11 @@ def wait(schedule: Schedule, number: Any, profile: int, begin: float, hazard: fl
 
 
 @inlined
-def branch(inputs: RunInputs, transition: Record, profile: int, time: float, bits: Bits) -> int:
+def branch(inputs: RunInputs, first: U32, last: U32, profile: int, time: float, bits: Bits) -> int:
     """The state that a transition leads to, by its shares."""
-    chosen = transition.first_branch
+    chosen = first
     left = uniform(bits)
-    for index in range(transition.first_branch, transition.last_branch):
+    for index in range(first, last):
         share = value(inputs.schedule, inputs.branches[index].share, profile, time)
         if share > 0.0:
             chosen = index

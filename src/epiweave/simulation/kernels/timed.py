@@ -1,10 +1,8 @@
 """Contacts that happen only at their recorded times. A record of weight w carries the hazard rate * w * span."""
 
-from typing import Any
-
 import numpy as np
 
-from epiweave.compiled.decorators import inlined, subroutine
+from epiweave.compiled.decorators import U32, inlined, subroutine
 from epiweave.simulation.kernels.records import Schedule, Timetable
 from epiweave.simulation.kernels.time_varying import value
 
@@ -16,7 +14,7 @@ def most_days_recorded(timetable: Timetable, days: float) -> float:
 
 
 @inlined
-def _first_from(timetable: Timetable, entry: Any, begin: float) -> tuple[int, float]:
+def _first_from(timetable: Timetable, entry: int, begin: float) -> tuple[int, float]:
     """The link's first record from a time on, which may be one past its last, and when that showing began."""
     base = np.floor(begin / timetable.span) * timetable.span if timetable.repeat else 0.0
     low, high = timetable.offsets[entry], timetable.offsets[entry + 1]
@@ -30,9 +28,9 @@ def _first_from(timetable: Timetable, entry: Any, begin: float) -> tuple[int, fl
 def striking_record(
     timetable: Timetable,
     schedule: Schedule,
-    rate: Any,
+    rate: U32,
     profile: int,
-    entry: Any,
+    entry: int,
     begin: float,
     until: float,
     hazard: float,
@@ -54,7 +52,7 @@ def striking_record(
 
 
 @subroutine
-def weight_on_day(timetable: Timetable, entry: Any, day: float) -> float:
+def weight_on_day(timetable: Timetable, entry: int, day: float) -> float:
     """Scaled so that the mean over the span's days is the link's weight."""
     record, base = _first_from(timetable, entry, day)
     total = 0.0

@@ -5,12 +5,11 @@ and takes effect at that step's end.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
 from epiweave.arrays import Array
-from epiweave.compiled.decorators import inlined, subroutine
+from epiweave.compiled.decorators import U32, inlined, subroutine
 from epiweave.simulation.kernels import random_keys
 from epiweave.simulation.kernels.effects import FOR_GOOD, NO_LAYER, let_through
 from epiweave.simulation.kernels.event_queue import enqueue, reserve
@@ -33,7 +32,7 @@ _ROUND_UP = 1 + 2.0**-22  # so that a time is no earlier for being stored in 32 
 
 @inlined
 def schedule_attempts(
-    inputs: RunInputs, work: Workspace, source: Any, state: Record, key: Bits, begin: float, until: float
+    inputs: RunInputs, work: Workspace, source: U32, state: Record, key: Bits, begin: float, until: float
 ) -> None:
     """Queue the first attempt along each link of someone who is infectious from ``begin`` to ``until``."""
     infectiousness = trait(inputs.infectiousness, source)
@@ -84,9 +83,9 @@ def schedule_attempts(
 def _timed(
     inputs: RunInputs,
     transition: Record,
-    source: Any,
-    target: Any,
-    entry: Any,
+    source: U32,
+    target: U32,
+    entry: U32,
     begin: float,
     until: float,
     hazard: float,
@@ -103,7 +102,7 @@ def _timed(
 
 
 @inlined
-def _pick_links(work: Workspace, source: Any, key: Bits, bound: float, begin: float) -> int:
+def _pick_links(work: Workspace, source: U32, key: Bits, bound: float, begin: float) -> int:
     """The links that may fire. No loop here branches on chance, which the processor could not foresee."""
     links, picks = work.links, work.picks
     weighted, layered = len(links.weights) > 0, len(links.layers) > 0
@@ -135,7 +134,7 @@ def _pick_links(work: Workspace, source: Any, key: Bits, bound: float, begin: fl
 
 
 @subroutine
-def _pick_anyone(candidates: Array, size: int, source: Any, key: Bits, bound: float, weight: float) -> int:
+def _pick_anyone(candidates: Array, size: int, source: U32, key: Bits, bound: float, weight: float) -> int:
     """The pairs of a well-mixed population that may fire, by skipping from each to the next."""
     hazard = bound * weight
     chance = -math.expm1(-hazard)
@@ -155,11 +154,11 @@ def _pick_anyone(candidates: Array, size: int, source: Any, key: Bits, bound: fl
 @inlined
 def _queue_attempt(
     work: Workspace,
-    source: Any,
-    target: Any,
-    number: Any,
-    entry: Any,
-    layer: Any,
+    source: U32,
+    target: U32,
+    number: U32,
+    entry: U32,
+    layer: U32,
     time: float,
     until: float,
     scale: float,
@@ -181,7 +180,7 @@ def _skip_futile(
     inputs: RunInputs,
     work: Workspace,
     transition: Record,
-    target: Any,
+    target: U32,
     time: float,
     until: float,
     scale: float,
@@ -195,7 +194,7 @@ def _skip_futile(
 
 @inlined
 def _following(
-    inputs: RunInputs, rate: Any, profile: int, time: float, scale: float, bits: Bits
+    inputs: RunInputs, rate: U32, profile: int, time: float, scale: float, bits: Bits
 ) -> tuple[float, Bits]:
     bits = draw(bits, random_keys.FOR_NEXT)
     begin = np.floor(time) + 1.0 if inputs.daily else time

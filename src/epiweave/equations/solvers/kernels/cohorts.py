@@ -2,6 +2,8 @@
 
 People only ever move from one state to another, and never more than are there, so none is lost and no
 count is negative. With a fixed stay this is a delay equation, and otherwise a renewal equation.
+
+Arrays are copied by loops, since Numba takes seconds to compile the error message of an assignment to a slice.
 """
 
 import math
@@ -51,17 +53,19 @@ def _due(cohorts: Floats, count: int, shares: Floats, span: Array, step: int) ->
 
 
 @allocating_kernel
-def integrate_stepwise(flows: FlowProgram, stays: Stays, found: Floats) -> tuple[int, float]:
+def integrate_stepwise(flows: FlowProgram, stays: Stays, solution: Floats) -> tuple[int, float]:
     """Difference equations with steps of one day. Also gives the largest share that hazards asked of a state."""
-    count = found.shape[1] - len(flows.table)
-    cohorts, surviving = np.zeros((count, len(found))), np.ones(count)
-    cohorts[:, 0] = stays.fresh
+    count = solution.shape[1] - len(flows.table)
+    cohorts, surviving = np.zeros((count, len(solution))), np.ones(count)
+    for state in range(count):
+        cohorts[state, 0] = stays.fresh[state]
     asked, due, most_asked = np.empty(count), np.empty(len(stays.states)), 0.0
-    for step in range(len(found) - 1):
+    for step in range(len(solution) - 1):
         if not compute(flows, flows.first_timed if step else 0, float(step)):
             return OUT_OF_RANGE, most_asked
-        before, after = found[step], found[step + 1]
-        asked[:] = 0.0
+        before, after = solution[step], solution[step + 1]
+        for state in range(count):
+            asked[state] = 0.0
         for flow in flows.table:
             if flow.origin >= 0 and flow.stay < 0:
                 asked[flow.origin] += max(flows.registers[flow.register], 0.0) * contact(flow.by, before)
@@ -107,7 +111,8 @@ def _rescale(stays: Stays, cohorts: Floats, others: Floats, surviving: Floats, s
 @inlined
 def _mean_rates(flows: FlowProgram, jumps: Floats, begin: float, end: float, rates: Floats) -> bool:
     """Each flow's register averaged over a step, by the midpoint of each piece between jumps."""
-    rates[:] = 0.0
+    for number in range(len(rates)):
+        rates[number] = 0.0
     piece, jump = begin, 0
     while jump < len(jumps) and jumps[jump] <= begin:
         jump += 1
@@ -122,20 +127,27 @@ def _mean_rates(flows: FlowProgram, jumps: Floats, begin: float, end: float, rat
 
 
 @allocating_kernel
-def integrate_cohorts(flows: FlowProgram, stays: Stays, jumps: Floats, length: float, found: Floats) -> int:
+def integrate_cohorts(
+    flows: FlowProgram, stays: Stays, jumps: Floats, length: float, solution: Floats
+) -> int:
     """Continuous time in steps of this length, with an error of second order in it."""
-    table, count = flows.table, found.shape[1] - len(flows.table)
-    even, instant, surviving = np.zeros((count, len(found))), np.zeros((count, len(found))), np.ones(count)
-    instant[:, 0] = stays.fresh
+    table, count = flows.table, solution.shape[1] - len(flows.table)
+    even, instant, surviving = (
+        np.zeros((count, len(solution))),
+        np.zeros((count, len(solution))),
+        np.ones(count),
+    )
+    for state in range(count):
+        instant[state, 0] = stays.fresh[state]
     instants = np.ones(count, np.int64)
     rates, amounts, due = np.empty(len(table)), np.zeros(len(table)), np.empty(len(stays.states))
     mean, entering, kept, kept_new = np.zeros(count), np.zeros(count), np.ones(count), np.ones(count)
     compute(flows, 0, 0.0)
-    for step in range(len(found) - 1):
+    for step in range(len(solution) - 1):
         is_new = step == 0 or flows.first_timed < len(flows.code)
         if is_new and not _mean_rates(flows, jumps, step * length, (step + 1) * length, rates):
             return OUT_OF_RANGE
-        before, after = found[step], found[step + 1]
+        before, after = solution[step], solution[step + 1]
         for stay, state in enumerate(stays.states):
             ending = (
                 _due(even[state], step, stays.even[stay], stays.spans[stay], step)
@@ -144,7 +156,8 @@ def integrate_cohorts(flows: FlowProgram, stays: Stays, jumps: Floats, length: f
             if not stays.sharp[stay]:
                 ending += _due(instant[state], instants[state], stays.instant[stay], stays.spans[stay], step)
             due[stay] = surviving[state] * ending
-        mean[:] = before[:count]
+        for state in range(count):
+            mean[state] = before[state]
         # What enters a state in a step depends on what leaves the others in it, so sweep until they agree.
         for _ in range(100):
             change = 0.0

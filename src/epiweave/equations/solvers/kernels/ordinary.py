@@ -1,4 +1,7 @@
-"""Ordinary differential equations, by Dormand and Prince's adaptive method of order 5."""
+"""Ordinary differential equations, by an adaptive method of order 5.
+
+Dormand and Prince 1980, "A family of embedded Runge-Kutta formulae".
+"""
 
 import numpy as np
 
@@ -54,10 +57,10 @@ def slopes_at(flows: FlowProgram, time: float, values: Floats, slopes: Floats) -
 
 
 @allocating_kernel
-def integrate_ordinary(flows: FlowProgram, stops: Floats, tolerance: float, found: Floats) -> int:
-    """Fill each row of ``found`` from the one before. No rate may jump between two stops."""
-    count, varies = found.shape[1], flows.first_timed < len(flows.code)
-    values, trial, slopes = found[0].copy(), np.empty(count), np.empty((7, count))
+def integrate_ordinary(flows: FlowProgram, stops: Floats, tolerance: float, solution: Floats) -> int:
+    """Fill each row of ``solution`` from the one before. No rate may jump between two stops."""
+    count, varies = solution.shape[1], flows.first_timed < len(flows.code)
+    values, trial, slopes = solution[0].copy(), np.empty(count), np.empty((7, count))
     step, budget = 1e-3, _MOST_EXTRA_STEPS + 2 * len(stops)
     if not compute(flows, 0, 1e-12):
         return OUT_OF_RANGE
@@ -94,5 +97,5 @@ def integrate_ordinary(flows: FlowProgram, stops: Floats, tolerance: float, foun
             if budget < 0:
                 return STIFF
         for index in range(count):
-            found[stop, index] = values[index]
+            solution[stop, index] = values[index]
     return SOLVED
