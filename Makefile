@@ -5,15 +5,19 @@ INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-versi
 # pip would compile on one core, and the libraries' own tests too, which takes minutes.
 COMPILE := $(BIN)/python -m compileall -qq -j 0 -x '/(tests?|testing|benchmarks)/' .venv/lib src || true
 
-.PHONY: demo test proofs lowest lint docs benchmark
+.PHONY: demo kernels test proofs lowest lint docs benchmark
 
 demo: .venv/.installed
 	$(BIN)/epiweave run marburg-village
 
-test: .venv/.installed-dev
-	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder -m 'not slow'
+# Compiled once here, and not by each of the processes that test.
+kernels: .venv/.installed-dev
+	$(BIN)/python -m epiweave.warm_up
 
-proofs: .venv/.installed-dev
+test: kernels
+	$(BIN)/pytest --numprocesses 2 --dist loadfile -m 'not slow'
+
+proofs: kernels
 	$(BIN)/pytest --numprocesses 2 --dist loadfile -m slow
 
 # The quick tests, on the lowest version of each dependency that pyproject.toml allows.
@@ -37,6 +41,7 @@ lint: .venv/.installed-dev
 benchmark: .venv/.installed-benchmark
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/equations.py
+	$(BIN)/python benchmarks/first_use.py
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

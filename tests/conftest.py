@@ -10,25 +10,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-WITHOUT_THE_ENGINE = {"tables", "formats", "networks", "models", "equations"}
-
-
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
         if item.path.parent.name == "proofs" or {"browser", "cluster"} & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)
-    simulates = {path: "simulate(" in path.read_text(encoding="utf-8") for path in {i.path for i in items}}
-    items.sort(key=lambda item: (WITHOUT_THE_ENGINE.isdisjoint(item.path.parts[-3:]), simulates[item.path]))
-
-
-@pytest.fixture(scope="session", autouse=True)
-def _engine():
-    """One process compiles the engine, while the other takes the tests that do not need it."""
-    if os.environ.get("PYTEST_XDIST_WORKER") == "gw0":
-        import epiweave as ew
-
-        ew.simulate("marburg-village", runs=2)
 
 
 @pytest.fixture(scope="session")
