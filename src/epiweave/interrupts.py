@@ -19,9 +19,15 @@ declare i32 @usleep(i32)
 declare void @_exit(i32)
 
 define i64 @watch(i64 %unused) {{
+  br label %wait
+wait:
   %count = call i64 @read(i32 {socket}, i8* @byte, i64 1)
-  %pressed = icmp eq i64 %count, 1
-  br i1 %pressed, label %leave, label %stay
+  %open = icmp eq i64 %count, 1
+  br i1 %open, label %look, label %stay
+look:
+  %signal = load volatile i8, i8* @byte
+  %pressed = icmp eq i8 %signal, {signal}
+  br i1 %pressed, label %leave, label %wait
 leave:
   call i32 @usleep(i32 {microseconds})
   call void @_exit(i32 {status})
@@ -70,9 +76,11 @@ def start_watching() -> None:
 
 
 def _watch() -> None:
-    if _sockets[0].recv(1):
-        time.sleep(_SECONDS_TO_ANSWER)
-        os._exit(STATUS)
+    # Every signal that Python handles sends its number here, a profiler's or a library's too.
+    while number := _sockets[0].recv(1):
+        if number[0] == signal.SIGINT:
+            time.sleep(_SECONDS_TO_ANSWER)
+            os._exit(STATUS)
 
 
 def _watch_outside_python() -> None:
@@ -84,7 +92,10 @@ def _watch_outside_python() -> None:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     code = _WATCHER.format(
-        socket=_sockets[0].fileno(), microseconds=round(_SECONDS_TO_ANSWER * 1e6), status=STATUS
+        socket=_sockets[0].fileno(),
+        signal=int(signal.SIGINT),
+        microseconds=round(_SECONDS_TO_ANSWER * 1e6),
+        status=STATUS,
     )
     machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(jit=True)
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(code), machine)

@@ -117,3 +117,21 @@ def test_python_gets_ctrl_c_while_an_outbreak_is_still_running(monkeypatch, work
     finally:
         released.set()
         signal.signal(signal.SIGINT, handler)
+
+
+ANOTHER_SIGNAL = """
+import signal, time
+from epiweave import interrupts
+signal.signal(signal.SIGINT, signal.default_int_handler)
+signal.signal(signal.SIGUSR1, lambda *_: None)
+interrupts._SECONDS_TO_ANSWER = 0
+interrupts.take_over()
+interrupts.start_watching()
+signal.raise_signal(signal.SIGUSR1)
+time.sleep(0.3)
+"""
+
+
+@posix
+def test_no_other_signal_is_taken_for_ctrl_c():
+    assert subprocess.run([sys.executable, "-c", ANOTHER_SIGNAL], timeout=60).returncode == 0
