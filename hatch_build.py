@@ -6,6 +6,7 @@ it was made for. Set EPIWEAVE_PRECOMPILE=0 to leave the compiling to first use.
 
 import os
 import shutil
+import site
 import subprocess
 import sys
 import sysconfig
@@ -28,9 +29,9 @@ def is_wanted():
 
 def installed_numba():
     """The version in the environment that pip runs in. pip hides that one from imports, but not from sysconfig."""
-    return next(
-        (each.version for each in distributions(name="numba", path=[sysconfig.get_path("platlib")])), None
-    )
+    folders = [site.getusersitepackages()] if sys.prefix == sys.base_prefix else []
+    copies = distributions(name="numba", path=[*folders, sysconfig.get_path("platlib")])
+    return next((copy.version for copy in copies), None)
 
 
 def get_requires_for_build_wheel(config_settings=None):

@@ -27,12 +27,12 @@ def digest(path: Path) -> str:
 
 def sources(path: Path) -> set[Path]:
     """A file, and every module of the package that it imports, directly or not."""
-    found, waiting = {path}, [path]
+    reached, waiting = {path}, [path]
     while waiting:
-        new = _read(waiting.pop())[1] - found - _NEVER_COMPILED
-        found |= new
+        new = _read(waiting.pop())[1] - reached - _NEVER_COMPILED
+        reached |= new
         waiting += new
-    return found
+    return reached
 
 
 @cache
