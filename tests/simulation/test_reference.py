@@ -21,7 +21,10 @@ def assert_equal_to_reference(scenario, runs):
         resolved = resolve(scenario)
         strategy = resolved.strategies[0] if resolved.strategies else NO_ACTION
         engine = Engine.of(resolved, strategy)
-    together = engine.run(0, runs)
+    outcomes, peaks = [], []
+    while len(outcomes) < runs:  # A batch ends early where a buffer had to grow.
+        together = engine.run(len(outcomes), runs - len(outcomes))
+        outcomes, peaks = [*outcomes, *together.outcomes], [*peaks, *together.peaks]
     for run in range(runs):
         alone, log = engine.replay(run)
         fast = sorted(log.tolist(), key=lambda event: event[1])
@@ -35,8 +38,8 @@ def assert_equal_to_reference(scenario, runs):
         assert outcome["doses"] == len(outbreak.doses) == len(set(outbreak.doses))
         assert outcome["isolation_days"] == pytest.approx(outbreak.isolation_days(outcome["duration"]))
         # Memory that an earlier run has used gives the same as fresh memory.
-        assert alone.outcomes[0] == together.outcomes[run]
-        assert np.array_equal(alone.peaks[0], together.peaks[run])
+        assert alone.outcomes[0] == outcomes[run]
+        assert np.array_equal(alone.peaks[0], peaks[run])
 
 
 @pytest.mark.parametrize("examples", FEW_AND_MANY)
