@@ -91,7 +91,7 @@ def test_the_examples_of_a_page_work(page, command, request, monkeypatch):
         run_python(blocks(tutorial)[0], tutorial, {})
     names = {}
     for block in blocks(page):
-        assert block.language in ("sh", "python", "toml", "csv", "console"), f"line {block.line}"
+        assert block.language in ("sh", "python", "toml", "csv", "console", "py"), f"line {block.line}"
         if block.language != "console" and "dataset:" in block.code:
             request.getfixturevalue("data")
         if block.file:
