@@ -38,7 +38,7 @@ def solve(scenario: Scenario | str | os.PathLike[str]) -> Result:
     solutions = [solution, *(Solution(resolved, each.trajectory, name) for name, each in solved.items())]
     names = ["daily", "incidence", "new_cases", *(["demand"] if resolved.demands else [])]
     tables = {name: partial(_stacked, solutions, name) for name in names}
-    return Result(_Summariser(spec, solutions, solved, network_r0, warnings), tables)
+    return Result(_SolvedSummary(spec, solutions, solved, network_r0, warnings), tables)
 
 
 def _stacked(solutions: list[Solution], table: str) -> pd.DataFrame:
@@ -47,7 +47,7 @@ def _stacked(solutions: list[Solution], table: str) -> pd.DataFrame:
 
 
 @dataclass(frozen=True)
-class _Summariser:
+class _SolvedSummary:
     scenario: ScenarioSpec
     solutions: list[Solution]
     applied: dict[str, Applied]

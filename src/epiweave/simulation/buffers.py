@@ -67,7 +67,7 @@ class Buffers:
             pressure=np.zeros(size if inputs.has_rules else 0, records.PRESSURE),
             flows=np.zeros((int(inputs.days) + 1, len(inputs.moves)), np.int32),
             move_times=np.zeros(len(inputs.moves)),
-            outcome=np.zeros(1, records.OUTCOME),
+            outcome=np.zeros(2, records.OUTCOME),
             log=np.zeros(self.log, records.LOGGED),
         )
 

@@ -74,7 +74,7 @@ class Equilibrium(TypedDict):
     """The verdict in words"""
 
 
-class Formulas(TypedDict):
+class FormulaTexts(TypedDict):
     r0: str | None
     """The formula for `r0.mean_field`"""
     disease_free: dict[str, str] | None
@@ -97,7 +97,7 @@ class Analysis(TypedDict):
     larger; on the continuous clock only"""
     equilibria: dict[str, Equilibrium]
     """The [equilibria](analysis.md#equilibria), named `disease_free` and `endemic`"""
-    formulas: Formulas
+    formulas: FormulaTexts
     """[Formulas](analysis.md#formulas) in your parameter names, each null if there is no short one"""
 
 

@@ -15,7 +15,7 @@ from epiweave.equations.mean_field import MeanField
 from epiweave.models.durations import Law
 from epiweave.models.expressions import Expression
 from epiweave.models.model import Transition
-from epiweave.summaries.solve import Formulas
+from epiweave.summaries.solve import FormulaTexts
 
 Formula = Any
 ByState = dict[int, Formula]
@@ -28,7 +28,7 @@ class _NoFormulaError(Exception):
     """There is no closed form, or none short enough to read."""
 
 
-def formulas(field: MeanField, endemic: Floats | None) -> Formulas:
+def formulas(field: MeanField, endemic: Floats | None) -> FormulaTexts:
     """Each formula as text, or None. One is shown only if it gives the number that was computed without it."""
     algebra = _Algebra(field)
 

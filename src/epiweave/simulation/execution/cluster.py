@@ -85,7 +85,9 @@ class Cluster:
         finally:
             self._recall(name)
 
-    def submit(self, function: Callable[[ResolvedScenario], T], resolved: ResolvedScenario) -> "Task[T]":
+    def submit(
+        self, function: Callable[[ResolvedScenario], T], resolved: ResolvedScenario
+    ) -> "RemoteTask[T]":
         """Take the results of all tasks on one network before submitting any on another."""
         return self._submit(
             _with_network, self._share(resolved.contacts), function, replace(resolved, contacts=_NOBODY)
@@ -96,8 +98,10 @@ class Cluster:
             self._recall(self._network[1])
         self._network = None
 
-    def _submit(self, function: Callable[..., T], *arguments: Any) -> "Task[T]":
-        return Task(self.client.submit(_checked, epiweave.__version__, function, *arguments, pure=False))
+    def _submit(self, function: Callable[..., T], *arguments: Any) -> "RemoteTask[T]":
+        return RemoteTask(
+            self.client.submit(_checked, epiweave.__version__, function, *arguments, pure=False)
+        )
 
     def _share(self, contacts: Contacts) -> str:
         if self._network is None or self._network[0] is not contacts:
@@ -117,7 +121,7 @@ class Cluster:
                 self.client.unregister_worker_plugin(name)
 
 
-class Task(Generic[T]):
+class RemoteTask(Generic[T]):
     def __init__(self, future: Any) -> None:
         self.future = future
 

@@ -46,7 +46,7 @@ def record_run(inputs: RunInputs, work: Workspace, batch: Batch, run: int, first
 
 @inlined
 def _record_outcome(inputs: RunInputs, work: Workspace, batch: Batch, run: int, rows: int) -> None:
-    outcome, kept = work.outcome[0], batch.outcomes[run]
+    outcome = work.outcome[0]
     cut_short = stuck = False
     for number in range(len(inputs.states)):
         state = inputs.states[number]
@@ -55,13 +55,12 @@ def _record_outcome(inputs: RunInputs, work: Workspace, batch: Batch, run: int, 
             stuck = True
     if stuck and not cut_short:
         cut_short = rows > inputs.days if inputs.has_rules else _can_spread(inputs, work, batch, run)
-    kept.cases, kept.infections, kept.rows = outcome.cases, outcome.infections, rows
-    kept.index_cases, kept.index_infections = outcome.index_cases, outcome.index_infections
-    kept.deaths, outcome.deaths = outcome.deaths, 0
-    kept.cut_short, kept.duration = cut_short, inputs.days if cut_short else outcome.duration
-    kept.doses, kept.isolation_days = outcome.doses, days_in_isolation(work, kept.duration, inputs.days)
-    outcome.doses = outcome.cases = outcome.infections = outcome.index_cases = outcome.index_infections = 0
-    outcome.duration = 0.0
+    outcome.rows, outcome.cut_short = rows, cut_short
+    outcome.duration = inputs.days if cut_short else outcome.duration
+    outcome.isolation_days = days_in_isolation(work, outcome.duration, inputs.days)
+    # The record is kept and cleared whole, so a new counter needs no line here. The second one stays blank.
+    batch.outcomes[run] = work.outcome[0]
+    work.outcome[0] = work.outcome[1]
 
 
 @subroutine
