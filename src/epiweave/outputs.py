@@ -144,7 +144,7 @@ def _of_demand(demand: str, place: int) -> list[Output]:
         Output(
             demand_column(demand, "total"),
             "units, or unit-days",
-            f"Total use of {demand}",
+            f"Use of {demand}, summed over days",
             "The whole outbreak's use of a [demand](demand.md)",
             from_runs=lambda runs: runs.uses[place].totals,
             from_equations=lambda solution: solution.uses[demand]["total"],

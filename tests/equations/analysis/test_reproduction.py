@@ -182,3 +182,18 @@ def test_what_r0_leaves_out_stands_beside_it(values, omission):
     assert ew.solve(scenario).summary["r0"]["leaves_out"] == []
     summary = ew.solve(scenario.with_values(values)).summary
     assert any("R0 is" in sentence and omission in sentence for sentence in headline(summary))
+
+
+def test_a_large_close_home_that_carries_the_typical_r0_too_is_a_warning():
+    graph = nx.circulant_graph(500, [1, 7, 19, 43])
+    nx.set_edge_attributes(graph, 1.0, "weight")
+    graph.add_edges_from(itertools.combinations(range(0, 480, 60), 2), weight=50.0)
+    scenario = ew.Scenario(network=ew.Network.from_networkx(graph), model={"use": "influenza"})
+    assert any("very close contacts" in warning for warning in ew.solve(scenario).summary["warnings"])
+
+
+def test_an_r0_out_of_reach_says_what_came_of_it():
+    summary = ew.solve(
+        ew.Scenario(network={"kind": "ring", "size": 20, "degree": 2}, model={"use": "sars"})
+    ).summary
+    assert any(f"of only {summary['r0']['typical']:.3g}" in warning for warning in summary["warnings"])

@@ -10,6 +10,7 @@ from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.summaries.common import R0
 
 _NOTICEABLE = 0.05
+_MOST_ABOVE_TYPICAL = 3
 _ALLOWED_FOR = frozenset(
     {
         Feature.REINFECTION,
@@ -45,10 +46,17 @@ def reproduction_numbers(resolved: ResolvedScenario, network_r0: NetworkR0 | Non
     if resolved.model.has_rules:
         return {"mean_field": None, "network": None, "typical": None, "leaves_out": []}
     on_network = network_r0 or NetworkR0(resolved)
+    radius, typical = on_network.radius(resolved), on_network.typical(resolved)
+    if radius > _MOST_ABOVE_TYPICAL * typical:
+        warn(
+            f"A few very close contacts have an R0 of {radius:.3g} among themselves, against {typical:.3g} for a "
+            "typical case, and they carry much of that too. If the rate was solved for an R0, spread among everyone "
+            "else is far slower than that R0 implies. Check the heaviest weights, or give the rate as a number."
+        )
     return {
         "mean_field": _rounded(MeanField(resolved).r0),
-        "network": _rounded(on_network.radius(resolved)),
-        "typical": _rounded(on_network.typical(resolved)),
+        "network": _rounded(radius),
+        "typical": _rounded(typical),
         "leaves_out": left_out(resolved),
     }
 

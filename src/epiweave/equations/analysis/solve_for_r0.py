@@ -54,7 +54,9 @@ def calibrate(resolved: ResolvedScenario, network_r0: NetworkR0 | None = None) -
             raise KeyedError(("parameters", goal.name), problem)
         value = guess
         warn(
-            f"R0 = {goal.r0:g} is out of reach here ({reach}), so {goal.name} is set from r0.mean_field instead."
+            f"R0 = {goal.r0:g} is out of reach here ({reach}), so {goal.name} is set from r0.mean_field instead. "
+            f"That gives an r0.{goal.of} of only {network(value):.3g}, so outbreaks are far milder than that R0 "
+            f"implies. Add any contacts that are missing, or give an R0 just below {nearest:.3g}."
         )
     elif goal.of == "network" and goal.r0 > _MOST_ABOVE_TYPICAL * (typical := on_network.typical(at(value))):
         warn(

@@ -70,7 +70,11 @@ def _key_figures(summary: ForecastSummary) -> list[KeyFigure]:
                 KeyFigure(
                     f"Capacity for {name}", words.enough(use["capacity"]["95"]), "units at the peak, with 95%"
                 ),
-                KeyFigure(f"Stock of {name}", words.enough(use["stock"]["95"]), f"{unit} in all, with 95%"),
+                KeyFigure(
+                    f"Stock of {name}" if unit == "units" else f"Use of {name}, summed over days",
+                    words.enough(use["stock"]["95"]),
+                    f"{unit} in all, with 95%",
+                ),
             ]
     if (past := summary["backtest"]) and past["relative_wis"] is not None:
         keys.append(

@@ -35,7 +35,9 @@ def headline(summary: ForecastSummary) -> list[str]:
         sentences += [
             f"For {demand}{where} over these {span}, with a chance of 95%, at most "
             f"{words.enough(use['capacity']['95'])} units are needed {peak(summary)} (the capacity), and at most "
-            f"{words.enough(use['stock']['95'])} {words.total_unit(summary, demand)} in all (the stock)."
+            f"{words.enough(use['stock']['95'])} {words.total_unit(summary, demand)} in all (the stock). "
+            f"A stock of {words.enough(use['stock']['90'])} suffices with a chance of 90%, and one of "
+            f"{words.enough(use['stock']['50'])} with 50%."
             for demand, use in place["demand"].items()
         ]
     if any(place["demand"] for place in places.values()):
