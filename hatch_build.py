@@ -21,6 +21,11 @@ from packaging.requirements import Requirement
 
 UNUSED = {"networkx", "plotly", "sympy"}
 """They are slow to install, and the warm-up imports none of them."""
+WARM_UP = """
+import runpy, sys
+sys.path.insert(0, sys.argv.pop())
+runpy.run_module("epiweave.warm_up", run_name="__main__")
+"""
 
 
 def is_wanted():
@@ -54,13 +59,11 @@ class Precompile(BuildHookInterface):
         if version == "editable" or not is_wanted():
             return
         self.folder = tempfile.mkdtemp()
-        source = str(Path(self.root, "src"))
-        path = os.pathsep.join(filter(None, [source, os.environ.get("PYTHONPATH")]))
-        environment = {**os.environ, "PYTHONPATH": path, "NUMBA_CACHE_DIR": self.folder}
+        # Not by PYTHONPATH, from which pip removes this folder if it is also installed as editable.
+        command = [sys.executable, "-c", WARM_UP, str(Path(self.root, "src"))]
+        environment = {**os.environ, "NUMBA_CACHE_DIR": self.folder}
         self.app.display_info("Compiling epiweave for this machine. This takes up to a minute.")
-        if subprocess.run(
-            [sys.executable, "-m", "epiweave.warm_up"], cwd=self.folder, env=environment
-        ).returncode:
+        if subprocess.run(command, cwd=self.folder, env=environment).returncode:
             self.app.display_warning("That failed, so epiweave will compile what is missing on first use.")
         for file in Path(self.folder).rglob("*.nbc"):
             build_data["force_include"][str(file)] = f"epiweave/compiled/machine_code/{file.name}"
