@@ -80,7 +80,7 @@ def enter(
         leaves = np.inf
         if state.first_exit < state.last_exit or state.first_emit < state.last_emit:
             key = stay_key(work, who)
-            leaves, to = _draw_exit(inputs, state, profile, key, time, age)
+            leaves, to = draw_exit(inputs, state, profile, key, time, age)
             until = min(leaves, inputs.days)
             if inputs.churn > 0.0:
                 # Links last until the next day's start, which draws that day's attempts itself.
@@ -120,7 +120,7 @@ def day_key(key: Bits, day: float) -> Bits:
 
 
 @inlined
-def _draw_exit(
+def draw_exit(
     inputs: RunInputs, state: Record, profile: int, key: Bits, time: float, age: float
 ) -> tuple[float, int]:
     """When a stay ends, and in which state. The ways out race."""
