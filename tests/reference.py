@@ -65,6 +65,18 @@ def duration(bits, law, a, b, under_way):
     return duration(draw(bits, 4), law, a, b, under_way)
 
 
+def beyond(bits, law, a, b, least):
+    """A whole stay that lasts this long. Laws that need rejection are checked against their distributions instead."""
+    match law:
+        case Law.FIXED:
+            return max(a, least)
+        case Law.EXPONENTIAL:
+            return least + a * exponential(bits)
+        case Law.WEIBULL:
+            return b * ((least / b) ** a + exponential(bits)) ** (1 / a)
+    raise NotImplementedError
+
+
 def trait(values, person):
     return float(values[person if len(values) > 1 else 0])
 
@@ -75,7 +87,10 @@ class Outbreak:
         self.values = Values.over(resolved.model, resolved.parameters, resolved.days)
         self.key = draw(resolved.seed, 1, run)
         self.state, self.episode, self.leaves = [0] * self.size, [0] * self.size, [0.0] * self.size
-        self.claimed = set()
+        self.claimed, self.past = set(), {}
+        if present := resolved.present:
+            rows = range(*present.offsets[run % present.draws :][:2])
+            self.past = {int(present.people[row]): row for row in rows}
         self.heap, self.serial, self.log = [], itertools.count(), []
         contacts = resolved.contacts
         self.links = [
@@ -111,7 +126,7 @@ class Outbreak:
         """The factor that a strategy puts on a hazard."""
         return 1.0
 
-    def entered(self, person, time):
+    def entered(self, person, time, age):
         """A strategy's chance to react to a change of state."""
 
     def mingles(self, person, time, until):
@@ -162,28 +177,35 @@ class Outbreak:
     # Changes of state
 
     def start(self):
-        chosen = {}
-        for start, count in zip(self.resolved.starts, self.resolved.start_counts(), strict=True):
+        present, chosen = self.resolved.present, {}
+        for person, row in self.past.items():
+            age = math.floor(-present.entered[row]) if self.model.daily else -present.entered[row]
+            chosen[person] = (int(present.states[row]), False, age)
+        for start, count in (
+            () if present else zip(self.resolved.starts, self.resolved.start_counts(), strict=True)
+        ):
             key = draw(self.key, -1, start.state)
             wanted = min(len(chosen) + max(int(count + uniform(draw(key, -1))), count > 0), self.size)
             random = (int(uniform(draw(key, attempt)) * self.size) for attempt in itertools.count())
             people = random if start.named is None else iter(start.named)
             while len(chosen) < wanted:
-                chosen.setdefault(next(people), (start.state, start.elapsed))
+                chosen.setdefault(next(people), (start.state, start.elapsed, 0))
         for person in range(self.size):
-            state, elapsed = chosen.get(person, (0, False))
+            state, elapsed, age = chosen.get(person, (0, False, 0))
             if state or self.model.exits(0) or 0 in self.model.infectious:
-                self.at((0, BEGIN, person), self.enter, person, state, 0.0, -1, elapsed)
+                self.at((0, BEGIN, person), self.enter, person, state, 0.0, -1, elapsed, age)
 
-    def enter(self, person, state, time, source=-1, elapsed=False):
+    def enter(self, person, state, time, source=-1, elapsed=False, age=0):
         if state != self.state[person]:
             self.log.append((time, person, self.state[person], state, source))
         self.state[person] = state
         self.episode[person] += 1
         self.claimed.discard(person)
-        self.entered(person, time)
+        self.entered(person, time, age)
         key = self.stay_key(person)
-        leaves, _, _, shares = min(self.exits(person, key, time, elapsed), default=(math.inf, 0, 0, None))
+        leaves, _, _, shares = min(
+            self.exits(person, key, time, elapsed, age), default=(math.inf, 0, 0, None)
+        )
         if leaves <= self.resolved.days:
             to = self.choose(shares, person, leaves - self.model.daily, draw(key, -1))
             self.at((leaves, LEAVE, person), self.leave, person, self.episode[person], to, leaves)
@@ -195,7 +217,7 @@ class Outbreak:
             time = math.nextafter(time, math.inf)
         self.schedule_attempts(person, key, time, until)
 
-    def exits(self, person, key, time, elapsed):
+    def exits(self, person, key, time, elapsed, age):
         state, daily, number = self.state[person], self.model.daily, itertools.count(1)
         if chance := self.values.chance_exit(state):
             end = self.wait(self.row(chance[0], person), time, exponential(draw(key, next(number))))
@@ -203,9 +225,13 @@ class Outbreak:
         for order, way in enumerate(way for way in self.model.exits(state) if way.duration):
             law, bits = self.values.duration(way), draw(key, next(number))
             a, b = (self.now(self.row(grid, person), time) for grid in (law.a, law.b))
-            exact = duration(bits, law.law, a, b, elapsed)
+            exact = (
+                beyond(bits, law.law, a, b, age + daily / 2)
+                if age
+                else duration(bits, law.law, a, b, elapsed)
+            )
             length = max(math.floor(exact + 0.5), 1) if daily else exact
-            length *= uniform(draw(bits, -2)) if elapsed else 1
+            length = length * uniform(draw(bits, -2)) if elapsed else max(length - age, 0)
             yield time + (math.ceil(length) if daily else length), exact, order, self.values.shares(way)
 
     def leave(self, person, episode, state, time):

@@ -26,6 +26,7 @@ class Controlled(Outbreak):
         ]
         self.effects, self.doses, self.booked, self.out_from = [], [], set(), {}
         self.met, self.ill, self.illness_began = [[] for _ in range(self.size)], set(), [0] * self.size
+        self.listed = {person for person, row in self.past.items() if resolved.present.listed[row]}
         self.given, self.slots = [0] * len(self.actions), [0] * len(self.actions)
         for number, action in enumerate(self.actions):
             if action.do in ("vaccinate", "isolate", "inform"):
@@ -75,7 +76,7 @@ class Controlled(Outbreak):
         if self.state[person] in self.model.infectious and time < until and not cut_off:
             self.met[person] += [other for other, _, _ in self.contacts(person)]
 
-    def entered(self, person, time):
+    def entered(self, person, time, age):
         state = self.state[person]
         if state in self.model.ill and person not in self.ill:
             self.illness_began[person] = len(self.met[person])
@@ -85,24 +86,34 @@ class Controlled(Outbreak):
         for effect in self.effects if state not in self.model.ill else ():
             if effect.person == person and self.actions[effect.number].do == "isolate-cases":
                 effect.end = min(effect.end, time)
+        self.listed -= {person} - self.ill
+        begins = person in self.past and self.episode[person] == 1
         for number, action in enumerate(self.actions):
-            luck = uniform(draw(self.stay_key(person), -5, number))
-            if (
-                action.do == "isolate-cases"
-                and action.state == self.model.name(state)
-                and luck < action.share
-            ):
-                when = max(time + action.delay, action.day)
+            if action.do != "isolate-cases":
+                continue
+            sought, due = self.model.states.index(action.state), time - age + action.delay
+            is_found = uniform(draw(self.stay_key(person), -5, number)) < action.share and (
+                state == sought or (begins and self.has_passed(state, sought))
+            )
+            if person in self.listed:
+                is_found, due = begins, -math.inf
+            if is_found:
+                when, since = max(due, action.day), self.illness_began[person]
                 self.during(
-                    action,
-                    (when, FOUND, person, number),
-                    self.find,
-                    person,
-                    number,
-                    when,
-                    when > time + action.delay,
-                    self.illness_began[person],
+                    action, (when, FOUND, person, number), self.find, person, number, when, when > due, since
                 )
+
+    def has_passed(self, state, sought):
+        def ways(*way):
+            yield way
+            for exit in self.model.exits(way[-1]):
+                for to in exit.shares.keys() - set(way):
+                    yield from ways(*way, to)
+
+        entries = {to for way in self.model.transmissions for to in way.shares}
+        here = [way for entry in entries for way in ways(entry) if way[-1] == state]
+        ill = [way for way in here if self.model.ill.issuperset(way)]
+        return bool(ill) and all(sought in way for way in ill)
 
     def find(self, person, number, time, from_before, since):
         if self.state[person] in self.model.ill:

@@ -7,34 +7,30 @@ import pytest
 
 import epiweave as ew
 from epiweave.actions.kinds.vaccinate import Vaccinate
-from epiweave.equations.analysis.reproduction import left_out
 from epiweave.equations.solvers.solving import integrate
 from epiweave.planning.percolation import obstacles
 from epiweave.scenario.features import Feature
+from epiweave.scenario.present import Present
 from epiweave.scenario.resolution import resolve
-from epiweave.scenario.resolved import Draw, ResolvedScenario, Start, StartRows
+from epiweave.scenario.resolved import ResolvedScenario, Start
 
 PLAIN = resolve(ew.Scenario(network={"kind": "ring", "size": 20, "degree": 2}, model={"use": "sir"}))
-DATED = replace(PLAIN, starts=StartRows(np.array([0]), np.array([1]), np.array([-2.0])).starts())
-DRAWN = replace(PLAIN, draw=lambda run: Draw({"beta": run}))
+TODAY = Present(*map(np.array, ([0, 1], [0], [1], [-2.0], [True], [True])))
+DATED = replace(PLAIN, present=TODAY)
 
 
-@pytest.mark.parametrize(
-    ("resolved", "feature"), [(DATED, Feature.DATED_STARTS), (DRAWN, Feature.VALUES_BY_RUN)]
-)
-def test_the_equations_refuse_it_and_the_planner_simulates(resolved, feature):
+def test_the_equations_refuse_it_and_the_planner_simulates():
+    resolved, feature = DATED, Feature.DATED_STARTS
     with pytest.raises(ew.InputError, match=feature.value):
         integrate(resolved)
     assert obstacles(resolved, Vaccinate(who="planned", count=1), (), cut_short=False) == [feature.value]
 
 
-def test_r0_names_it():
-    assert left_out(DRAWN) == [f"that {Feature.VALUES_BY_RUN.value}"]
-
-
 def test_a_new_field_is_not_forgotten():
     """If this fails, give the new field a Feature, unless it cannot change how an outbreak goes. Then list it here."""
     known = "title contacts churn model parameters profiles susceptibility infectiousness resistance starts days runs"
-    known += " seed large group_by strategies inputs demands method calibration sources trait_formulas draw"
-    known += " state count named elapsed entered"
+    known += (
+        " seed large group_by strategies inputs demands method calibration sources trait_formulas present"
+    )
+    known += " state count named elapsed"
     assert {each.name for kind in (ResolvedScenario, Start) for each in fields(kind)} == set(known.split())

@@ -9,7 +9,9 @@ from hypothesis import strategies as st
 
 import epiweave as ew
 from epiweave.actions.catalogue import KINDS, keys_of
+from epiweave.models.durations import Law
 from epiweave.networks.contacts import Timing
+from epiweave.scenario.present import Present
 from epiweave.scenario.scenario import as_spec
 
 STATES = ["S", "A", "B", "C"]
@@ -136,6 +138,28 @@ def actions(draw, kinds, layers):
     }
     window = {"day": draw(one_of([0, 0, 1, 2.5])), "until": draw(one_of([None, None, 4, 9.5]))}
     return {"do": do, **window, **{key: draw(options[key]) for key in keys_of(KINDS[do]) if key in options}}
+
+
+def present_of(*draws, **parameters):
+    """From draws of rows of person, state, time of entry, listed and was_case."""
+    rows = [row for draw in draws for row in draw]
+    columns = [
+        np.array([row[at] for row in rows], kind) for at, kind in enumerate([int, int, float, bool, bool])
+    ]
+    return Present(
+        np.cumsum([0, *map(len, draws)]), *columns, {k: np.array(v) for k, v in parameters.items()}
+    )
+
+
+def under_way(resolved, data):
+    def row(person):
+        state = data.draw(st.integers(1, 3))
+        laws = {way.duration.law for way in resolved.model.exits(state) if way.duration}
+        age = 0 if laws & {Law.GAMMA, Law.LOGNORMAL, Law.NORMAL} else data.draw(one_of([0, 0.5, 1, 2.5]))
+        return person, state, -age, data.draw(st.booleans()), True
+
+    people = st.lists(st.integers(0, resolved.contacts.size - 1), unique=True, max_size=4)
+    return replace(resolved, present=present_of(*([*map(row, data.draw(people))] for _ in range(2))))
 
 
 def with_a_strategy(scenario, data):

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from reference_actions import Controlled
-from simulation.random_scenarios import scenarios, with_a_strategy
+from simulation.random_scenarios import scenarios, under_way, with_a_strategy
 
 import epiweave as ew
 from epiweave.actions.strategy import NO_ACTION
@@ -16,9 +16,9 @@ from epiweave.simulation.engine import Engine
 FEW_AND_MANY = [40, pytest.param(500, marks=pytest.mark.slow)]
 
 
-def assert_equal_to_reference(scenario, runs):
+def assert_equal_to_reference(scenario, runs, change=lambda resolved: resolved):
     with collect_warnings(forward=False):
-        resolved = resolve(scenario)
+        resolved = change(resolve(scenario))
         strategy = resolved.strategies[0] if resolved.strategies else NO_ACTION
         engine = Engine.of(resolved, strategy)
     outcomes, peaks = [], []
@@ -56,6 +56,15 @@ def test_random_strategies(examples):
 
 def assert_equal_under_a_strategy(scenario, data):
     assert_equal_to_reference(with_a_strategy(scenario, data), runs=3)
+
+
+@pytest.mark.parametrize("examples", [25, pytest.param(300, marks=pytest.mark.slow)])
+def test_random_outbreaks_under_way(examples):
+    def check(scenario, data):
+        scenario = with_a_strategy(scenario, data)
+        assert_equal_to_reference(scenario, 3, lambda resolved: under_way(resolved, data))
+
+    settings(max_examples=examples)(given(scenarios(), st.data())(check))()
 
 
 @pytest.mark.parametrize("model", ["sis", "seirs", "seiqrs"])

@@ -1,15 +1,16 @@
-"""Runs that begin from rows of person, state and time of entry, and runs with values of their own."""
+"""Runs that begin from draws of an outbreak under way."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from proofs.checks import assert_frequencies, assert_law
 from scipy import special, stats
+from simulation.random_scenarios import present_of
 
 import epiweave as ew
 from epiweave.scenario.resolution import resolve
-from epiweave.scenario.resolved import Draw, StartRows
+from epiweave.simulation import tables
 from epiweave.simulation.engine import Engine
 from epiweave.simulation.execution.dispatch import Execution
 
@@ -43,8 +44,8 @@ def ill_since(entered, after, clock="continuous", **tables):
         run={"days": 5000},
         **tables,
     )
-    rows = StartRows(np.arange(PEOPLE), np.ones(PEOPLE, int), np.full(PEOPLE, float(entered)))
-    return replace(resolve(scenario), starts=rows.starts())
+    rows = [(person, 1, entered, False, True) for person in range(PEOPLE)]
+    return replace(resolve(scenario), present=present_of(rows))
 
 
 def recoveries(resolved):
@@ -82,29 +83,76 @@ def test_a_case_is_found_by_the_time_since_entry():
     assert Engine.of(resolved, resolved.strategies[0]).run(0, 1).outcomes["isolation_days"][0] == 4 * PEOPLE
 
 
-@dataclass(frozen=True)
-class ByRun:
-    with_rows: bool
-
-    def __call__(self, run):
-        rows = StartRows(np.array([run, 100 + run]), np.array([1 + run % 2, 2]), np.array([-1.0, 0]))
-        return Draw({"fatality": run / 10, "frailty": 1 + run}, rows if self.with_rows else None)
+E, I, R, D = 1, 2, 3, 4  # noqa: E741
 
 
-@pytest.mark.parametrize("with_rows", [False, True])
-def test_each_run_is_that_of_a_scenario_with_its_own_values(with_rows, tmp_path):
-    def scenario(**values):
-        village = ew.load("marburg-village").replace(traits={"susceptibility": "frailty"})
-        return village.replace(parameters={"beta": 0.1, "frailty": 1, **values}, run={"runs": 10})
+def on_a_ring(*draws, beta=0, **more):
+    """Two days latent, then four infectious, and then death."""
+    scenario = ew.Scenario(
+        network={"kind": "ring", "size": 20, "degree": 2},
+        model={"use": "marburg"},
+        parameters={"beta": beta, "fatality": 1, "incubation_mean": 2, "infectious_mean": 4}
+        | {"incubation_sd": 0, "infectious_sd": 0},
+        run={"runs": 5, "days": 30},
+        **more,
+    )
+    return replace(resolve(scenario), present=present_of(*draws))
 
-    resolved = replace(resolve(scenario()), draw=ByRun(with_rows))
-    engine = Engine.of(resolved)
-    (ensemble,) = Execution(2, checkpoints=tmp_path).ensembles(resolved, [engine.strategy], lambda _: None)
-    for run in range(10):
-        drawn = resolved.draw(run)
-        alone = resolve(scenario(**drawn.parameters))
-        expected, log = Engine.of(replace(alone, starts=drawn.start.starts()) if with_rows else alone).replay(
-            run
-        )
-        assert ensemble.outcomes[run] == expected.outcomes[0]
-        assert engine.replay(run)[1].tolist() == log.tolist()
+
+def gathered(resolved, threads=1):
+    return Execution(threads).ensembles(resolved, [Engine.of(resolved).strategy], lambda _: None)[0]
+
+
+def test_runs_take_the_draws_in_turn_and_count_the_past():
+    resolved = on_a_ring([(0, R, -9, True, True), (1, D, -3, True, True), (2, E, -1, False, True)], [])
+    ensemble = gathered(resolved, threads=2)
+    assert ensemble.outcomes["cases"].tolist() == [3, 0, 3, 0, 3]
+    assert ensemble.outcomes["deaths"].tolist() == [2, 0, 2, 0, 2]
+    assert not ensemble.outcomes["infections"].any()
+    assert not ensemble.new_cases.any()
+    assert not tables.curve_tables(resolved, ensemble)["new_cases"]["mean"].any()
+
+
+def test_risk_is_of_what_is_still_to_come():
+    resolved = on_a_ring(
+        [(0, I, -1, True, True), (1, R, -2, True, True), (18, R, -2, False, True)], [], beta=1000
+    )
+    people = tables.people_table(resolved, {"baseline": gathered(resolved).infected_runs})
+    assert people["risk"].tolist() == [0] * 19 + [0.6]
+    assert people["past_case"].tolist() == [0.6, 0.6] + [0] * 16 + [0.6, 0]
+
+
+def test_the_ill_keep_their_beds_and_finish_their_courses():
+    demand = {"beds": {"states": "I", "per_day": 1}, "drug": {"states": "I", "course": [8, 4, 2, 1]}}
+    resolved = on_a_ring(
+        [(0, I, -2.5, True, True), (1, E, -1, False, True), (2, R, -9, True, True)], demand=demand
+    )
+    beds, drug = gathered(resolved).uses
+    assert beds.totals.tolist() == [1.5 + 4] * 5
+    assert drug.totals.tolist() == [2 + 1 + 15] * 5
+    assert (
+        drug.describe(only_large=False)[:6, 0].tolist()
+        == drug.course_mean()[:6].tolist()
+        == [2, 9, 4, 2, 1, 0]
+    )
+
+
+@pytest.mark.parametrize(
+    ("listed", "finding", "isolated", "doses"),
+    [
+        (True, {"share": 0, "delay": 9}, 3, 2),
+        (True, {"share": 0, "day": 1}, 2, 2),
+        (True, {"day": 4}, 0, 0),
+        (False, {"share": 0}, 0, 0),
+        (False, {"delay": 2}, 2, 2),
+        (False, {"state": "E"}, 3, 2),
+    ],
+)
+def test_listed_cases_are_found_for_certain_and_hidden_ones_by_share_and_delay(
+    listed, finding, isolated, doses
+):
+    actions = [{"do": "isolate-cases", "state": "I", **finding}, {"do": "ring-vaccinate"}]
+    rows = [(0, I, -1, listed, True), (10, R, -1, True, True)]
+    resolved = on_a_ring(rows, strategies=[{"name": "s", "actions": actions}])
+    (outcome,) = Engine.of(resolved, resolved.strategies[0]).run(0, 1).outcomes
+    assert (outcome["isolation_days"], outcome["doses"]) == (isolated, doses)

@@ -28,7 +28,7 @@ class Feature(Enum):
     CHURN = "links change from day to day"
     TIMED_CONTACTS = "contacts are timed"
     STAYS_UNDER_WAY = "first cases are at random points of their stays"
-    DATED_STARTS = "people entered their first states before day 0"
+    DATED_STARTS = "runs begin from an outbreak that is under way"
     VALUES_BY_RUN = "each run has values of its own"
 
 
@@ -51,8 +51,8 @@ def features_of(resolved: "ResolvedScenario") -> list[Feature]:
         Feature.CHURN: resolved.churn > 0,
         Feature.TIMED_CONTACTS: contacts.timing is not None,
         Feature.STAYS_UNDER_WAY: any(start.elapsed for start in starts),
-        Feature.DATED_STARTS: any(start.entered for start in starts),
-        Feature.VALUES_BY_RUN: resolved.draw is not None,
+        Feature.DATED_STARTS: resolved.present is not None,
+        Feature.VALUES_BY_RUN: bool(resolved.present and resolved.present.parameters),
     }
     return [feature for feature in Feature if present[feature]]
 

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from epiweave.arrays import Flags, Floats, Ints
 
 
@@ -11,6 +13,10 @@ class Present:
     """Equally likely draws, in random order. Draw d has the rows ``offsets[d]:offsets[d + 1]``.
 
     A row is someone who has been infected. Everyone else is in the first state.
+
+    In runs that begin here, ``cases``, ``deaths`` and an ensemble's ``infected_runs`` and ``died_runs`` include the
+    past. ``infections`` and new cases do not, nor does a person's ``risk``, which is their chance of becoming a case
+    after today. The ``index_cases`` are those who are cases today, and their stays are partly over.
     """
 
     offsets: Ints
@@ -27,3 +33,16 @@ class Present:
     @property
     def draws(self) -> int:
         return len(self.offsets) - 1
+
+    @property
+    def draw_of_row(self) -> Ints:
+        return np.repeat(np.arange(self.draws), np.diff(self.offsets))
+
+    def uses(self, runs: int) -> Ints:
+        """How many of these runs begin from each draw."""
+        return runs // self.draws + (np.arange(self.draws) < runs % self.draws)
+
+    def past_case_runs(self, size: int, runs: int) -> Ints:
+        """In how many of these runs each person has been a case by today."""
+        weights = self.uses(runs)[self.draw_of_row] * self.was_case
+        return np.bincount(self.people, weights, size).astype(np.int64)

@@ -1,6 +1,6 @@
 """A scenario after every name has been looked up: frozen values and flat arrays."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 
 from epiweave.actions.action import Setting
 from epiweave.actions.strategy import Strategy
-from epiweave.arrays import Floats, Ints
+from epiweave.arrays import Floats
 from epiweave.errors import KeyedError
-from epiweave.models.expressions import Expression, constant
+from epiweave.models.expressions import Expression
 from epiweave.models.model import Model
 from epiweave.models.parameters import Parameters
 from epiweave.networks.contacts import Contacts
+from epiweave.scenario.present import Present
 
 Method = Literal["mean-field", "euler", "pairs"]
 R0Kind = Literal["network", "typical"]
@@ -29,39 +30,6 @@ class Start:
     named: tuple[int, ...] | None = None
     elapsed: bool = False
     """Whether each is at a random point of their stay."""
-    entered: tuple[float, ...] = ()
-    """When each named person entered the state, if any did before day 0."""
-
-
-@dataclass(frozen=True, eq=False)
-class StartRows:
-    """A row for each person who does not begin in the first state. Times of entry are 0 or earlier."""
-
-    people: Ints
-    states: Ints
-    entered: Floats
-
-    def starts(self) -> tuple[Start, ...]:
-        assert len(np.unique(self.people)) == len(self.people), "nobody starts twice"
-        assert (self.entered <= 0).all(), "a run begins on day 0"
-        groups = ((int(state), self.states == state) for state in np.unique(self.states))
-        return tuple(
-            Start(
-                state,
-                constant(rows.sum()),
-                tuple(self.people[rows].tolist()),
-                entered=tuple(self.entered[rows].tolist()) if self.entered[rows].any() else (),
-            )
-            for state, rows in groups
-        )
-
-
-@dataclass(frozen=True, eq=False)
-class Draw:
-    """What one run has of its own."""
-
-    parameters: Mapping[str, float] = field(default_factory=dict)
-    start: StartRows | None = None
 
 
 @dataclass(frozen=True)
@@ -113,11 +81,8 @@ class ResolvedScenario:
     sources: Mapping[str, str] = field(default_factory=dict)
     trait_formulas: Mapping[str, Expression] = field(default_factory=dict)
     """Of the traits that are the same for everyone."""
-    draw: Callable[[int], Draw] | None = None
-    """From a run's number to its own values, which are so the same on any thread and under any strategy.
-
-    It must be a dataclass, to be sent to a cluster and to be recognised in a checkpoint.
-    """
+    present: Present | None = None
+    """If given, run r begins from its draw ``r % draws``, and not from ``starts``."""
 
     @property
     def setting(self) -> Setting:
@@ -132,13 +97,6 @@ class ResolvedScenario:
             if formula.names
         }
         return replace(self, parameters=parameters, **traits)
-
-    def for_run(self, run: int) -> "ResolvedScenario":
-        if self.draw is None:
-            return self
-        drawn = self.draw(run)
-        starts = self.starts if drawn.start is None else drawn.start.starts()
-        return replace(self.with_parameters(drawn.parameters), starts=starts, draw=None)
 
     def start_people(self) -> Floats:
         """How many begin in each state."""

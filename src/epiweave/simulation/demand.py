@@ -8,7 +8,9 @@ import numpy as np
 
 from epiweave.arrays import Array, Flags, Floats, Ints
 from epiweave.equations.demand import TIE
+from epiweave.notices import warn
 from epiweave.outputs import demand_column
+from epiweave.scenario.present import Present
 from epiweave.scenario.resolved import Demand, ResolvedScenario
 from epiweave.simulation.engine import Batch
 from epiweave.simulation.tally import STATISTICS, Tally, spread
@@ -31,6 +33,9 @@ class DemandTally:
         # A tally takes whole numbers, so it counts use in units.
         self.unit, self.is_rounded = _unit(demand.course, size) if demand.course else (most, False)
         self.curve = Tally(1, resolved.days, size * round(most / self.unit) if most else size, resolved.runs)
+        self.present = resolved.present if demand.course else None
+        self.left = _courses_left(demand, self.present) if self.present else np.zeros((1, 0))
+        """By draw of the present and by day, what is left of the courses that have begun."""
 
     def add(self, batch: Batch, runs: slice, large: Flags) -> None:
         states = sorted(self.demand.states)
@@ -39,9 +44,13 @@ class DemandTally:
         if self.demand.course:
             entries = batch.curves[:, self.column].astype(np.int64)
             # The engine sees no entry for those who start in the first state.
-            entries[_firsts(rows)] = inside[_firsts(rows)]
+            entries[_firsts(rows)] = 0 if self.present else inside[_firsts(rows)]
             self.totals[runs] = np.add.reduceat(entries, _firsts(rows)) * sum(self.demand.course)
             daily, rows = self._courses(entries, rows)
+            left = self.left[np.arange(runs.start, runs.stop) % len(self.left)]
+            self.totals[runs] += left.sum(axis=1)
+            for day, amounts in enumerate(left.T[: self.days + 1]):
+                daily[_firsts(rows) + day] += amounts
             units = np.rint(daily / self.unit)
         else:
             self.totals[runs] = self.unit * sum(batch.person_days[:, state] for state in states)
@@ -77,7 +86,25 @@ class DemandTally:
 
     def course_mean(self) -> Floats:
         """The mean use of a course on each day, free of any rounding."""
-        return np.convolve(self.entries, self.demand.course)[: self.days + 1] / len(self.totals)
+        use = np.convolve(self.entries, self.demand.course).astype(np.float64)
+        if self.present:
+            use[: len(self.demand.course)] += self.present.uses(len(self.totals)) @ self.left
+        return use[: self.days + 1] / len(self.totals)
+
+
+def _courses_left(demand: Demand, present: Present) -> Floats:
+    warn(
+        f"Of the courses of {demand.name} that began before today, only those of people who are still in its "
+        "states are counted, each from their entry to the state that they are in."
+    )
+    length = len(demand.course)
+    taken = np.floor(-present.entered).astype(np.int64)
+    rows = np.isin(present.states, list(demand.states)) & (taken < length)
+    people, left = np.zeros((2, present.draws, length))
+    np.add.at(people, (present.draw_of_row[rows], taken[rows]), 1)
+    for days in np.unique(taken[rows]):
+        left[:, : length - days] += np.outer(people[:, days], demand.course[days:])
+    return np.asarray(left)
 
 
 def demand_summary(demand: str, columns: Mapping[str, Array], chosen: Flags | slice) -> DemandSpread:

@@ -29,7 +29,6 @@ class Engine:
     resolved: ResolvedScenario
     strategy: Strategy
     inputs: RunInputs
-    """That of run 0."""
     actions: Array
     chosen: Array
     _threads: threading.local = field(default_factory=threading.local, repr=False)
@@ -46,9 +45,7 @@ class Engine:
         if not hasattr(self._threads, "buffers"):
             self._threads.buffers = self._buffers(self.inputs)
             self._in_use.add(self._threads.buffers)
-        if self.resolved.draw is None:
-            return _finish(self.inputs, self._threads.buffers, first, count)
-        return _finish(self._inputs_of(first), self._threads.buffers, first, 1)
+        return _finish(self.inputs, self._threads.buffers, first, count)
 
     def abandon(self) -> None:
         """Stop the runs that threads are making, as nobody waits for them any more."""
@@ -62,13 +59,13 @@ class Engine:
 
     def begin(self, run: int, *, watched: bool = False, logging: bool = False) -> "Outbreak":
         """A run that can stop and go on. To see people's states at a stop, it must be ``watched``."""
-        inputs = self._inputs_of(run, watched=watched) if watched or self.resolved.draw else self.inputs
+        inputs = self._watched_inputs() if watched else self.inputs
         return Outbreak(inputs, self._buffers(inputs, logging=logging), run)
 
-    def _inputs_of(self, run: int, *, watched: bool = False) -> RunInputs:
-        # Building that of run 0 has given the warnings.
+    def _watched_inputs(self) -> RunInputs:
+        # Building the others has given the warnings.
         with collect_warnings(forward=False):
-            return build_inputs(self.resolved, self.strategy, run, watched=watched)
+            return build_inputs(self.resolved, self.strategy, watched=True)
 
     def _buffers(self, inputs: RunInputs, *, logging: bool = False) -> Buffers:
         return Buffers(inputs, self.resolved.contacts, self.actions, self.chosen, logging=logging)

@@ -46,6 +46,8 @@ class Ensemble:
         curves = np.ascontiguousarray(batch.curves[:, : self.curves.series])
         self.curves.add(curves, rows, large)
         self.new_cases[runs] = np.add.reduceat(curves[:, -1], np.cumsum(rows) - rows, dtype=np.int64)
+        if self.resolved.present:
+            self.new_cases[runs] -= curves[np.cumsum(rows) - rows, -1]
         for use in self.uses:
             use.add(batch, runs, large)
         self.done = runs.stop

@@ -12,11 +12,11 @@ from epiweave.errors import KeyedError
 from epiweave.models.model import Model, Transition
 from epiweave.models.values import Values
 from epiweave.networks.contacts import Timing
-from epiweave.notices import warn
 from epiweave.scenario.features import Feature, require
 from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.simulation.kernels import records
 from epiweave.simulation.kernels.records import RunInputs, Schedule, Timetable
+from epiweave.simulation.start_tables import start_tables
 
 _SIMULATED = frozenset(
     {
@@ -32,7 +32,6 @@ _SIMULATED = frozenset(
         Feature.TIMED_CONTACTS,
         Feature.STAYS_UNDER_WAY,
         Feature.DATED_STARTS,
-        Feature.VALUES_BY_RUN,
     }
 )
 _RULES = {
@@ -60,20 +59,14 @@ def writable(values: Any, dtype: str) -> Array:
     return np.require([] if values is None else values, dtype, ["C", "W", "A"])
 
 
-def build_inputs(
-    resolved: ResolvedScenario, strategy: Strategy, run: int = 0, *, watched: bool = False
-) -> RunInputs:
-    """For this run, and for every other unless they draw values of their own. ``watched`` keeps states current."""
+def build_inputs(resolved: ResolvedScenario, strategy: Strategy, *, watched: bool = False) -> RunInputs:
+    """``watched`` keeps everyone's state current."""
     model, contacts = resolved.model, resolved.contacts
     for transition in model.births:
         problem = "is births, but a simulated network has a fixed set of people. Remove it, or use solve."
         raise KeyedError(transition.key, problem)
     require(resolved, _SIMULATED, "The simulation", "Use solve.")
-    # Runs share one workspace, so it must have room for any start that one of them may draw.
-    first_states = (
-        range(1, model.state_count) if resolved.draw else [start.state for start in resolved.starts]
-    )
-    resolved = resolved.for_run(run)
+    starts = start_tables(resolved)
     builder = _Builder(Values.over(model, resolved.parameters, resolved.days))
     watched = watched or any(action.needs_present_states for action in strategy.actions)
     stepwise = watched or bool(resolved.churn) or model.has_rules
@@ -83,7 +76,7 @@ def build_inputs(
     )
     moves = sorted(
         {(transition.origin or 0, target) for transition in model.transitions for target in transition.shares}
-        | {(0, state) for state in first_states}
+        | {(0, state) for state in starts.states}
     )
     move_numbers = np.zeros((model.state_count + 1, model.state_count + 1), dtype=np.uint32)
     for number, move in enumerate(moves):
@@ -92,7 +85,6 @@ def build_inputs(
         _infects_once(model) and not stepwise and all(action.is_final for action in strategy.actions)
     )
     _check_pace(resolved, builder.values, first_attempt_only)
-    start_rows, drawn_starts = _starts(resolved)
     counted = [model.infected, *(demand.states for demand in resolved.demands if demand.course)]
     return RunInputs(
         size=contacts.size,
@@ -114,8 +106,9 @@ def build_inputs(
         counted_sets=writable([as_bits(states) for states in counted], "i8"),
         moves=np.array(moves, dtype=records.MOVE),
         move_numbers=move_numbers,
-        start_rows=start_rows,
-        drawn_starts=drawn_starts,
+        start_rows=starts.rows,
+        start_offsets=writable(starts.offsets, "i8"),
+        drawn_starts=starts.drawn,
         profiles=writable(resolved.profiles, "i4"),
         susceptibility=writable(resolved.susceptibility, "f8"),
         infectiousness=writable(resolved.infectiousness, "f8"),
@@ -153,22 +146,14 @@ def _check_pace(resolved: ResolvedScenario, values: Values, first_attempt_only: 
                 raise KeyedError((*transition.key, "rate"), problem)
 
 
-def _starts(resolved: ResolvedScenario) -> tuple[Array, Array]:
-    rows, drawn = [np.zeros(0, records.START_ROW)], []
-    for start, count in zip(resolved.starts, resolved.start_counts(), strict=True):
-        if start.named is not None:
-            rows.append(named := np.zeros(len(start.named), records.START_ROW))
-            ages = -np.array(start.entered or 0.0)
-            named["person"], named["state"] = start.named, start.state
-            named["age"] = np.floor(ages) if resolved.model.daily else ages
-            continue
-        if abs(count - round(count)) <= 1e-9 * count:
-            count = round(count)
-        else:
-            name = resolved.model.name(start.state)
-            warn(f"start.{name} is {count:.6g} people, so each run rounds it at random, to at least 1.")
-        drawn.append({"state": start.state, "count": count, "age": records.ANY_AGE if start.elapsed else 0.0})
-    return np.concatenate(rows, dtype=records.START_ROW), table(records.DRAWN_START, drawn)
+def _passed(model: Model, state: int) -> list[int]:
+    """The states that lie on every way from infection to this one, if it is one of illness."""
+    entries = {to for transition in model.transmissions for to in transition.shares} & model.ill
+    if state not in model.reachable(entries, model.ill):
+        return []
+    return [
+        other for other in model.ill if state not in model.reachable(entries - {other}, model.ill - {other})
+    ]
 
 
 class _Builder:
@@ -203,6 +188,7 @@ class _Builder:
             if state in transition.by and transition.rate
         ]
         return {
+            "passed": as_bits(_passed(model, state)),
             "first_exit": first_exit,
             "last_exit": len(self.exits),
             "first_emit": first_emit,

@@ -68,14 +68,18 @@ def _repeated(names: Sequence[str], counts: Sequence[int]) -> "pd.Index[str]":
 def people_table(resolved: ResolvedScenario, infected_runs: Mapping[str, Array]) -> pd.DataFrame:
     contacts, count = resolved.contacts, len(infected_runs)
     people = pd.Series(np.arange(contacts.size) if contacts.ids is None else contacts.ids).astype(str)
-    return pd.DataFrame(
+    past = resolved.present.past_case_runs(contacts.size, resolved.runs) if resolved.present else 0
+    table = pd.DataFrame(
         {
             "person": pd.concat([people] * count, ignore_index=True),
-            "risk": np.concatenate(list(infected_runs.values())) / resolved.runs,
+            "risk": np.concatenate([runs - past for runs in infected_runs.values()]) / resolved.runs,
             "strategy": _repeated(list(infected_runs), [contacts.size] * count),
         },
         copy=False,
     )
+    if resolved.present:
+        table["past_case"] = np.tile(past / resolved.runs, count)
+    return table
 
 
 def group_table(resolved: ResolvedScenario, ensemble: Ensemble) -> pd.DataFrame:

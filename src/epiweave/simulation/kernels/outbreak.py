@@ -70,7 +70,7 @@ def _begin(inputs: RunInputs, work: Workspace, churn: Churn, run: int) -> None:
     counters.touched = counters.logged = counters.effects = counters.meetings = counters.last_day = 0
     if inputs.churn > 0.0:
         restore(work.links, churn, counters)
-    queue_starts(inputs, work)
+    queue_starts(inputs, work, run)
     queue_campaigns(inputs, work)
     if inputs.churn > 0.0 or inputs.has_rules:
         schedule_event(work.queue, 0.0, DAY_START, 0, 0, -1, 0)

@@ -32,7 +32,9 @@ def _sharing_bytes(dtype: np.dtype[np.void], **aliases: str) -> np.dtype[np.void
 SLOT = record(value="f8", offset="i8", stride="i8", plain="?", varies="?")
 # Ranges point into RunInputs.exits and RunInputs.emits. A state that nothing can interrupt is
 # ``settled_ahead``, as soon as it is entered. From a closed state there is no way back to a receptive one.
+# ``passed`` has a bit for each state that someone who is ill in this one must have been in.
 STATE = record(
+    passed="i8",
     first_exit="u4",
     last_exit="u4",
     first_emit="u4",
@@ -65,8 +67,8 @@ TRANSMISSION = record(
 )
 HAZARD = 0
 NEIGHBOUR_COUNT, CUMULATIVE_WEIGHT, STRONGEST_LINK = 1, 2, 3
-# The age of a stay is how long it has lasted by day 0.
-START_ROW = record(age="f8", person="i8", state="i8")
+# The age of a stay is how long it has lasted by day 0. The flags are a person's.
+START_ROW = record(age="f8", person="i8", state="u1", flags="u1")
 DRAWN_START = record(age="f8", count="f8", state="i8")
 ANY_AGE = -1.0
 """For someone who is at a random point of their stay."""
@@ -77,6 +79,8 @@ LINK = record(weight="f8", a="i4", b="i4", layer="u1")
 # The episode counts the states that they have entered.
 PERSON = record(since="f8", episode="u4", state="u1", flags="u1")
 TOUCHED, CASE, INDEX, TAKEN, DIED = 1, 2, 4, 8, 16
+# For those who were infected before day 0, and for listed cases while they are ill.
+PAST, LISTED = 32, 64
 
 # The stay of an attempt's source ends at ``until``; ``scale`` is weight times both traits.
 _EVENT = record(
@@ -232,6 +236,8 @@ class RunInputs(NamedTuple):
     moves: Array
     move_numbers: Array
     start_rows: Array
+    start_offsets: Array
+    """Runs take these ranges of the rows in turn."""
     drawn_starts: Array
     profiles: Array
     susceptibility: Array

@@ -4,16 +4,21 @@ from epiweave.compiled.decorators import inlined, subroutine
 from epiweave.simulation.kernels import random_keys
 from epiweave.simulation.kernels.event_queue import schedule_event
 from epiweave.simulation.kernels.random_keys import below, draw, uniform
-from epiweave.simulation.kernels.records import BEGIN, TAKEN, RunInputs, Workspace
+from epiweave.simulation.kernels.records import BEGIN, CASE, DIED, TAKEN, RunInputs, Workspace
 
 
 @subroutine
-def queue_starts(inputs: RunInputs, work: Workspace) -> None:
+def queue_starts(inputs: RunInputs, work: Workspace, run: int) -> None:
     """The given rows first, then those who are drawn from everyone else."""
     key = draw(work.queue.counters[0].key, random_keys.FOR_STARTS)
     left = inputs.size
-    for row in inputs.start_rows:
+    turn = run % (len(inputs.start_offsets) - 1)
+    for number in range(inputs.start_offsets[turn], inputs.start_offsets[turn + 1]):
+        row = inputs.start_rows[number]
         left -= _take(work, row.person, row.state, row.age)
+        work.people[row.person].flags |= row.flags
+        work.outcome[0].cases += row.flags & CASE > 0
+        work.outcome[0].deaths += row.flags & DIED > 0
     for start in inputs.drawn_starts:
         state_key = draw(key, start.state)
         count = int(start.count + uniform(draw(state_key, -1)))

@@ -19,8 +19,10 @@ from epiweave.simulation.kernels.records import (
     HAZARD,
     INDEX,
     LEAVE,
+    LISTED,
     LOG_FULL,
     ONE,
+    PAST,
     TOUCHED,
     Record,
     RunInputs,
@@ -76,7 +78,7 @@ def enter(
         person.state, person.since = to, time
         person.episode += 1
         for number in work.control.finding:
-            _look_for_case(inputs, work, who, number, time - max(age, 0.0))
+            _look_for_case(inputs, work, who, number, time - max(age, 0.0), begins)
         leaves = np.inf
         if state.first_exit < state.last_exit or state.first_emit < state.last_emit:
             key = stay_key(work, who)
@@ -103,15 +105,29 @@ def enter(
 
 
 @inlined
-def _look_for_case(inputs: RunInputs, work: Workspace, who: U32, number: int, time: float) -> None:
-    action = work.control.actions[number]
-    if action.state == work.people[who].state:
-        when = max(time + action.delay, action.day)
+def _look_for_case(
+    inputs: RunInputs, work: Workspace, who: U32, number: int, time: float, begins: bool
+) -> None:
+    action, person = work.control.actions[number], work.people[who]
+    state = inputs.states[person.state]
+    if not state.ill:
+        person.flags &= ~LISTED
+    if person.flags & LISTED:
+        # They are known already, so the action has them as soon as it begins.
+        is_found, due = begins, -np.inf
+    elif action.state == person.state or (
+        begins and person.flags & PAST and state.passed >> action.state & 1
+    ):
+        # When an earlier state was entered is not known, so the delay runs from the latest time that it can be.
         luck = uniform(draw(draw(stay_key(work, who), random_keys.FOR_FINDING), number))
-        if luck < action.share and when < min(action.until, inputs.days):
-            event = schedule_event(work.queue, when, FOUND, who, 0, -1, number)
-            event.is_overdue = time + action.delay < action.day
-            event.met_before = work.control.statuses[who].met_before
+        is_found, due = luck < action.share, time + action.delay
+    else:
+        return
+    when = max(due, action.day)
+    if is_found and when < min(action.until, inputs.days):
+        event = schedule_event(work.queue, when, FOUND, who, 0, -1, number)
+        event.is_overdue = due < action.day
+        event.met_before = work.control.statuses[who].met_before
 
 
 @inlined

@@ -1,0 +1,59 @@
+"""Who begins a run in which state, as the kernels read it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from epiweave.arrays import Array, Ints
+from epiweave.models.model import Model
+from epiweave.notices import warn
+from epiweave.scenario.present import Present
+from epiweave.scenario.resolved import ResolvedScenario
+from epiweave.simulation.kernels import records
+
+
+class StartTables(NamedTuple):
+    rows: Array
+    offsets: Ints
+    drawn: Array
+    states: list[int]
+    """Those in which any run can begin."""
+
+
+def start_tables(resolved: ResolvedScenario) -> StartTables:
+    if (present := resolved.present) is not None:
+        rows = _present_rows(present, resolved.model)
+        states = np.unique(present.states).tolist()
+        return StartTables(rows, present.offsets, np.zeros(0, records.DRAWN_START), states)
+    named, drawn = [], []
+    for start, count in zip(resolved.starts, resolved.start_counts(), strict=True):
+        if start.named is not None:
+            named += [(0.0, person, start.state, 0) for person in start.named]
+            continue
+        if abs(count - round(count)) <= 1e-9 * count:
+            count = round(count)
+        else:
+            name = resolved.model.name(start.state)
+            warn(f"start.{name} is {count:.6g} people, so each run rounds it at random, to at least 1.")
+        drawn.append((records.ANY_AGE if start.elapsed else 0.0, count, start.state))
+    return StartTables(
+        np.array(named, records.START_ROW),
+        np.array([0, len(named)]),
+        np.array(drawn, records.DRAWN_START),
+        [start.state for start in resolved.starts],
+    )
+
+
+def _present_rows(present: Present, model: Model) -> Array:
+    assert present.draws > 0
+    assert (present.entered <= 0).all(), "a run begins today"
+    rows = np.zeros(len(present.people), records.START_ROW)
+    rows["person"], rows["state"] = present.people, present.states
+    rows["age"] = np.floor(-present.entered) if model.daily else -present.entered
+    rows["flags"] = (
+        records.PAST
+        + records.LISTED * present.listed
+        + records.CASE * present.was_case
+        + records.DIED * np.isin(present.states, list(model.dead))
+    )
+    return rows
