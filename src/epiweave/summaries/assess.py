@@ -1,6 +1,6 @@
 """The summary of `assess`."""
 
-from typing import NotRequired, TypedDict
+from typing import Literal, NotRequired, TypedDict
 
 from epiweave.summaries.common import Spread
 
@@ -26,6 +26,85 @@ class FromList(TypedDict):
     """The quiet days from today until that chance is 95%"""
     missing: dict[str, str]
     """For each value that is null, why, and how to get it"""
+
+
+class ReportingDelay(TypedDict):
+    source: Literal["given", "reports", "none"]
+    """`given`, `reports` for the list's own dates, or `none` where the latest days are taken as complete"""
+    mean: float
+    """The mean days from onset to report, as of the last week"""
+    median: int
+    """The days within which half are reported"""
+    q95: int
+    """The days within which 95% are"""
+
+
+class SerialIntervalUsed(TypedDict):
+    source: Literal["given", "disease", "pairs"]
+    """`given`, `disease`, or `pairs` for the list's own infectors"""
+    mean: float
+    """The mean days from an infector's onset to their case's"""
+    sd: float
+    """Their standard deviation"""
+    pairs: int
+    """The pairs from which it was estimated, or 0"""
+
+
+class DaysToDeath(TypedDict):
+    mean: float
+    """The mean days from onset to death"""
+    deaths: int
+    """The deaths with both dates, from which it was estimated"""
+    published: float | None
+    """The disease's own value, which those deaths update"""
+
+
+class Offspring(TypedDict):
+    r: Spread
+    """The mean number that each of the latest cases infects"""
+    r_given: bool
+    """Whether it was given, and not estimated"""
+    dispersion: Spread
+    """The negative binomial's k, which is small where a few cases infect most"""
+    dispersion_given: bool
+    """Whether it was given, and not estimated"""
+    known_infectors: int
+    """The cases whose infector is listed"""
+
+
+class ListBasis(TypedDict):
+    """What the list holds, and what was assumed in assessing it."""
+
+    cases: int
+    """The listed cases"""
+    imported: int
+    """Those who were infected elsewhere"""
+    imputed_onsets: int
+    """Those whose onset was imputed"""
+    period: int
+    """The days that each count covers"""
+    first_onset: str | None
+    """The date, or day, of the first known onset"""
+    last_onset: str | None
+    """That of the last"""
+    deaths: int | None
+    """The listed deaths; null, like the next two, where the list records no outcomes"""
+    recoveries: int | None
+    """The listed recoveries"""
+    naive_fatality: float | None
+    """Deaths over cases, which is too low while outcomes are still to come"""
+    days_to_death: DaysToDeath | None
+    """What fatality assumed"""
+    delay: ReportingDelay
+    """What the nowcast assumed"""
+    serial_interval: SerialIntervalUsed | None
+    """What Rt and the end of the outbreak assumed"""
+    window: int | None
+    """The days of Rt's window; null for the smooth estimate"""
+    rt_date: str | None
+    """The date, or day, of the onsets that `now.rt` speaks of"""
+    offspring: Offspring | None
+    """What the end of the outbreak assumed"""
 
 
 class FromContacts(TypedDict):

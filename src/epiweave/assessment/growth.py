@@ -1,0 +1,63 @@
+"""The trend of the counts by themselves, which needs no serial interval."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from epiweave.arrays import Floats
+from epiweave.assessment.smoothing import Term, fit_linear, knots_for, weekdays
+
+_MEMORY = 21.0
+"""The days over which a rate of growth is forgotten."""
+_USUAL_GROWTH = 0.07
+
+
+def curve_terms(days: Floats, step: int) -> tuple[Floats, list[Term]]:
+    """The log of the expected onsets: the sum of a growth rate that drifts, a level, and the weekday's effect.
+
+    The first term's coefficients are the rates of growth, a day.
+    """
+    knots, between = knots_for(days, max(step, 2))
+    summed = step * (np.cumsum(between, axis=0) - between / 2)
+    design = np.hstack([summed - summed.mean(axis=0), np.ones((len(days), 1)), weekdays(days, step)])
+    growth = Term.reverting(knots, _MEMORY, _USUAL_GROWTH, 0.6)
+    return design, [growth, Term.independent(1, 5.0), Term.independent(7, 0.1, 1.0)]
+
+
+@dataclass(frozen=True, eq=False)
+class Trend:
+    expected: Floats
+    """By draw (rows), the expected onsets of the latest periods, reported or not."""
+    growth: Floats
+    """By draw, the latest growth a day."""
+    excess: Floats
+
+
+def fit_trend(days: Floats, step: int, listed: Floats, complete: Floats, rng: np.random.Generator) -> Trend:
+    """``listed`` and ``complete``, the share of a period's cases that is listed so far, are by draw (rows)."""
+    latest = slice(-max(120 // step, 26, int((complete.mean(axis=0) < 1).sum()) + 28 // step), None)
+    days, listed, complete = days[latest], listed[:, latest], complete[:, latest]
+    design, terms = curve_terms(days, step)
+    seen = complete.mean(axis=0) > 1e-3
+    counts, logs = listed.mean(axis=0)[seen], np.log(np.maximum(complete[:, seen], 1e-6))
+    level = np.log((counts.sum() + 0.5) / max(len(counts), 1))
+    doubt = shared_doubt(logs)
+    fitted = fit_linear(
+        counts,
+        np.hstack([design[seen], doubt]),
+        level + logs.mean(axis=0),
+        [*terms, Term.independent(doubt.shape[1], 1.0)],
+    )
+    draws = fitted.draws(len(listed), rng, listed[:, seen] - counts)[:, : design.shape[1]]
+    return Trend(np.exp(level + draws @ design.T), draws[:, len(terms[0].precision) - 1], fitted.excess)
+
+
+def shared_doubt(draws: Floats, most: int = 30) -> Floats:
+    """A few columns whose sum, with standard normal coefficients, varies as these draws (rows) do."""
+    varies = draws.std(axis=0) > 1e-3
+    columns = np.zeros((draws.shape[1], max(min(most, int(varies.sum())), 1)))
+    if varies.any():
+        some = draws[:400, varies]
+        _, sizes, directions = np.linalg.svd(some - some.mean(axis=0), full_matrices=False)
+        columns[varies] = (directions.T * sizes)[:, :most] / np.sqrt(len(some))
+    return columns
