@@ -34,6 +34,8 @@ class Source:
 
 _CONTACTS = ("people", "columns", "settings")
 OUTBREAK = Source("api.sources.open_outbreak", ("disease", "r0", *_CONTACTS))
+UNDER_WAY = Source("api.sources.open_outbreak", (*OUTBREAK.options, "cases", "today", "share"))
+CASES = Source("api.sources.open_cases", (*OUTBREAK.options, "contacts", "today", "share"))
 NETWORK = Source("api.sources.open_scenario", _CONTACTS)
 FIT = Source("api.sources.open_fit", ("settings",))
 COUNTS = Source("api.sources.open_counts", ("disease", "r0", "settings"))
@@ -81,7 +83,7 @@ _ROWS = (
         name="run",
         question="Simulate outbreaks: how will it spread, and what does each strategy avert?",
         function="api.simulate.simulate",
-        source=OUTBREAK,
+        source=UNDER_WAY,
         options=_LONG_WORK,
         files=_RUNS,
         files_with=_RUNS_WITH,
@@ -99,7 +101,7 @@ _ROWS = (
         name="plan",
         question="Choose whom to vaccinate or isolate, for the fewest cases or deaths.",
         function="api.plan.plan",
-        source=OUTBREAK,
+        source=UNDER_WAY,
         options=("runs", "seed", "workers"),
         files=(*_RUNS, "plan.csv", "doses.csv"),
         files_with=_RUNS_WITH,
@@ -108,7 +110,7 @@ _ROWS = (
         name="sweep",
         question="Vary scenario keys: how does the outcome depend on them?",
         function="api.sweep.sweep",
-        source=OUTBREAK,
+        source=UNDER_WAY,
         options=_LONG_WORK,
         files=("sweep.csv", "sensitivity.csv"),
     ),

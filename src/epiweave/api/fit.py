@@ -24,6 +24,7 @@ from epiweave.results.provenance import summary_head
 from epiweave.results.result import Result
 from epiweave.scenario.resolution import standalone
 from epiweave.scenario.resolved import ResolvedScenario
+from epiweave.scenario.sections.observed import refuse_observed
 from epiweave.scenario.scenario import Scenario, as_spec
 from epiweave.scenario.spec import ScenarioSpec
 from epiweave.simulation.execution.threads import thread_count
@@ -39,6 +40,7 @@ def fit(
     """Estimate the parameters that ``[fit]`` names. ``workers`` never changes the result."""
     spec, threads = as_spec(scenario, seed=seed), thread_count(workers)
     with collect_warnings() as warnings, spec.origin.locating():
+        refuse_observed(spec, "fit")
         problem = read_problem(spec)
         estimation = fit_simulation(problem, threads) if problem.by_simulation else fit_equations(problem)
         resolved = problem.resolved_at(estimation.values)

@@ -19,6 +19,7 @@ from epiweave.forecasting.regions import Region, read_regions, usual_series
 from epiweave.forecasting.tables import Forecast
 from epiweave.notices import collect_warnings, progress, warn
 from epiweave.results.result import Result
+from epiweave.scenario.sections.observed import refuse_observed
 from epiweave.scenario.scenario import Scenario, as_spec
 from epiweave.scenario.schema import FORMAT
 from epiweave.scenario.spec import ScenarioSpec
@@ -71,6 +72,7 @@ def forecast(
     with collect_warnings() as warnings:
         scenario, data, inputs, is_plain = _open(source, described, settings)
         with scenario.origin.locating():
+            refuse_observed(scenario, "forecast")
             network = scenario.file.network
             population = described["population"] if is_plain else network.size if network else None
             resolved, regions = read_regions(scenario, data, population)
@@ -142,6 +144,7 @@ def _open(
             )
         scenario = as_spec(source).with_values(settings)
         with scenario.origin.locating():
+            refuse_observed(scenario, "forecast")
             path = scenario.origin.locate(fit_table(scenario).file)
         data = read_table(path)
     return scenario, data, {str(Path(path).resolve()): data.checksum}, is_plain

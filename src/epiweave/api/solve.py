@@ -18,6 +18,7 @@ from epiweave.notices import collect_warnings
 from epiweave.results.provenance import summary_head
 from epiweave.results.result import Result
 from epiweave.scenario.resolution import resolve
+from epiweave.scenario.sections.observed import refuse_observed
 from epiweave.scenario.scenario import Scenario, as_spec
 from epiweave.scenario.spec import ScenarioSpec
 from epiweave.summaries.solve import SolvedStrategy, SolveSummary
@@ -27,6 +28,7 @@ def solve(scenario: Scenario | str | os.PathLike[str]) -> Result:
     """Solve the scenario's model as equations. The analysis is worked out when ``summary`` is first used."""
     spec = as_spec(scenario)
     with collect_warnings() as warnings, spec.origin.locating():
+        refuse_observed(spec, "solve")
         resolved = resolve(spec)
         require_equations(resolved)
         check_room_for_strategies(resolved)

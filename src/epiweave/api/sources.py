@@ -1,6 +1,9 @@
 """From a source's name, and the options that describe it, to a verb's first argument."""
 
 import math
+import os
+import re
+from datetime import date
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,10 +11,14 @@ from typing import Any
 
 from epiweave.errors import InputError, KeyedError
 from epiweave.models.library import bundled_names
-from epiweave.scenario.spec import ScenarioSpec, read_spec
+from epiweave.paths import expanded
+from epiweave.scenario.scenario import Scenario, as_spec
+from epiweave.scenario.sections.observed import CaseColumns
+from epiweave.scenario.spec import Origin, ScenarioSpec, read_spec
 
 Settings = Mapping[str, Any]
 """Values by their dotted keys."""
+Day = str | float | date
 
 
 @dataclass(frozen=True)
@@ -52,12 +59,22 @@ def described_scenario(
     columns: str | None = None,
     settings: Settings | None = None,
 ) -> ScenarioSpec:
-    spec = scenario_of(source, disease)
+    return _described(scenario_of(source, disease), source, disease, people, columns, settings)
+
+
+def _described(
+    spec: ScenarioSpec,
+    source: str,
+    disease: str | None,
+    people: str | os.PathLike[str] | None,
+    columns: str | Mapping[str, Any] | None,
+    settings: Settings | None,
+) -> ScenarioSpec:
     if disease and "model" in spec.tables:
         raise InputError(
-            f"{source}: has a [model] already. Leave out --disease, or use --set model.use=NAME."
+            f"{source or 'The scenario'}: has a [model] already. Leave out --disease, or use --set model.use=NAME."
         )
-    values: dict[str, Any] = {"model.use": disease, "network.people": people and people.absolute()}
+    values: dict[str, Any] = {"model.use": disease, "network.people": people and Path(people).absolute()}
     values |= {**read_columns(columns), **(settings or {})}
     return spec.with_values({key: value for key, value in values.items() if value is not None})
 
@@ -67,7 +84,15 @@ def open_scenario(source: str, **options: Any) -> Opened:
     return Opened(spec, spec)
 
 
-def open_outbreak(source: str, *, r0: float | None = None, **options: Any) -> Opened:
+def open_outbreak(
+    source: str,
+    *,
+    r0: float | None = None,
+    cases: str | None = None,
+    today: Day | None = None,
+    share: float | None = None,
+    **options: Any,
+) -> Opened:
     """As `open_scenario`, for the verbs that need a disease."""
     spec = described_scenario(source, **options)
     if "model" not in spec.tables and not is_scenario(source):
@@ -75,9 +100,107 @@ def open_outbreak(source: str, *, r0: float | None = None, **options: Any) -> Op
             f"{source}: is taken for a contact file, so add --disease with one of {', '.join(bundled_names())}. "
             "A scenario file's name ends in .toml."
         )
-    if r0 is not None:
-        spec = spec.with_values(r0_setting(spec, r0, options.get("settings") or ()))
+    settings = options.get("settings") or {}
+    if cases is not None:
+        spec = _with_option(spec, "--cases", "observed.cases", _from_here(cases, spec), settings)
+        if spec.given("observed.tests") is None and "tests" in _sheets_of(spec):
+            spec = spec.with_values({"observed.tests": spec.given("observed.cases")})
+    spec = _with_options(spec, r0, today, share, settings)
     return Opened(spec, spec)
+
+
+def open_cases(
+    source: object,
+    *,
+    disease: str | None = None,
+    r0: float | None = None,
+    contacts: object = None,
+    people: str | os.PathLike[str] | None = None,
+    columns: str | Mapping[str, Any] | None = None,
+    today: Day | None = None,
+    share: float | None = None,
+    settings: Settings | None = None,
+) -> Opened:
+    """The source is a file of cases, a data frame or a scenario, and ``contacts`` a file, a frame or a ``Network``."""
+    spec, is_plain = _scenario_of_cases(source, disease)
+    if isinstance(contacts, str | os.PathLike):
+        spec = _with_option(spec, "--contacts", "network.file", _from_here(contacts, spec), settings or {})
+    elif contacts is not None:
+        from epiweave.networks.network import Network
+
+        if not isinstance(contacts, Network):
+            raise InputError("contacts: give a file's path, or a Network. Network.from_pandas makes one.")
+        spec = spec.replace(network=contacts)
+    spec = _described(spec, spec.origin.name, disease, people, columns, settings)
+    if is_plain and "model" in spec.tables:
+        sheets, book = _sheets_of(spec), spec.given("observed.cases")
+        if "contacts" in sheets and not _has_network(spec):
+            spec = spec.with_values({"network.file": book})
+        if "tests" in sheets and _has_network(spec) and spec.given("observed.tests") is None:
+            spec = spec.with_values({"observed.tests": book})
+    if "model" not in spec.tables and (contacts is not None or r0 is not None):
+        raise InputError(
+            f"{'--r0' if contacts is None else '--contacts'} needs a disease. Add --disease with one of "
+            f"{', '.join(bundled_names())}."
+        )
+    if people is not None and not _has_network(spec):
+        raise InputError("--people describes the people of a network. Add --contacts FILE, or leave it out.")
+    spec = _with_options(spec, r0, today, share, settings or {})
+    return Opened(spec, spec)
+
+
+def _scenario_of_cases(source: object, disease: str | None) -> tuple[ScenarioSpec, bool]:
+    """The scenario, and whether it stands for a plain table."""
+    origin = Origin()
+    if isinstance(source, str | os.PathLike) and not is_scenario(name := os.fspath(source)):
+        pass
+    elif isinstance(source, str | os.PathLike | Scenario | ScenarioSpec):
+        return as_spec(source), False
+    else:
+        from epiweave.tables.frames import from_frame
+
+        name = "cases"
+        origin = Origin(frames={name: from_frame(name, source)})  # type: ignore[arg-type]
+    title = f"{disease.capitalize()} in {Path(name).name}" if disease else Path(name).name
+    return ScenarioSpec.of({"title": title, "observed": {"cases": name}}, origin), True
+
+
+def _has_network(spec: ScenarioSpec) -> bool:
+    return spec.network is not None or any(spec.given(f"network.{key}") for key in ("file", "kind"))
+
+
+def _sheets_of(spec: ScenarioSpec) -> Collection[str]:
+    """What the file of cases holds, if it is a workbook of several sheets."""
+    from epiweave.scenario.workbooks import sheets_in
+
+    name = spec.given("observed.cases")
+    return sheets_in(spec.origin, name) if isinstance(name, str) else ()
+
+
+def _from_here(file: str | os.PathLike[str], spec: ScenarioSpec) -> str:
+    """A path on the command line is from the working folder, and not from the scenario's."""
+    name = os.fspath(file)
+    return name if name.startswith("dataset:") or spec.origin.folder == Path.cwd() else str(expanded(name).absolute())
+
+
+def _with_option(spec: ScenarioSpec, option: str, key: str, value: Any, settings: Settings) -> ScenarioSpec:
+    if key in settings:
+        raise InputError(f"{option} and --set both give {key}. Leave out one of them.")
+    return spec.with_values({key: value})
+
+
+def _with_options(
+    spec: ScenarioSpec, r0: float | None, today: Day | None, share: float | None, settings: Settings
+) -> ScenarioSpec:
+    if isinstance(today, str) and re.fullmatch(r"-?\d{1,7}(\.\d+)?", today):
+        today = float(today)
+    for name, value in (("today", today), ("share", share)):
+        if value is None:
+            continue
+        if spec.given("observed.cases") is None:
+            raise InputError(f"--{name} describes a list of cases. Add --cases FILE, or leave it out.")
+        spec = _with_option(spec, f"--{name}", f"observed.{name}", value, settings)
+    return spec if r0 is None else spec.with_values(r0_setting(spec, r0, settings))
 
 
 def open_fit(source: str, *, settings: Settings | None = None) -> Opened:
@@ -128,17 +251,23 @@ def r0_setting(spec: ScenarioSpec, r0: float, overridden: Collection[str]) -> di
     return {key: {"r0": r0, "of": "typical"}}
 
 
-def read_columns(columns: str | None) -> dict[str, Any]:
-    """Digits give a position, and ``+`` joins the columns of one id."""
+def read_columns(columns: str | Mapping[str, Any] | None) -> dict[str, Any]:
+    """Digits give a position, and ``+`` joins the columns of one id. A role says which file is meant."""
+    if isinstance(columns, Mapping):
+        return {_column_key(role): name for role, name in columns.items()}
     values: dict[str, Any] = {}
     for entry in () if columns is None else columns.split(","):
         role, _, given = (part.strip() for part in entry.partition("="))
-        key = f"network.columns.{role.lower()}"
+        key = _column_key(role.lower())
         names = [name.strip() for name in given.split("+")]
-        if not role.isalpha() or not all(names) or key in values:
+        if not role.replace("_", "").isalpha() or not all(names) or key in values:
             raise InputError(
                 f"--columns {columns}: give each role once, with its column, as in source=2,target=3."
             )
         places = [int(name) if name.isdecimal() and len(name) < 10 else name for name in names]
         values[key] = places if len(places) > 1 else places[0]
     return values
+
+
+def _column_key(role: str) -> str:
+    return f"{'observed' if role in CaseColumns.model_fields else 'network'}.columns.{role}"

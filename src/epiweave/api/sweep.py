@@ -13,6 +13,7 @@ from epiweave.equations.analysis.solve_for_r0 import calibrate
 from epiweave.notices import collect_warnings
 from epiweave.results.provenance import summary_head
 from epiweave.results.result import Result, network_files
+from epiweave.scenario.sections.observed import refuse_observed
 from epiweave.scenario.scenario import Scenario, as_spec
 from epiweave.scenario.sections.sweep import SweepTable
 from epiweave.simulation.execution.dispatch import Execution
@@ -44,6 +45,7 @@ def sweep(
     )
     table = spec.file.sweep or SweepTable()
     with collect_warnings() as warnings, spec.origin.locating():
+        refuse_observed(spec, "sweep")
         design = Design(read_axes(table.vary), table.samples, spec.file.run.seed)
         sweeper = Sweeper(spec, design, table)
         with Execution.open(workers, cluster, checkpoint) as execution:

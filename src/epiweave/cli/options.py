@@ -9,12 +9,15 @@ from epiweave import verbs
 from epiweave.errors import InputError
 from epiweave.papers import NAMES
 
+_OUTBREAK = Annotated[
+    str,
+    Argument(metavar="SCENARIO", help="A scenario file, a bundled example, or a contact file with --disease."),
+]
 SOURCES: dict[verbs.Source, Any] = {
-    verbs.OUTBREAK: Annotated[
-        str,
-        Argument(
-            metavar="SCENARIO", help="A scenario file, a bundled example, or a contact file with --disease."
-        ),
+    verbs.OUTBREAK: _OUTBREAK,
+    verbs.UNDER_WAY: _OUTBREAK,
+    verbs.CASES: Annotated[
+        str, Argument(metavar="CASES", help="A line list, counts by date, or a scenario with [observed].")
     ],
     verbs.NETWORK: Annotated[
         str, Argument(metavar="SOURCE", help="A contact file, a scenario file or a bundled example.")
@@ -34,13 +37,25 @@ SHARED: dict[str, Any] = {
         float | None,
         Option("--r0", metavar="X", help="The disease's R0: how many people a typical case infects."),
     ],
+    "cases": Annotated[
+        str | None, Option(metavar="FILE", help="The line list of an outbreak under way, to begin from today.")
+    ],
+    "contacts": Annotated[
+        str | None, Option(metavar="FILE", help="Who has met whom: a tracing sheet, or any contact file.")
+    ],
+    "today": Annotated[
+        str | None, Option(metavar="DAY", help="The date or day number of the list. [default: its latest]")
+    ],
+    "share": Annotated[
+        float | None, Option("--share", metavar="SHARE", help="The share of cases that are ever listed. [default: 1]")
+    ],
     "people": Annotated[
         Path | None, Option(metavar="FILE", help="A table of people's attributes, ids first.")
     ],
     "columns": Annotated[
         str | None,
         Option(
-            metavar="ROLE=COLUMN,...", help="Which column is which, as in source=h1+m1,target=h2+m2,weight=5."
+            metavar="ROLE=COLUMN,...", help="Which column is which, as in source=h1+m1,target=h2+m2,weight=5, or for cases id=name,onset=3."
         ),
     ],
     "settings": Annotated[

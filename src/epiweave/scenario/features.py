@@ -30,6 +30,7 @@ class Feature(Enum):
     STAYS_UNDER_WAY = "first cases are at random points of their stays"
     DATED_STARTS = "runs begin from an outbreak that is under way"
     VALUES_BY_RUN = "each run has values of its own"
+    OBSERVED = "[observed] lists the cases of an outbreak under way"
 
 
 def features_of(resolved: "ResolvedScenario") -> list[Feature]:
@@ -53,6 +54,7 @@ def features_of(resolved: "ResolvedScenario") -> list[Feature]:
         Feature.STAYS_UNDER_WAY: any(start.elapsed for start in starts),
         Feature.DATED_STARTS: resolved.present is not None,
         Feature.VALUES_BY_RUN: bool(resolved.present and resolved.present.parameters),
+        Feature.OBSERVED: resolved.evidence is not None and resolved.present is None,
     }
     return [feature for feature in Feature if present[feature]]
 

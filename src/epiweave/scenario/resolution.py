@@ -7,6 +7,7 @@ from epiweave.errors import KeyedError
 from epiweave.models.instants import without_instants
 from epiweave.models.values import Values
 from epiweave.networks.contacts import Contacts
+from epiweave.scenario.evidence import read_sheets
 from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.scenario.scenario import Scenario, as_spec
 from epiweave.scenario.sections.demand import read_demand
@@ -27,7 +28,9 @@ def resolve(scenario: Scenario | ScenarioSpec, contacts: Contacts | None = None)
     if file.model is None:
         raise KeyedError(("model",), 'is missing. Add [model] with, say, use = "sir".')
     written = build_model(file.model, file.parameters)
-    contacts = contacts or build_contacts(spec)
+    inputs: dict[str, str] = {}
+    sheets = None if file.observed is None else read_sheets(spec, inputs)
+    contacts = sheets.contacts if sheets else contacts or build_contacts(spec)
     if written.has_rules and contacts.mixed_degree is not None:
         raise KeyedError(("network", "kind"), "threshold rules need links. Use a kind other than well-mixed.")
     parameters, profiles = build_parameters(file.parameters, contacts)
@@ -35,7 +38,6 @@ def resolve(scenario: Scenario | ScenarioSpec, contacts: Contacts | None = None)
     model, parameters = without_instants(written, parameters, file.run.days)
     file.run.check(contacts)
     traits, trait_formulas = read_traits(file.traits, written, contacts, formulas)
-    inputs: dict[str, str] = {}
     setting = Setting(model, contacts, file.network.churn if file.network else 0, file.run.days)
     resolved = ResolvedScenario(
         title=file.title or bundle.get("title", "Outbreak"),
@@ -48,7 +50,7 @@ def resolve(scenario: Scenario | ScenarioSpec, contacts: Contacts | None = None)
         infectiousness=traits["infectiousness"],
         resistance=traits["resistance"],
         trait_formulas=trait_formulas,
-        starts=read_starts(file.start, written, contacts, formulas),
+        starts=() if sheets else read_starts(file.start, written, contacts, formulas),
         days=file.run.days,
         runs=file.run.runs,
         seed=file.run.seed,
@@ -60,6 +62,7 @@ def resolve(scenario: Scenario | ScenarioSpec, contacts: Contacts | None = None)
         method=file.solve.method,
         calibration=read_calibration(file.parameters, written, is_disease=bundle.get("kind") == "disease"),
         sources={name: source for name, source in bundle.get("sources", {}).items() if name not in own},
+        evidence=sheets.evidence(spec, model) if sheets else None,
     )
     of_fit = file.fit.formulas(file.parameters) if file.fit else []
     check_use(own, formulas, written.expressions() + of_fit, is_bundled=bool(bundle))

@@ -15,6 +15,7 @@ from epiweave.models.expressions import Expression
 from epiweave.models.model import Model
 from epiweave.models.parameters import Parameters
 from epiweave.networks.contacts import Contacts
+from epiweave.scenario.observations import Evidence
 from epiweave.scenario.present import Present
 
 Method = Literal["mean-field", "euler", "pairs"]
@@ -81,6 +82,8 @@ class ResolvedScenario:
     sources: Mapping[str, str] = field(default_factory=dict)
     trait_formulas: Mapping[str, Expression] = field(default_factory=dict)
     """Of the traits that are the same for everyone."""
+    evidence: Evidence | None = None
+    """What is known of an outbreak under way. There are then no ``starts``."""
     present: Present | None = None
     """If given, run r begins from its draw ``r % draws``, and not from ``starts``."""
 

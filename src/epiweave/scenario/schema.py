@@ -11,6 +11,7 @@ from epiweave.scenario.sections.demand import DemandTable
 from epiweave.scenario.sections.fit import FitTable
 from epiweave.scenario.sections.model import ModelTable
 from epiweave.scenario.sections.network import NetworkTable
+from epiweave.scenario.sections.observed import ObservedTable
 from epiweave.scenario.sections.parameters import Parameter
 from epiweave.scenario.sections.run import RunTable
 from epiweave.scenario.sections.solve import SolveTable
@@ -30,6 +31,7 @@ class ScenarioFile(Section):
     parameters: dict[str, Parameter] = Field(default_factory=dict)
     traits: Traits = Field(default_factory=Traits)
     start: dict[str, StartEntry] | None = None
+    observed: ObservedTable | None = None
     strategies: Annotated[list[StrategyTable], Field(max_length=limits.STRATEGIES)] = Field(
         default_factory=list
     )

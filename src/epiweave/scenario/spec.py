@@ -35,6 +35,8 @@ class Origin:
     text: str = ""
     changed: tuple[str, ...] = ()
     """Keys that were set after reading, and so have no line."""
+    frames: Mapping[str, TextTable] = field(default_factory=dict)
+    """Tables that were handed over in Python, by the names that stand for them."""
 
     def locate(self, name: str) -> Path:
         """The file that a path in the scenario means."""
@@ -46,6 +48,8 @@ class Origin:
         def read(name: str) -> TextTable:
             from epiweave.tables.files import read_table
 
+            if name in self.frames:
+                return self.frames[name]
             path = self.locate(name)
             table = read_table(path)
             checksums[str(path.resolve())] = table.checksum
@@ -106,7 +110,10 @@ class ScenarioSpec:
             for name in ("model", "parameters"):
                 if isinstance(own := tables.get(name, {}), dict):
                     tables[name] = bundle[name] | own
-            tables.setdefault("start", bundle["start"])
+            if not isinstance(tables.get("observed"), dict):
+                tables.setdefault("start", bundle["start"])
+            elif "observed" in bundle:
+                tables["observed"] = bundle["observed"] | tables["observed"]
         return tables
 
     def with_full_paths(self, tables: Mapping[str, Any]) -> dict[str, Any]:
@@ -145,7 +152,7 @@ class ScenarioSpec:
 
 
 def _with_full_paths(given: Any, validated: Any, origin: Origin) -> Any:
-    if isinstance(validated, PathText) and not given.startswith(PREFIX):
+    if isinstance(validated, PathText) and not given.startswith(PREFIX) and given not in origin.frames:
         return str(origin.locate(given).resolve())
     if isinstance(validated, list):
         return [_with_full_paths(*pair, origin) for pair in zip(given, validated, strict=True)]

@@ -1,6 +1,7 @@
 """Dates and times in the usual spellings, with one order of day and month for a whole column."""
 
 import re
+from collections.abc import Iterable
 from datetime import UTC, datetime
 from functools import partial
 
@@ -96,9 +97,9 @@ def _moments(
 ) -> tuple[list[datetime | None], str]:
     """Each distinct cell's moment, and words for the order of day and month where that mattered."""
     if day_first is None:
-        pairs = [(int(parts.get("left", 0)), int(parts.get("right", 0))) for parts in cells]
-        telling = [left > 12 for left, right in pairs if (left > 12) != (right > 12)]
-        if not telling:
+        pairs = _pairs(cells)
+        day_first = _order(pairs)
+        if day_first is None:
             _refuse(
                 table,
                 column,
@@ -106,13 +107,27 @@ def _moments(
                 f"is ambiguous: it could have the day or the month first. Give --set {option}=true for the day, "
                 f"or --set {option}=false for the month; or write it like 2014-03-22.",
             )
-        day_first = 2 * sum(telling) >= len(telling)
+            day_first = True
     order = f" with the {'day' if day_first else 'month'} first" if any("left" in p for p in cells) else ""
     if order:
         warn(f"{table.name}: dates were read{order}.")
     if any(len(parts.get("year", "")) == 2 for parts in cells):
         warn(f"{table.name}: years of two digits were taken to lie between 1969 and 2068.")
     return [_moment(parts, day_first) if parts else None for parts in cells], order
+
+
+def day_first_in(texts: Iterable[str]) -> bool | None:
+    """Whether these dates have the day before the month, if any of them shows it."""
+    return _order(_pairs(map(_parts, texts)))
+
+
+def _pairs(cells: Iterable[_Parts]) -> list[tuple[int, int]]:
+    return [(int(parts.get("left", 0)), int(parts.get("right", 0))) for parts in cells]
+
+
+def _order(pairs: list[tuple[int, int]]) -> bool | None:
+    telling = [left > 12 for left, right in pairs if (left > 12) != (right > 12)]
+    return 2 * sum(telling) >= len(telling) if telling else None
 
 
 def _parts(text: str) -> _Parts:

@@ -63,6 +63,11 @@ def members_of(path: Path) -> tuple[list[Member], str]:
 
 def table_of(name: str, members: list[Member]) -> TextTable:
     """The one table in a file's members. Several that have the same header are read as one."""
+    tables = tables_of(name, members)
+    return tables[0] if len(tables) == 1 else _join(name, tables)
+
+
+def tables_of(name: str, members: list[Member]) -> list[TextTable]:
     notes = [member.name for member in members if _README.match(PurePosixPath(member.name).name)]
     if 0 < len(notes) < len(members):
         warn(f"{name}: skipped {', '.join(notes)}, as notes rather than data.")
@@ -74,7 +79,7 @@ def table_of(name: str, members: list[Member]) -> TextTable:
         for table in parsed:
             steps = [file] * (len(members) > 1) + [table.part] * (len(parsed) > 1)
             tables.append(replace(table, part="#".join(steps)))
-    return tables[0] if len(tables) == 1 else _join(name, tables)
+    return tables
 
 
 def _parse(member: Member) -> list[TextTable]:

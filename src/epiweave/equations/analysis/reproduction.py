@@ -22,6 +22,7 @@ _ALLOWED_FOR = frozenset(
         Feature.WELL_MIXED,
         Feature.STAYS_UNDER_WAY,
         Feature.DATED_STARTS,
+        Feature.OBSERVED,
     }
 )
 _OMISSIONS = {

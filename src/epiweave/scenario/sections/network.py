@@ -80,9 +80,13 @@ def build_contacts(scenario: "ScenarioSpec") -> Contacts:
 def _read(scenario: "ScenarioSpec", table: NetworkTable) -> Contacts:
     from epiweave.networks.edge_lists.reading import read_contacts
 
-    locate = scenario.origin.locate
+    locate, files = scenario.origin.locate, listed(table.file)
+    if scenario.file.observed:
+        from epiweave.scenario.workbooks import sheet_for
+
+        files = [sheet_for(scenario, "contacts", name) for name in files]
     return read_contacts(
-        [locate(name) for name in listed(table.file)],
+        [locate(name) for name in files],
         people=locate(table.people) if table.people else None,
         columns=table.columns.model_dump(exclude_none=True) if table.columns else None,
         reciprocal=table.reciprocal,

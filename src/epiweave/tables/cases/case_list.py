@@ -1,8 +1,12 @@
 """The known cases of an outbreak, as arrays."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
 
 from epiweave.arrays import Array, Flags, Floats, Ints
+from epiweave.errors import InputError
+from epiweave.tables.counts.hints import some
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,3 +39,24 @@ class CaseList:
     """The row of whoever is known to have infected each case, or -1."""
     imported: Flags
     """Whether the list says that the case was infected elsewhere."""
+    is_counts: bool = False
+    """Whether the file holds counts, and not a row for each case."""
+
+    def take(self, rows: Flags | Ints) -> "CaseList":
+        """Some rows. An infector who is not among them becomes unknown."""
+        arrays = {each.name: getattr(self, each.name) for each in fields(self)}
+        taken = {name: array[rows] for name, array in arrays.items() if isinstance(array, np.ndarray)}
+        moved = np.full(len(self.lines) + 1, -1)
+        moved[:-1][rows] = np.arange(len(taken["lines"]))
+        taken["infector"] = moved[taken["infector"]]
+        return replace(self, **taken)  # type: ignore[arg-type]
+
+    def naming(self, rows: Flags) -> str:
+        """The first few flagged rows, as in "lines 3 (ben), 7 (cai)"."""
+        places = np.flatnonzero(rows)
+        names = [f"{self.lines[at]}" + ("" if self.ids is None else f" ({self.ids[at]})") for at in places]
+        names = list(dict.fromkeys(names))
+        return f"{self.line_word}{'s' * (len(names) > 1)} {some(names)}"
+
+    def fault(self, rows: Flags, problem: str) -> InputError:
+        return InputError(f"{self.name}, {self.naming(rows)}: {problem}")

@@ -36,9 +36,9 @@ def read_line_list(
     """Every location runs to the end of the whole list, since a day without a row had no case."""
     if any(kind == "present" for _, kind in wanted):
         raise KeyedError(("fit", "observe"), "a line list gives new or total counts, not those present.")
-    table = table.take(_cases(table, rows))
+    table = table.take(real_cases(table, rows))
     kept = chosen(table, rows.where)
-    _of_negative_tests(table, kept)
+    doubt_negative_tests(table, kept)
     strict = location is None and not rows.where
     every = [_times(table, time, rows, kept, strict=strict) for time, _ in wanted]
     joined = replace(table, lines=np.tile(table.lines, len(every)), sources=None)
@@ -62,7 +62,7 @@ def read_line_list(
     }
 
 
-def _cases(table: TextTable, rows: Rows) -> Flags:
+def real_cases(table: TextTable, rows: Rows) -> Flags:
     """Exports keep the records that were discarded or deleted. A column that `where` names is the user's to judge."""
     kept = np.ones(len(table.lines), dtype=bool)
     asked = {find_column(table, name, ("fit", "where", name)) for name in rows.where}
@@ -79,7 +79,7 @@ def _cases(table: TextTable, rows: Rows) -> Flags:
     return kept
 
 
-def _of_negative_tests(table: TextTable, kept: Flags) -> None:
+def doubt_negative_tests(table: TextTable, kept: Flags) -> None:
     """They are counted, since a case can be defined without a test; but a laboratory's list is mostly of others."""
     for place in named(table, headings.TEST_RESULT):
         column, name = table.columns[place], label(table, place)

@@ -1,0 +1,191 @@
+"""The ``[observed]`` table: what is known of an outbreak that is under way."""
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from epiweave import limits
+from epiweave.arrays import Floats
+from epiweave.errors import KeyedError
+from epiweave.fields import (
+    AS_TABLE,
+    AS_VALUE,
+    Column,
+    FilePath,
+    Id,
+    NonNegative,
+    OneOrMore,
+    Section,
+    Share,
+    Whole,
+    by_shape,
+    listed,
+)
+from epiweave.models.durations import Distribution, Law
+from epiweave.scenario.observations import Observations, SerialInterval
+from epiweave.scenario.sections.fit import Day, Weeks
+from epiweave.tables.counts.calendar import read_day, said
+from epiweave.tables.counts.series import WeekColumns
+
+if TYPE_CHECKING:
+    from epiweave.scenario.spec import ScenarioSpec
+    from epiweave.tables.cases.case_list import CaseList
+
+Positive = Annotated[float, Field(gt=0)]
+_LONGEST_DELAY = 365
+_LATE = 1e-4
+"""The share of cases, at the far end of a delay, that is taken to be listed on its last day."""
+
+
+class CaseColumns(Section):
+    """An empty name says that the sheet has no such column."""
+
+    id: Column | None = None
+    onset: (
+        Annotated[
+            Annotated[Column, AS_VALUE] | Annotated[Weeks, AS_TABLE],
+            by_shape('a column, or { year = "YEAR", week = "WEEK", calendar = "mmwr" }'),
+        ]
+        | None
+    ) = None
+    reported: Column | None = None
+    outcome: Column | None = None
+    outcome_date: Column | None = None
+    infector: Column | None = None
+    imported: Column | None = None
+    count: Column | None = None
+    total: Column | None = None
+
+
+class Delay(Section):
+    dist: Literal["fixed", "exponential", "gamma", "lognormal", "weibull", "normal"]
+    mean: Annotated[float, Field(ge=0, le=_LONGEST_DELAY)]
+    sd: Annotated[float, Field(ge=0, le=_LONGEST_DELAY)] | None = None
+
+
+class Interval(Section):
+    mean: Annotated[float, Field(gt=0, le=_LONGEST_DELAY)]
+    sd: Annotated[float, Field(gt=0, le=_LONGEST_DELAY)]
+
+
+class ObservedTable(Section):
+    cases: FilePath
+    columns: CaseColumns = Field(default_factory=CaseColumns)
+    day_first: bool | None = None
+    where: dict[str, OneOrMore[Id]] = Field(default_factory=dict)
+    state: str | None = None
+    today: Day | None = None
+    share: Annotated[float, Field(gt=0, le=1)] = 1
+    delay: (
+        Annotated[
+            Annotated[float, Field(ge=0, le=_LONGEST_DELAY), AS_VALUE] | Annotated[Delay, AS_TABLE],
+            by_shape("a number of days, or { dist, mean, sd }"),
+        ]
+        | None
+    ) = None
+    since: Day | None = None
+    imports: NonNegative | None = None
+    contact_dates: bool = True
+    tests: FilePath | None = None
+    sensitivity: (
+        Annotated[
+            Annotated[Share, AS_VALUE] | Annotated[dict[str, Share], Field(min_length=1), AS_TABLE],
+            by_shape("a chance, or a table by state such as { E = 0.5, I = 0.9 }"),
+        ]
+        | None
+    ) = None
+    specificity: Share = 1
+    serial_interval: Interval | None = None
+    window: Annotated[Whole, Field(ge=1, le=limits.DAYS)] | None = None
+    r: NonNegative | None = None
+    dispersion: Positive | None = None
+
+
+def observed_table(spec: "ScenarioSpec") -> ObservedTable:
+    if spec.file.observed is None:
+        raise KeyedError(("observed",), 'is missing. Add [observed] with, say, cases = "cases.csv".')
+    return spec.file.observed
+
+
+def refuse_observed(spec: "ScenarioSpec", verb: str) -> None:
+    if spec.given("observed") is not None:
+        problem = f"{verb} cannot begin from an outbreak under way. Use assess, run or plan, or remove [observed]."
+        raise KeyedError(("observed",), problem)
+
+
+def read_observations(
+    spec: "ScenarioSpec", inputs: dict[str, str], people: Callable[[str], bool] | None = None
+) -> Observations:
+    """It needs neither a model nor a network, and notes the checksum of what it reads in ``inputs``.
+
+    ``people`` says whether an id is in the contacts, where there are some.
+    """
+    from epiweave.tables.cases.as_of import as_of, latest_day
+    from epiweave.tables.cases.reading import read_cases
+    from epiweave.tables.cases.roles import Reading
+    from epiweave.scenario.workbooks import sheet_for
+
+    table = observed_table(spec)
+    reading = Reading(
+        columns={
+            role: WeekColumns(name.year, name.week, name.calendar) if isinstance(name, Weeks) else name
+            for role, name in table.columns
+            if name is not None
+        },
+        day_first=table.day_first,
+        where={name: listed(values) for name, values in table.where.items()},
+        dated=not isinstance(table.today, float) and not isinstance(table.since, float),
+        people=people,
+    )
+    cases = read_cases(spec.origin.table_reader(inputs)(sheet_for(spec, "cases", table.cases)), reading)
+    today = latest_day(cases) if table.today is None else _day(table.today, cases, "today")
+    cases = as_of(cases, today)
+    interval = table.serial_interval
+    return Observations(
+        cases=cases,
+        today=today,
+        share=table.share,
+        delay=None if table.delay is None else _listed_within(table.delay),
+        since=None if table.since is None else _since(table.since, cases),
+        imports=table.imports,
+        serial_interval=interval and SerialInterval(interval.mean, interval.sd),
+        window=table.window,
+        r=table.r,
+        dispersion=table.dispersion,
+    )
+
+
+def _day(given: str | float, cases: "CaseList", name: str) -> float:
+    day = read_day(given, cases.dated, ("observed", name))
+    if abs(day - np.nanmin(cases.onset)) > limits.DAYS:
+        raise KeyedError(("observed", name), f"is over {limits.DAYS:,} days from the first case. Check it.")
+    return float(math.floor(day))
+
+
+def _since(given: str | float, cases: "CaseList") -> float:
+    since = _day(given, cases, "since")
+    if (early := (np.fmin(cases.onset, cases.reported) <= since) & (cases.counts > 0)).any():
+        raise cases.fault(
+            early,
+            f"the onset is not after {said(since, cases.dated)}, when observed.since says that nobody was "
+            "infected. Give an earlier day, or leave it out.",
+        )
+    return since
+
+
+def _listed_within(delay: float | Delay) -> Floats:
+    """Each delay goes to its nearest whole day."""
+    if not isinstance(delay, Delay):
+        delay = Delay(dist="fixed", mean=delay)
+    law = Law[delay.dist.upper()]
+    if delay.sd is None and law not in (Law.FIXED, Law.EXPONENTIAL):
+        raise KeyedError(("observed", "delay", "sd"), f"is missing. A {delay.dist} duration needs mean and sd.")
+    if delay.mean == 0:
+        return np.ones(1)
+    spread = Distribution.from_moments(law, np.array(delay.mean), np.array(delay.sd or 0.0))
+    # Just short of the half, so that a fixed delay of 2.5 days rounds up.
+    later = spread.survival(np.arange(_LONGEST_DELAY) + 0.5 - 1e-9)
+    return np.append(1 - later[later > _LATE], 1.0)

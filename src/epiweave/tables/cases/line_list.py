@@ -1,0 +1,208 @@
+"""A line list, case by case."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from epiweave.arrays import Array, Flags, Floats, Ints
+from epiweave.errors import InputError, KeyedError
+from epiweave.notices import warn
+from epiweave.tables.cases import headings
+from epiweave.tables.cases.case_list import CaseList
+from epiweave.tables.cases.days import order_of_dates, read_days
+from epiweave.tables.cases.names import id_key
+from epiweave.tables.cases.outcomes import read_outcomes, saying
+from epiweave.tables.cases.roles import KEY, Reading, Roles, best_ids, id_columns
+from epiweave.tables.counts import headings as usual
+from epiweave.tables.counts import hints
+from epiweave.tables.counts.calendar import said
+from epiweave.tables.counts.columns import label, missing
+from epiweave.tables.counts.line_lists import doubt_negative_tests, real_cases
+from epiweave.tables.counts.series import Rows, WeekColumns
+from epiweave.tables.counts.time_columns import TimeColumns, find_time
+from epiweave.tables.counts.times import Times
+from epiweave.tables.table import Column, TextTable
+
+_NOBODY = re.compile(r"(?i)-\d+(\.0)?|0(\.0)?|(index|primary|first)( case)?|import.*|inconnue?|desconocido")
+
+
+def read_line_list(table: TextTable, reading: Reading) -> CaseList:
+    table = table.take(real_cases(table, Rows(where=reading.where)))
+    size, day_first = len(table.lines), order_of_dates(table, reading.day_first)
+    doubt_negative_tests(table, np.ones(size, dtype=bool))
+    roles = Roles(table, reading.columns)
+    onset, is_onset = _onsets(roles, reading, day_first)
+
+    def days_in(role: str, place: int | None) -> Floats:
+        times = None if place is None else read_days(table, TimeColumns(place), day_first)
+        if times and times.dated != onset.dated:
+            kinds = ("day numbers", "dates")
+            problem = f"has {kinds[times.dated]}, but the onsets are {kinds[onset.dated]}. Give both in one way."
+            raise KeyedError((*KEY, role), problem)
+        return times.days if times else np.full(size, np.nan)
+
+    reports = roles.times(headings.REPORT, onset.dated) if is_onset else []
+    reported = days_in("reported", roles.take("reported", reports) if is_onset else None)
+    outcomes = read_outcomes(roles, onset.dated, days_in)
+    ids, infector, is_from_abroad = _people(roles, reading)
+    cases = CaseList(
+        name=table.name,
+        line_word=table.line_word,
+        lines=table.lines,
+        ids=ids,
+        counts=np.ones(size, dtype=np.int64),
+        dated=onset.dated,
+        period=1 if onset.lengths is None else 7,
+        onset=onset.days,
+        reported=reported,
+        died=outcomes.died,
+        recovered=outcomes.recovered,
+        outcome_day=outcomes.days,
+        has_outcomes=outcomes.recorded,
+        infector=infector,
+        imported=_imported(roles) | is_from_abroad,
+    )
+    roles.say("a line list")
+    if not is_onset or cases.period > 1:  # someone may die before they are reported, or before the week ends
+        cases = replace(cases, outcome_day=np.where(cases.outcome_day < cases.onset, cases.onset, cases.outcome_day))
+    _check(cases)
+    return cases
+
+
+def _onsets(roles: Roles, reading: Reading, day_first: bool | None) -> tuple[Times, bool]:
+    """The days of onset, or of the nearest event that the list has; and whether they are the onsets."""
+    table, kinds = roles.table, (False, True) if reading.dated is False else (True, False)
+
+    def first(*meanings: usual.Meaning) -> list[int]:
+        return [at for meaning in meanings for dated in kinds for at in roles.times(meaning, dated)]
+
+    def is_other(place: int) -> bool:
+        return usual.OTHER_TIME(table.first[place]) or headings.DEATH(table.first[place])
+
+    onsets = [at for at in first(headings.ONSET) if not usual.COUNTS(table.first[at])]
+    others = [roles.places["reported"]] if "reported" in roles.places else []
+    others += [at for at in first(headings.REPORT, usual.EVENT, headings.TIME) if not is_other(at)]
+    place = roles.take("onset", onsets or others)
+    if place is None:
+        names = hints.some([label(table, at) for at in range(len(table.first))], 20)
+        raise InputError(
+            f"{table.name}: which column holds the day on which each case fell ill? Give --columns onset=NAME, "
+            f"with one of: {names}."
+        )
+    given = reading.columns.get("onset")
+    times = read_days(table, find_time(table, given if isinstance(given, WeekColumns) else place + 1), day_first)
+    if times is None:
+        raise InputError(f"{table.name}: no row has a '{label(table, place)}'. Fill in the onsets.")
+    if times.lengths is not None and np.nanmax(np.abs(times.lengths - 7)) > 0:
+        raise InputError(f"{table.name}: '{label(table, place)}' is too coarse. Give each onset's day or week.")
+    is_onset = bool(onsets or given)
+    if not is_onset and not re.fullmatch(r"(?i)da(te|y)", table.first[place]):
+        warn(
+            f"{table.name}: has no onsets, so '{label(table, place)}' stands for them. All that follows from it "
+            "is late by the time from onset to that day."
+        )
+    return times, is_onset or re.fullmatch(r"(?i)da(te|y)", table.first[place]) is not None
+
+
+def _people(roles: Roles, reading: Reading) -> tuple[Array | None, Ints, Flags]:
+    """The ids, the row of each infector, and whether the infector is given as "imported"."""
+    table, size = roles.table, len(roles.table.lines)
+    candidates = id_columns(roles)
+    keys = {id_key(text) for _, column in candidates for text in column.texts[column.texts != ""]}
+
+    def known_in(place: int) -> int:
+        return sum(id_key(text) in keys for text in table.columns[place].texts)
+
+    # A 'source' that is no case may be a funeral, or the newspaper that told of it.
+    named = [at for at in roles.free(headings.INFECTOR) if known_in(at) or "infect" in table.first[at].lower()]
+    source = roles.take("infector", sorted(named, key=known_in, reverse=True) if candidates else ())
+    nobody = np.full(size, -1), np.zeros(size, dtype=bool)
+    if (best := best_ids(candidates, reading.people)) is None:
+        if source is not None:
+            raise KeyedError((*KEY, "id"), "is needed, to find the infectors among the cases. Name it.")
+        return None, *nobody
+    place, column = best
+    is_sure = "id" in roles.given or headings.CASE_ID(table.first[place])
+    if not (is_sure or reading.people or source is not None) and _repeats(column).any():
+        problem = f"'{label(table, place)}' is repeated, and each row was counted. Remove those of one case."
+        warn(str(table.fault(int(_repeats(column).argmax()), problem)))
+        return None, *nobody
+    roles.take("id", [place])
+    ids = column.texts[column.codes]
+    if (blank := ids == "").any():
+        ids[blank] = [f"({table.line_word} {line})" for line in table.lines[blank]]
+        problem = f"this case has no id ({blank.sum():,} such in all), and so can be matched with no other row."
+        warn(str(table.fault(int(blank.argmax()), problem)))
+    if source is None:
+        return ids, *nobody
+    rows = max((_rows_of(table.columns[source], each) for _, each in [best, *candidates]), key=_matches)
+    _say_unknown_infectors(table, source, rows)
+    return ids, rows, saying(table.columns[source], headings.IMPORTED) & (rows < 0)
+
+
+def _keys(column: Column) -> Array:
+    return np.array([id_key(text) for text in column.texts], dtype=object)[column.codes]
+
+
+def _repeats(column: Column) -> Flags:
+    keys = _keys(column)
+    return np.asarray(pd.Series(keys).duplicated(keep=False).to_numpy() & (keys != ""))
+
+
+def _rows_of(wanted: Column, ids: Column) -> Ints:
+    """Namesakes are nobody, since it is not known which of them is meant."""
+    keys = _keys(ids)
+    single = np.flatnonzero(~_repeats(ids) & (keys != ""))
+    return np.asarray(np.append(single, -1)[pd.Index(keys[single]).get_indexer(pd.Index(_keys(wanted)))])
+
+
+def _matches(rows: Ints) -> int:
+    return int((rows >= 0).sum())
+
+
+def _say_unknown_infectors(table: TextTable, place: int, rows: Ints) -> None:
+    column = table.columns[place]
+    strangers = (rows < 0) & ~missing(column) & ~saying(column, lambda text: bool(_NOBODY.fullmatch(text)))
+    if strangers.any():
+        names = hints.some([f"'{text}'" for text in column.take(strangers).texts], 4)
+        problem = f"no case has the id {names}, so that infector is unknown. If it is a case, give it a row."
+        warn(str(table.fault(int(strangers.argmax()), problem)))
+
+
+def _imported(roles: Roles) -> Flags:
+    table = roles.table
+    worded = [at for at in roles.free(headings.ORIGIN) if saying(table.columns[at], _is_imported).any()]
+    place = roles.take("imported", roles.free(headings.IMPORTED) + worded)
+    if place is None:
+        return np.zeros(len(table.lines), dtype=bool)
+    return saying(table.columns[place], lambda text: headings.YES(text) or _is_imported(text))
+
+
+def _is_imported(text: str) -> bool:
+    return headings.IMPORTED(text) and not re.search(r"(?i)\b(not?|non)\b|related|linked|contact", text)
+
+
+def _check(cases: CaseList) -> None:
+    if cases.ids is not None and (repeats := _repeats(Column.of(cases.ids))).any():
+        raise cases.fault(repeats, "an id is repeated. Keep one row for each case, or give each its own id.")
+    for days, what in ((cases.reported, "report"), (cases.outcome_day, "outcome")):
+        if (early := days <= cases.onset - cases.period).any():
+            row = int(early.argmax())
+            raise cases.fault(
+                early,
+                f"the onset ({said(cases.onset[row], cases.dated)}) is after the {what} "
+                f"({said(days[row], cases.dated)}). Correct the one that is wrong, or leave it blank.",
+            )
+    if (own := cases.infector == np.arange(len(cases.lines))).any():
+        raise cases.fault(own, "a case is its own infector. Name another, or leave it blank.")
+    # After as many steps back as there are cases, only a circle has not ended.
+    earlier = np.append(cases.infector, -1)
+    for _ in range(len(earlier).bit_length()):
+        earlier = earlier[earlier]
+    if (earlier >= 0).any():
+        raise cases.fault(
+            np.isin(np.arange(len(cases.lines)), earlier),
+            "these cases infect each other in a circle. Leave the infector of the first of them blank.",
+        )
