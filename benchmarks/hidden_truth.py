@@ -169,7 +169,7 @@ def further_cases(
     spent = np.maximum(truth.now - truth.onset, 0) * truth.infected_now
     periods = disease.stays(disease.infectious, generator.random((runs, size)), spent) - spent
     carriers = np.flatnonzero(truth.infected_now)
-    is_open = {name: truth.infected == np.inf for name in vaccinated}
+    is_open = dict.fromkeys(vaccinated, truth.infected == np.inf)
     for name, people in vaccinated.items():
         is_open[name][np.asarray(people, int)] = False
     counts = {name: np.zeros(runs, int) for name in vaccinated}

@@ -24,8 +24,8 @@ from epiweave.results.provenance import summary_head
 from epiweave.results.result import Result
 from epiweave.scenario.resolution import standalone
 from epiweave.scenario.resolved import ResolvedScenario
-from epiweave.scenario.sections.observed import refuse_observed
 from epiweave.scenario.scenario import Scenario, as_spec
+from epiweave.scenario.sections.observed import refuse_observed
 from epiweave.scenario.spec import ScenarioSpec
 from epiweave.simulation.execution.threads import thread_count
 from epiweave.summaries.fit import Findings, FitSummary

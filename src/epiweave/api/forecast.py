@@ -19,9 +19,9 @@ from epiweave.forecasting.regions import Region, read_regions, usual_series
 from epiweave.forecasting.tables import Forecast
 from epiweave.notices import collect_warnings, progress, warn
 from epiweave.results.result import Result
-from epiweave.scenario.sections.observed import refuse_observed
 from epiweave.scenario.scenario import Scenario, as_spec
 from epiweave.scenario.schema import FORMAT
+from epiweave.scenario.sections.observed import refuse_observed
 from epiweave.scenario.spec import ScenarioSpec
 from epiweave.summaries.forecast import BacktestRecord, ForecastSummary
 from epiweave.tables.counts import headings

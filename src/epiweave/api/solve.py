@@ -18,8 +18,8 @@ from epiweave.notices import collect_warnings
 from epiweave.results.provenance import summary_head
 from epiweave.results.result import Result
 from epiweave.scenario.resolution import resolve
-from epiweave.scenario.sections.observed import refuse_observed
 from epiweave.scenario.scenario import Scenario, as_spec
+from epiweave.scenario.sections.observed import refuse_observed
 from epiweave.scenario.spec import ScenarioSpec
 from epiweave.summaries.solve import SolvedStrategy, SolveSummary
 

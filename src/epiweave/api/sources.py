@@ -3,9 +3,9 @@
 import math
 import os
 import re
-from datetime import date
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -180,7 +180,11 @@ def _sheets_of(spec: ScenarioSpec) -> Collection[str]:
 def _from_here(file: str | os.PathLike[str], spec: ScenarioSpec) -> str:
     """A path on the command line is from the working folder, and not from the scenario's."""
     name = os.fspath(file)
-    return name if name.startswith("dataset:") or spec.origin.folder == Path.cwd() else str(expanded(name).absolute())
+    return (
+        name
+        if name.startswith("dataset:") or spec.origin.folder == Path.cwd()
+        else str(expanded(name).absolute())
+    )
 
 
 def _with_option(spec: ScenarioSpec, option: str, key: str, value: Any, settings: Settings) -> ScenarioSpec:

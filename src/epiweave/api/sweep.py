@@ -13,8 +13,8 @@ from epiweave.equations.analysis.solve_for_r0 import calibrate
 from epiweave.notices import collect_warnings
 from epiweave.results.provenance import summary_head
 from epiweave.results.result import Result, network_files
-from epiweave.scenario.sections.observed import refuse_observed
 from epiweave.scenario.scenario import Scenario, as_spec
+from epiweave.scenario.sections.observed import refuse_observed
 from epiweave.scenario.sections.sweep import SweepTable
 from epiweave.simulation.execution.dispatch import Execution
 from epiweave.summaries.sweep import SweepSettings, SweepSummary

@@ -11,7 +11,9 @@ from epiweave.papers import NAMES
 
 _OUTBREAK = Annotated[
     str,
-    Argument(metavar="SCENARIO", help="A scenario file, a bundled example, or a contact file with --disease."),
+    Argument(
+        metavar="SCENARIO", help="A scenario file, a bundled example, or a contact file with --disease."
+    ),
 ]
 SOURCES: dict[verbs.Source, Any] = {
     verbs.OUTBREAK: _OUTBREAK,
@@ -38,7 +40,8 @@ SHARED: dict[str, Any] = {
         Option("--r0", metavar="X", help="The disease's R0: how many people a typical case infects."),
     ],
     "cases": Annotated[
-        str | None, Option(metavar="FILE", help="The line list of an outbreak under way, to begin from today.")
+        str | None,
+        Option(metavar="FILE", help="The line list of an outbreak under way, to begin from today."),
     ],
     "contacts": Annotated[
         str | None, Option(metavar="FILE", help="Who has met whom: a tracing sheet, or any contact file.")
@@ -47,7 +50,8 @@ SHARED: dict[str, Any] = {
         str | None, Option(metavar="DAY", help="The date or day number of the list. [default: its latest]")
     ],
     "share": Annotated[
-        float | None, Option("--share", metavar="SHARE", help="The share of cases that are ever listed. [default: 1]")
+        float | None,
+        Option("--share", metavar="SHARE", help="The share of cases that are ever listed. [default: 1]"),
     ],
     "people": Annotated[
         Path | None, Option(metavar="FILE", help="A table of people's attributes, ids first.")
@@ -55,7 +59,8 @@ SHARED: dict[str, Any] = {
     "columns": Annotated[
         str | None,
         Option(
-            metavar="ROLE=COLUMN,...", help="Which column is which, as in source=h1+m1,target=h2+m2,weight=5, or for cases id=name,onset=3."
+            metavar="ROLE=COLUMN,...",
+            help="Which column is which, as in source=h1+m1,target=h2+m2,weight=5, or for cases onset=3.",
         ),
     ],
     "settings": Annotated[

@@ -36,13 +36,21 @@ class Sheets:
         if results is not None:
             source = results.table
             chances = _chances(table, model)
-            tests = Tests(self.tested, results.days, results.positive, chances, source.name, source.line_word, source.lines)
+            tests = Tests(
+                self.tested,
+                results.days,
+                results.positive,
+                chances,
+                source.name,
+                source.line_word,
+                source.lines,
+            )
         return Evidence(self.observations, onset_state(table, model), self.people, tests)
 
 
 def read_sheets(spec: ScenarioSpec, inputs: dict[str, str]) -> Sheets:
-    from epiweave.tables.cases.lab_results import read_lab_results
     from epiweave.scenario.workbooks import sheet_for
+    from epiweave.tables.cases.lab_results import read_lab_results
 
     table, contacts = observed_table(spec), build_contacts(spec)
     observations = read_observations(spec, inputs)
@@ -68,7 +76,9 @@ def onset_state(table: ObservedTable, model: Model) -> int:
     if table.state is not None:
         state = find_state(table.state, model.states, key)
         if state == 0 or state not in model.ever_reachable(0):
-            raise KeyedError(key, f"is {table.state}, which no infection leads to. Name the state of the ill.")
+            raise KeyedError(
+                key, f"is {table.state}, which no infection leads to. Name the state of the ill."
+            )
         return state
     # The first to be reached after infection, whatever the order of the states.
     reached = sorted({state for each in model.transmissions for state in each.shares})
@@ -76,7 +86,9 @@ def onset_state(table: ObservedTable, model: Model) -> int:
         if state in model.infectious:
             return state
         reached += sorted({to for each in model.exits(state) for to in each.shares} - set(reached))
-    raise KeyedError(key, "is missing, and no infection leads to a state that transmits. Name the state of the ill.")
+    raise KeyedError(
+        key, "is missing, and no infection leads to a state that transmits. Name the state of the ill."
+    )
 
 
 def _chances(table: ObservedTable, model: Model) -> Floats:

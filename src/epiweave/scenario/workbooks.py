@@ -19,7 +19,9 @@ if TYPE_CHECKING:
     from epiweave.scenario.spec import Origin, ScenarioSpec
 
 _TITLES = {
-    "tests": Meaning(r"tests?|testing|labs?|labo\w*|results?|resulta\w+|pcr|samples?|specimens?|pruebas|testes"),
+    "tests": Meaning(
+        r"tests?|testing|labs?|labo\w*|results?|resulta\w+|pcr|samples?|specimens?|pruebas|testes"
+    ),
     "contacts": Meaning(r"contacts?|contactos|contatos|kontakt\w*|tracing|links|edges|relations\w*|network"),
     "cases": Meaning(r"cases?|line ?list\w*|patients?|cas|casos|falle|faelle|liste lineaire|onsets|counts"),
 }
@@ -50,7 +52,9 @@ def sheets_in(origin: "Origin", name: str) -> Mapping[str, list[str]]:
 
 def _sorted(tables: list[TextTable]) -> dict[str, list[str]]:
     """A sheet's headings say what it could be, and its title chooses among rivals."""
-    titled = {table: next((role for role, said in _TITLES.items() if said(table.part)), "") for table in tables}
+    titled = {
+        table: next((role for role, said in _TITLES.items() if said(table.part)), "") for table in tables
+    }
     roles = {table: _roles_of(table) for table in tables}
     found: dict[str, list[str]] = {}
     for role in ("cases", "contacts", "tests"):
@@ -93,9 +97,16 @@ def sheet_for(spec: "ScenarioSpec", role: str, name: str) -> str:
     asked = {each: [spec.origin.locate(one) for one in listed(spec.given(key))] for each, key in keys.items()}
     used = {sheets[each][0]: each for each in keys if file in asked[each] and each in sheets}
     by_name = {path.name.partition("#")[2].casefold() for paths in asked.values() for path in paths}
-    left = [f"'{part}'" for parts in sheets.values() for part in parts if part not in used and part.casefold() not in by_name]
+    left = [
+        f"'{part}'"
+        for parts in sheets.values()
+        for part in parts
+        if part not in used and part.casefold() not in by_name
+    ]
     taken = ", ".join(f"'{part}' as the {each}" for part, each in used.items())
     skipped = f", and skipped {', '.join(left)}" if left else ""
-    advice = " To use the contacts, add --disease NAME." * ("contacts" in sheets and "model" not in spec.tables)
+    advice = " To use the contacts, add --disease NAME." * (
+        "contacts" in sheets and "model" not in spec.tables
+    )
     warn(f"{file.name}: read sheet {taken}{skipped}.{advice}")
     return f"{name}#{parts[0]}"

@@ -112,7 +112,9 @@ def observed_table(spec: "ScenarioSpec") -> ObservedTable:
 
 def refuse_observed(spec: "ScenarioSpec", verb: str) -> None:
     if spec.given("observed") is not None:
-        problem = f"{verb} cannot begin from an outbreak under way. Use assess, run or plan, or remove [observed]."
+        problem = (
+            f"{verb} cannot begin from an outbreak under way. Use assess, run or plan, or remove [observed]."
+        )
         raise KeyedError(("observed",), problem)
 
 
@@ -123,10 +125,10 @@ def read_observations(
 
     ``people`` says whether an id is in the contacts, where there are some.
     """
+    from epiweave.scenario.workbooks import sheet_for
     from epiweave.tables.cases.as_of import as_of, latest_day
     from epiweave.tables.cases.reading import read_cases
     from epiweave.tables.cases.roles import Reading
-    from epiweave.scenario.workbooks import sheet_for
 
     table = observed_table(spec)
     reading = Reading(
@@ -151,7 +153,7 @@ def read_observations(
         delay=None if table.delay is None else _listed_within(table.delay),
         since=None if table.since is None else _since(table.since, cases),
         imports=table.imports,
-        serial_interval=interval and SerialInterval(interval.mean, interval.sd),
+        serial_interval=SerialInterval(interval.mean, interval.sd) if interval else None,
         window=table.window,
         r=table.r,
         dispersion=table.dispersion,
@@ -182,7 +184,9 @@ def _listed_within(delay: float | Delay) -> Floats:
         delay = Delay(dist="fixed", mean=delay)
     law = Law[delay.dist.upper()]
     if delay.sd is None and law not in (Law.FIXED, Law.EXPONENTIAL):
-        raise KeyedError(("observed", "delay", "sd"), f"is missing. A {delay.dist} duration needs mean and sd.")
+        raise KeyedError(
+            ("observed", "delay", "sd"), f"is missing. A {delay.dist} duration needs mean and sd."
+        )
     if delay.mean == 0:
         return np.ones(1)
     spread = Distribution.from_moments(law, np.array(delay.mean), np.array(delay.sd or 0.0))

@@ -30,7 +30,9 @@ def as_of(cases: CaseList, today: float) -> CaseList:
         raise KeyedError(("observed", "today"), f"{cases.name} had no case yet on {when}. Give a later day.")
     if left := cases.counts[unknown].sum():
         rows = "" if cases.is_counts else f" ({cases.naming(unknown)})"
-        warn(f"{cases.name}: left out {wording.counted(left, 'case')} that came in after today, {when}{rows}.")
+        warn(
+            f"{cases.name}: left out {wording.counted(left, 'case')} that came in after today, {when}{rows}."
+        )
     cases = cases.take(~unknown)
     if (later := cases.outcome_day > today).any():
         warn(f"{cases.name}: left out {wording.counted(later.sum(), 'outcome')} after today, {when}.")
@@ -51,7 +53,9 @@ def _until(cases: CaseList, days: list[float]) -> CaseList:
     size, has_reports = len(cases.lines), np.isfinite(cases.reported).any()
     if not has_reports:
         last = said(np.nanmax(cases.onset), cases.dated)
-        warn(f"{cases.name}: the counts end on {last}, and the days from then until today were taken to have none.")
+        warn(
+            f"{cases.name}: the counts end on {last}, and the days from then until today were taken to have none."
+        )
     longer = cases.take(np.append(np.arange(size), np.full(len(days), size - 1)))
     longer.onset[size:], longer.reported[size:] = days, days if has_reports else np.nan
     longer.counts[size:], longer.imported[size:] = 0, False

@@ -50,8 +50,16 @@ def evenly_spaced(series: Series, name: str) -> Series:
 def _new_of_totals(series: Series, name: str) -> Series:
     """A total that falls has taken back cases, which are taken to be the latest."""
     totals = np.minimum.accumulate(series.values[::-1])[::-1]
+    if (drops := np.flatnonzero(np.diff(series.values) < -np.maximum(series.values[:-1] / 2, 5))).size:
+        before, after = series.values[drops[0] : drops[0] + 2]
+        raise InputError(
+            f"{name}: the total falls from {before:,.0f} to {after:,.0f} on {series.when(drops[0] + 1)}. Correct or "
+            "remove that row. If these are new cases, give --columns count=NAME."
+        )
     if (falls := np.diff(series.values) < 0).any():
-        warn(f"{name}: the total falls on {series.when(int(falls.argmax()) + 1)}, so those before were lowered.")
+        warn(
+            f"{name}: the total falls on {series.when(int(falls.argmax()) + 1)}, so those before were lowered."
+        )
     new = np.diff(totals, prepend=0)
     if len(new) > 1 and new[0] > max(5, 2 * new[1:4].max()):
         warn(
@@ -82,7 +90,9 @@ def _filled(series: Series, period: int, name: str) -> Series:
 
 def every_period(name: str, first: float, last: float, period: int) -> Floats:
     if last - first > limits.DAYS:
-        raise InputError(f"{name}: covers {last - first:,.0f} days, over the limit of {limits.DAYS:,}. Check the dates.")
+        raise InputError(
+            f"{name}: covers {last - first:,.0f} days, over the limit of {limits.DAYS:,}. Check the dates."
+        )
     return np.arange(first, last + 1, period, dtype=np.float64)
 
 
@@ -117,7 +127,9 @@ def read_triangle(
     if onsets is None:
         raise InputError(f"{table.name}: no row has a '{label(table, time.place)}'. Fill in the dates.")
     distinct = np.unique(onsets.days[np.isfinite(onsets.days)])
-    is_weekly = len(distinct) > 3 and usual_period(distinct, onsets.dated) == 7 and not (np.diff(distinct) % 7).any()
+    is_weekly = (
+        len(distinct) > 3 and usual_period(distinct, onsets.dated) == 7 and not (np.diff(distinct) % 7).any()
+    )
     period = 7 if is_weekly or onsets.lengths is not None else 1
     days = onsets.days + (period - 1) * onsets.by_start
     if reports is None:
@@ -149,7 +161,9 @@ def read_triangle(
 
 
 def _counts(table: TextTable, places: list[int]) -> Floats:
-    if all(np.isnan(table.columns[at].numbers).all() for at in places) and headings.DELAY(table.first[places[0]]):
+    if all(np.isnan(table.columns[at].numbers).all() for at in places) and headings.DELAY(
+        table.first[places[0]]
+    ):
         return np.full(len(table.lines), np.nan)
     return read_values(table, places, strict=True).numbers
 

@@ -6,7 +6,10 @@ _NUMBER = r"(?:u{0,2}id|no|nr|num|number|numero|code|codigo|identifier|identifia
 _PERSON = r"(?:case|patient|person|subject|individual|infectee|record|epid?|cas|caso|paciente|fall)"
 _OF = r"(?: (?:of|du|de|del|do|des|la))*"
 _TIME = r"\w*date|dt|day|fecha|\w*datum|data|jour|dia|tag|time|week"
-_DEATH = r"death|died|dead|deceased|deces|decede\w*|mort\w?|muerte|fallec\w+|defuncion|obito|tod|todes\w+|sterbe\w+|\w+storben"
+_DEATH = (
+    r"death|died|dead|deceased|deces|decede\w*|mort\w?|muerte|fallec\w+|defuncion|obito"
+    r"|tod|todes\w+|sterbe\w+|\w+storben"
+)
 
 # Who
 INFECTOR = Meaning(
@@ -26,7 +29,8 @@ CASE_ID = Meaning(
 )
 WEAK_ID = Meaning(rf"{_NUMBER}|^{_PERSON}$|^(?:n|s n|sn)$", unless=rf"{_OTHERS}|of|postal|zip")
 NAME = Meaning(
-    rf"^(?:{_PERSON} ?|full ?)?(?:names?|noms?|nombres?|nome)(?:{_OF} {_PERSON}| complet\w?| et prenoms?| y apellidos?)?$"
+    rf"^(?:{_PERSON} ?|full ?)?(?:names?|noms?|nombres?|nome)"
+    rf"(?:{_OF} {_PERSON}| complet\w?| et prenoms?| y apellidos?)?$"
 )
 FIRST_NAME = Meaning(r"^(?:(?:first|given|other) ?names?|prenoms?|nombres?|vorname)$")
 LAST_NAME = Meaning(r"^(?:(?:last|family|sur) ?name|nom|apellidos?|sobrenome|nachname)$")
@@ -39,7 +43,9 @@ ONSET = Meaning(
     r"\w*onset\w*|symptom\w*|prodrome|illness|ill|sick|debut|sintomas|erkrankung\w*|^fis$|dt sin pri",
     unless=r"infector|source|index|end|fin|resol\w+|approximate|to|exposi\w+|exposure|suivi|report\w*",
 )
-REPORT = Meaning(r"\w*report\w*|notif\w+|\w*melde\w+|declar\w+|signale\w+|listed", unless=rf"{_DEATH}|approximate|by")
+REPORT = Meaning(
+    r"\w*report\w*|notif\w+|\w*melde\w+|declar\w+|signale\w+|listed", unless=rf"{_DEATH}|approximate|by"
+)
 LAST_MET = Meaning(
     r"(?:last|latest|most recent|dernier\w?|ultim[oa]|letzte\w?|end of) (?:(?:date|day|known|of|de) )*"
     r"(?:met|meeting|contact\w?|contato|expos\w+|kontakt\w*)|^last (?:met|contact)\w*|exposure end|end exp\w*"
@@ -51,7 +57,9 @@ OUTCOME_DATE = Meaning(r"outcome\w*|issue|evolu\w+|desenlace|desfecho|ausgang\w*
 DEATH = Meaning(rf"{_DEATH}|dod|fatal", unless=r"place|cause|lieu|lugar|infector|source|report\w*")
 RECOVERY = Meaning(r"recover\w+|discharge\w*|cured|guerison|sortie|alta|recupera\w+|cura|genes\w+|entlass\w+")
 IMPORTED = Meaning(r"import\w*|eingeschleppt", unless=_TIME)
-ORIGIN = Meaning(r"origin\w?|origem|origen|acquired|acquisition|(?:case|infection|transmission) type|^type$|source")
+ORIGIN = Meaning(
+    r"origin\w?|origem|origen|acquired|acquisition|(?:case|infection|transmission) type|^type$|source"
+)
 NEW = Meaning(r"new|daily|weekly|inciden\w+|onsets?|nouveaux|nuevos|novos|neue?")
 LOCAL = Meaning(r"locale?s?|locaux|autochthon\w+|autoctono?s?|indigenous|domestic")
 TEST = Meaning(r"test\w*|sampl\w+|specimen|swab\w*|collect\w+|prelev\w+|muestra|amostra|coleta|probe\w*")
@@ -71,7 +79,9 @@ STILL_ILL = Meaning(
     r"|ongoing|recovering|not recovered|transferred|unknown|vivante?|viv[oa]|traitement|tratam\w+|inconnue?"
     r"|desconocido|lebt|lebend|unbekannt|^a$"
 )
-POSITIVE = Meaning(r"pos|positi[vf]\w*|detected|detecte|detectad[oa]|detectavel|reactive|reagente", unless=r"not?|non|nao")
+POSITIVE = Meaning(
+    r"pos|positi[vf]\w*|detected|detecte|detectad[oa]|detectavel|reactive|reagente", unless=r"not?|non|nao"
+)
 NEGATIVE = Meaning(r"neg|negati[vf]\w*|(?:not?|non|nao) (?:detect|react|reag)\w+|undetect\w+")
 NO_RESULT = Meaning(
     r"pending|awaited|awaiting|inconclusiv\w+|indetermin\w+|equivocal|invalid\w?|not (?:done|tested)|rejected"

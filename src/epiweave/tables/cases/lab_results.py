@@ -42,13 +42,23 @@ def read_lab_results(
     ids = best_ids(id_columns(roles) + [(at, table.columns[at]) for at in named(table, _ANYONE)], people)
     times = [at for each in (headings.TEST, headings.TIME) for at in roles.times(each, dated)]
     times = [at for at in times if dated or headings.TIME(table.first[at])]
-    times = [at for at in times if not headings.ONSET(table.first[at]) and not usual.OTHER_TIME(table.first[at])]
+    times = [
+        at for at in times if not headings.ONSET(table.first[at]) and not usual.OTHER_TIME(table.first[at])
+    ]
     times.sort(key=lambda at: "result" in table.first[at].lower())
     results = [at for at in named(table, headings.RESULT) + named(table, headings.OUTCOME) if at not in times]
     if ids is None or not times or not results:
         day = "date" if dated else "day"
-        lacking = "id" if ids is None else "result" if times else f"{day}{' number' * (not dated)}, as the cases have"
-        raise InputError(f"{table.name}: has no column with each test's {lacking}. Head them id, {day} and result.")
+        lacking = (
+            "id"
+            if ids is None
+            else "result"
+            if times
+            else f"{day}{' number' * (not dated)}, as the cases have"
+        )
+        raise InputError(
+            f"{table.name}: has no column with each test's {lacking}. Head them id, {day} and result."
+        )
     result = max(results, key=lambda at: int(_is(table, at, headings.POSITIVE, headings.NEGATIVE).sum()))
     column = table.columns[result]
     negative = _is(table, result, headings.NEGATIVE, headings.NO) | column.holds("-")
@@ -56,7 +66,9 @@ def read_lab_results(
     waiting = (missing(column) | _is(table, result, headings.NO_RESULT)) & ~negative & ~positive
     if (unread := ~(positive | negative | waiting)).any():
         row = int(unread.argmax())
-        raise table.fault(row, f"the result is '{column.cell(row)}'. Write positive or negative, or leave it blank.")
+        raise table.fault(
+            row, f"the result is '{column.cell(row)}'. Write positive or negative, or leave it blank."
+        )
     with for_observed():
         read = read_days(table, TimeColumns(times[0]), order_of_dates(table, day_first))
     days = read.days if read else np.full(len(table.lines), np.nan)

@@ -39,7 +39,9 @@ def read_line_list(table: TextTable, reading: Reading) -> CaseList:
         times = None if place is None else read_days(table, TimeColumns(place), day_first)
         if times and times.dated != onset.dated:
             kinds = ("day numbers", "dates")
-            problem = f"has {kinds[times.dated]}, but the onsets are {kinds[onset.dated]}. Give both in one way."
+            problem = (
+                f"has {kinds[times.dated]}, but the onsets are {kinds[onset.dated]}. Give both in one way."
+            )
             raise KeyedError((*KEY, role), problem)
         return times.days if times else np.full(size, np.nan)
 
@@ -66,7 +68,9 @@ def read_line_list(table: TextTable, reading: Reading) -> CaseList:
     )
     roles.say("a line list")
     if not is_onset or cases.period > 1:  # someone may die before they are reported, or before the week ends
-        cases = replace(cases, outcome_day=np.where(cases.outcome_day < cases.onset, cases.onset, cases.outcome_day))
+        cases = replace(
+            cases, outcome_day=np.where(cases.outcome_day < cases.onset, cases.onset, cases.outcome_day)
+        )
     _check(cases)
     return cases
 
@@ -92,11 +96,15 @@ def _onsets(roles: Roles, reading: Reading, day_first: bool | None) -> tuple[Tim
             f"with one of: {names}."
         )
     given = reading.columns.get("onset")
-    times = read_days(table, find_time(table, given if isinstance(given, WeekColumns) else place + 1), day_first)
+    times = read_days(
+        table, find_time(table, given if isinstance(given, WeekColumns) else place + 1), day_first
+    )
     if times is None:
         raise InputError(f"{table.name}: no row has a '{label(table, place)}'. Fill in the onsets.")
     if times.lengths is not None and np.nanmax(np.abs(times.lengths - 7)) > 0:
-        raise InputError(f"{table.name}: '{label(table, place)}' is too coarse. Give each onset's day or week.")
+        raise InputError(
+            f"{table.name}: '{label(table, place)}' is too coarse. Give each onset's day or week."
+        )
     is_onset = bool(onsets or given)
     if not is_onset and not re.fullmatch(r"(?i)da(te|y)", table.first[place]):
         warn(
@@ -116,7 +124,9 @@ def _people(roles: Roles, reading: Reading) -> tuple[Array | None, Ints, Flags]:
         return sum(id_key(text) in keys for text in table.columns[place].texts)
 
     # A 'source' that is no case may be a funeral, or the newspaper that told of it.
-    named = [at for at in roles.free(headings.INFECTOR) if known_in(at) or "infect" in table.first[at].lower()]
+    named = [
+        at for at in roles.free(headings.INFECTOR) if known_in(at) or "infect" in table.first[at].lower()
+    ]
     source = roles.take("infector", sorted(named, key=known_in, reverse=True) if candidates else ())
     nobody = np.full(size, -1), np.zeros(size, dtype=bool)
     if (best := best_ids(candidates, reading.people)) is None:
@@ -133,7 +143,9 @@ def _people(roles: Roles, reading: Reading) -> tuple[Array | None, Ints, Flags]:
     ids = column.texts[column.codes]
     if (blank := ids == "").any():
         ids[blank] = [f"({table.line_word} {line})" for line in table.lines[blank]]
-        problem = f"this case has no id ({blank.sum():,} such in all), and so can be matched with no other row."
+        problem = (
+            f"this case has no id ({blank.sum():,} such in all), and so can be matched with no other row."
+        )
         warn(str(table.fault(int(blank.argmax()), problem)))
     if source is None:
         return ids, *nobody

@@ -55,7 +55,9 @@ def read_outcomes(roles: Roles, dated: bool, days_in: Callable[[str, int], Float
         elif headings.RECOVERY(heading) and not headings.DEATH(heading):
             recovered = recovered | (np.isfinite(own) & ~died)
         elif place is None and "outcome_date" in roles.given:
-            raise KeyedError((*KEY, "outcome"), f"is needed, to say which outcome '{heading}' is the date of.")
+            raise KeyedError(
+                (*KEY, "outcome"), f"is needed, to say which outcome '{heading}' is the date of."
+            )
         days = np.where(np.isnan(days), own, days)
     # A column for the date of death that is still empty says that nobody has died.
     recorded |= "outcome_date" not in roles.given and any(

@@ -81,10 +81,14 @@ def _read_counts(roles: Roles, reading: Reading) -> CaseList | None:
     places = _count_columns(roles, time, {report, abroad})
     if not places:
         return None
-    is_total = "total" in roles.places or ("count" not in roles.places and usual.CUMULATIVE(table.first[places[0]]))
+    is_total = "total" in roles.places or (
+        "count" not in roles.places and usual.CUMULATIVE(table.first[places[0]])
+    )
     if report is not None:
         if is_total or abroad is not None:
-            raise KeyedError((*KEY, "reported"), 'goes only with new counts, in one column. For none, set it to "".')
+            raise KeyedError(
+                (*KEY, "reported"), 'goes only with new counts, in one column. For none, set it to "".'
+            )
         roles.take("count", places)
         roles.say("counts by date and by day of report")
         return read_triangle(table, time, places, report, day_first)
@@ -100,7 +104,9 @@ def _read_counts(roles: Roles, reading: Reading) -> CaseList | None:
         roles.say(f"{'running totals' if is_total else 'counts'} by {'week' if series.period > 1 else 'day'}")
     cases = counted(table, series.dated, int(series.period), series.days, series.values)
     if abroad is not None:
-        cases = _with_imports(table, series, evenly_spaced(series_of(table, [abroad], kind, rows), table.name))
+        cases = _with_imports(
+            table, series, evenly_spaced(series_of(table, [abroad], kind, rows), table.name)
+        )
     return _with_lines(cases, table, time, day_first)
 
 
@@ -132,7 +138,9 @@ def _count_columns(roles: Roles, time: TimeColumns, taken: set[int | None]) -> l
     if local := [at for at in roles.free(headings.LOCAL) if _holds_numbers(table, at) and taken - {None}]:
         return local[:1]
     kept = [at for at in range(len(table.first)) if at not in taken]
-    rest = replace(table, first=tuple(table.first[at] for at in kept), columns=tuple(table.columns[at] for at in kept))
+    rest = replace(
+        table, first=tuple(table.first[at] for at in kept), columns=tuple(table.columns[at] for at in kept)
+    )
     within = TimeColumns(kept.index(time.place), tuple(map(kept.index, time.larger)))
     try:
         with collect_warnings(forward=False):
