@@ -22,6 +22,7 @@ nav:
       - timed-contacts.md
       - strategies.md
       - plan.md
+      - from-today.md
       - demand.md
       - fit.md
       - forecast.md

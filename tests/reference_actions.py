@@ -27,6 +27,7 @@ class Controlled(Outbreak):
         self.effects, self.doses, self.booked, self.out_from = [], [], set(), {}
         self.met, self.ill, self.illness_began = [[] for _ in range(self.size)], set(), [0] * self.size
         self.listed = {person for person, row in self.past.items() if resolved.present.listed[row]}
+        self.booked |= self.listed
         self.given, self.slots = [0] * len(self.actions), [0] * len(self.actions)
         for number, action in enumerate(self.actions):
             if action.do in ("vaccinate", "isolate", "inform"):

@@ -79,8 +79,15 @@ OUTPUTS = [
         from_equations=lambda solution: solution.cases,
         averted="averted",
     ),
-    Output("infections", "infections", "Infections", "Transmissions", Role.BURDEN, is_shown=False),
-    Output("duration", "days", "Days until it ends", "How long the outbreak lasts", Role.BURDEN),
+    INFECTIONS := Output(
+        "infections",
+        "infections",
+        "Infections",
+        "Transmissions. With `[observed]`, those after today",
+        Role.BURDEN,
+        is_shown=False,
+    ),
+    DURATION := Output("duration", "days", "Days until it ends", "How long the outbreak lasts", Role.BURDEN),
     DOSES := Output("doses", "doses", "Doses", "Doses of vaccine given", Role.SPENT),
     Output("isolation_days", "person-days", "Days isolated", "Time in isolation or quarantine", Role.SPENT),
     Output(

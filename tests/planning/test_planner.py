@@ -40,7 +40,7 @@ def fork():
 
 def sampler_of(resolved, aim="cases", isolates=False):
     generator = np.random.default_rng(1)
-    return Sampler(build_percolation(resolved, aim, generator), isolates, generator, map)
+    return Sampler(*build_percolation(resolved, aim, generator), isolates, generator, map)
 
 
 FATALITY = {"fatality": {"from": "age", "breaks": [60], "values": [0.05, 0.6]}}

@@ -32,6 +32,8 @@ class Setting:
     contacts: "Contacts"
     churn: float
     days: int
+    has_cases: bool = False
+    """Whether it is under way, with a list of cases."""
 
 
 ReadTable = Callable[[str], "TextTable"]

@@ -28,9 +28,17 @@ _CHOSEN = {
     "random": "chosen at random",
     "acquaintance": "named as a contact by someone chosen at random",
     "planned": "chosen by the planner",
+    "ring": "nearest to the listed cases, with those in most contact first",
 }
 CENTRALITIES = tuple(_CENTRAL)
-METHODS = ("random", "acquaintance", *CENTRALITIES, *(f"adaptive-{name}" for name in CENTRALITIES), "planned")
+METHODS = (
+    "random",
+    "acquaintance",
+    *CENTRALITIES,
+    *(f"adaptive-{name}" for name in CENTRALITIES),
+    "planned",
+    "ring",
+)
 _METHOD: Any = Field(json_schema_extra={"enum": list(METHODS)})
 Who = Annotated[
     Annotated[str, _METHOD, AS_VALUE] | Annotated[list[Id], AS_LIST] | Annotated[Selection, AS_TABLE],
@@ -70,6 +78,12 @@ class Campaign(Action):
         action = super().resolved(setting, read_table)._with_people(setting, read_table)
         if action.method == "planned" and action.blocking(setting) is None:
             raise KeyedError(("who",), f"the planner cannot choose people for {self.do}. Use a centrality.")
+        if action.method == "ring" and not setting.has_cases:
+            raise KeyedError(
+                ("who",),
+                "'ring' chooses the contacts of listed cases, but there is no list. Give --cases or [observed], or "
+                'use do = "ring-vaccinate" to follow cases as they are found.',
+            )
         if setting.contacts.mixed_degree is not None and action.method not in ("listed", "random", "planned"):
             warn(
                 f"In a well-mixed population everyone has the same contacts, so '{action.method}' chooses at random."

@@ -63,6 +63,7 @@ def plan(
 
     The options from ``efficacy`` to ``among`` are the keys of that action. Those left out come from the
     scenario's one action with ``who = "planned"``, or else describe a perfect vaccine given on day 0.
+    With ``[observed]``, day 0 is today.
     """
     spec, threads = as_spec(scenario, runs=runs, seed=seed), thread_count(workers)
     if minimize not in get_args(Aim):
@@ -79,7 +80,9 @@ def plan(
         keys, inputs = _action_keys(spec, action, plain(options)), dict(resolved.inputs)
         wanted = _read(keys, spec, resolved, inputs)
         keys["count"] = wanted.count
-        rivals = ["random", *(CENTRALITIES if resolved.contacts.mixed_degree is None else ())]
+        rivals = ["random"]
+        if resolved.contacts.mixed_degree is None:
+            rivals += [*CENTRALITIES, "ring"] if resolved.evidence else CENTRALITIES
         Footprint.of(resolved, more=1 + len(rivals)).require(tables=True)
         network_r0 = NetworkR0(resolved)
         resolved = calibrate(resolved, network_r0)
@@ -171,12 +174,15 @@ def _with_strategies(
 
 def _plan_table(simulation: Simulation, chosen: Ints) -> pd.DataFrame:
     resolved = simulation.resolved
-    contacts = resolved.contacts.flattened
+    contacts, present = resolved.contacts.flattened, resolved.present
+    past = present.past_case_runs(contacts.size, resolved.runs) if present else 0
     columns: dict[str, Any] = {
         "rank": np.arange(1, len(chosen) + 1),
         "person": pd.Series(contacts.names(chosen), dtype=str),
-        "risk": simulation.ensembles[BASELINE].infected_runs[chosen] / resolved.runs,
+        "risk": (simulation.ensembles[BASELINE].infected_runs - past)[chosen] / resolved.runs,
     }
+    if present:
+        columns["infected_already"] = present.chances(contacts.size)[chosen]
     if contacts.mixed_degree is None:
         columns["degree"] = np.diff(contacts.offsets)[chosen]
         columns["strength"] = np.bincount(contacts.owners(), contacts.weights, contacts.size)[chosen]

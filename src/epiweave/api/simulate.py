@@ -28,9 +28,9 @@ from epiweave.simulation.comparison import comparisons
 from epiweave.simulation.ensemble import Ensemble
 from epiweave.simulation.equations_beside_runs import EquationsBesideRuns
 from epiweave.simulation.execution.dispatch import Execution
-from epiweave.simulation.summary import strategy_summary
+from epiweave.simulation.summary import strategy_summary, today_summary
 from epiweave.simulation.tally import BIN_ERROR
-from epiweave.summaries.run import PlanChoice, PlanSummary, RunSummary, Simulated
+from epiweave.summaries.run import FromToday, PlanChoice, PlanSummary, RunSummary, Simulated
 from epiweave.wording import percent
 
 
@@ -93,7 +93,7 @@ class Simulation:
 
     def result(self, plan: PlanChoice | None = None, /, **more_tables: LazyFrame) -> Result:
         resolved, baseline = self.resolved, self.ensembles[BASELINE]
-        index_cases = int(baseline.outcomes["index_cases"].sum())
+        index_cases = 0 if resolved.present else int(baseline.outcomes["index_cases"].sum())
         offspring = int(baseline.outcomes["index_infections"].sum()) / index_cases if index_cases else None
         equations = EquationsBesideRuns(resolved, self.columns[BASELINE], baseline.new_cases)
         summarise = _Summariser(
@@ -117,7 +117,7 @@ class Simulation:
 
 def _warn_of_ends(resolved: ResolvedScenario, ensembles: Mapping[str, Ensemble]) -> None:
     baseline = ensembles[BASELINE]
-    if not baseline.outcomes["index_cases"].any():
+    if not (resolved.present or baseline.outcomes["index_cases"].any()):
         warn("Nobody starts in an infected state, so there are no index cases. Check [start].")
     shares = {name: float(ensemble.outcomes["cut_short"].mean()) for name, ensemble in ensembles.items()}
     worst = max(shares, key=shares.__getitem__)
@@ -152,7 +152,9 @@ def _tables(
         "runs": tables.stacked({name: pd.DataFrame(columns[name]) for name in ensembles})
     }
     for table in curves[BASELINE]:
-        frames[table] = tables.stacked({name: curves[name][table] for name in ensembles})
+        frames[table] = tables.with_dates(
+            resolved, tables.stacked({name: curves[name][table] for name in ensembles})
+        )
     counts = {name: ensemble.infected_runs for name, ensemble in ensembles.items()}
     frames["people"] = partial(tables.people_table, resolved, counts)
     if resolved.group_by is not None:
@@ -181,6 +183,7 @@ class _Summariser:
         with collect_warnings() as more:
             r0 = reproduction_numbers(resolved, self.network_r0)
             equations = self.equations.summary()
+        today: FromToday = {"today": today_summary(resolved)} if resolved.present else {}
         summary: RunSummary = {
             **summary_head("plan" if self.plan else "run", self.scenario, resolved),
             "warnings": list(dict.fromkeys(self.warnings + more)),
@@ -190,6 +193,7 @@ class _Summariser:
                 "seed": resolved.seed,
                 "large": resolved.large,
             },
+            **today,
             "r0": {**r0, "index_case": self.offspring},
             "equations": equations,
             "strategies": {

@@ -13,9 +13,10 @@ from epiweave.networks.contacts import Contacts
 from epiweave.networks.measures.ranking import ranking
 from epiweave.planning.kernels.graphs import Percolation
 from epiweave.planning.percolation import blocking_of, link_chances
-from epiweave.planning.sampling import Sampler
 from epiweave.planning.search import Search
 from epiweave.planning.trials import Trials
+from epiweave.scenario.resolved import ResolvedScenario
+from epiweave.simulation.choosing import ring
 
 _MOST_REACHED = 3e7
 _MOST_PATH_STEPS = 1e8
@@ -29,7 +30,15 @@ def distinct(plans: Iterable[Ints]) -> list[Ints]:
     return list(distinct.values())
 
 
-def heuristics(contacts: Contacts, search: Search) -> list[Ints]:
+def heuristics(search: Search, trials: Trials) -> list[Ints]:
+    resolved, contacts = trials.resolved, trials.resolved.contacts
+    if resolved.present:
+        nearest = ring(resolved, replace(trials.action, eligible=search.eligible))
+        return [
+            search.strongest(),
+            np.append(nearest, np.setdiff1d(search.eligible, nearest))[: search.count],
+            _top(trials.risks() * _onward(search.sampler.percolation), search.eligible, search.count),
+        ]
     methods = ["degree", "strength"]
     if contacts.size * len(contacts.neighbours) <= _MOST_PATH_STEPS:
         methods += ["betweenness", "closeness", "adaptive-degree", "adaptive-strength"]
@@ -68,42 +77,44 @@ def _listed(actions: Sequence[Action]) -> list[Campaign]:
 
 def on_network(search: Search, trials: Trials, effort: float) -> list[Ints]:
     """The percolation model's plan first, then its plans for a milder and a fiercer disease, then simple rankings."""
-    percolation, sampler, plans = search.sampler.percolation, search.sampler, []
+    percolation, plans = search.sampler.percolation, []
     for scale, share in ((1.0, 0.6), (0.6, 0.2), (2.0, 0.2)):
-        scaled = percolation._replace(courses=percolation.courses * scale)
-        isolates = sampler.question.stops_index_cases
-        rival = replace(search, sampler=Sampler(scaled, isolates, sampler.generator, sampler.spread_out))
+        rival = replace(search, sampler=search.sampler.scaled(scale))
         if search.reach is None:
             plans.append(rival.greedy(rival.relax(0.8 * share * effort), 0.2 * share * effort))
         else:
             plans.append(rival.greedy(search.eligible, share * effort))
-    size = len(percolation.harm)
-    onward = np.bincount(
-        np.repeat(np.arange(size), np.diff(percolation.offsets)), link_chances(percolation), size
-    )
+    onward = _onward(percolation)
     risks = trials.risks() * search.effects * (1 - search.already)
     scores = (risks * percolation.harm, risks * (percolation.harm + percolation.harm.mean() * onward))
     plans += [_top(score, search.eligible, search.count) for score in scores]
-    return distinct([*plans, *heuristics(trials.resolved.contacts, search)])
+    return distinct([*plans, *heuristics(search, trials)])
 
 
-def well_mixed(percolation: Percolation, eligible: Ints, count: int, *, isolates: bool) -> list[Ints]:
+def _onward(percolation: Percolation) -> Floats:
+    size = len(percolation.harm)
+    owners = np.repeat(np.arange(size), np.diff(percolation.offsets))
+    return np.asarray(np.bincount(owners, link_chances(percolation), size), np.float64)
+
+
+def well_mixed(
+    resolved: ResolvedScenario, percolation: Percolation, eligible: Ints, count: int, *, isolates: bool
+) -> list[Ints]:
     """Rankings that trade a person's own harm against what they pass on, in a mild and a fierce epidemic."""
     powers = percolation.courses[..., 1].mean(axis=2)
     onward = _relative(powers[0, percolation.profiles] * percolation.infectiousness)
     risk, own = _relative(percolation.jump_chances), _relative(percolation.harm)
     people, origins = percolation.named.T
     infectious = people[powers[origins, percolation.profiles[people]] > 0]
+    spared, ill = np.ones(len(own)), np.isin(np.arange(len(own)), infectious) * 1.0
+    if present := resolved.present:
+        spared, ill = 1 - present.chances(len(own)), present.chances(len(own), resolved.model.carriers)
     plans = []
     for chance in (-np.expm1(-risk), risk, -np.expm1(-4 * risk)):
         for weight in (0.5, 0.99, 0.01):
-            scores = chance * (weight * onward + (1 - weight) * own)
+            scores = spared * chance * (weight * onward + (1 - weight) * own)
             if isolates:
-                plans.append(
-                    _top(
-                        scores + np.isin(np.arange(len(own)), infectious) * 2 * scores.max(), eligible, count
-                    )
-                )
+                plans.append(_top(scores + ill * 2 * scores.max(), eligible, count))
                 scores[people] = 0
             plans.append(_top(scores, eligible, count))
     return distinct(plans)

@@ -1,15 +1,19 @@
 """Courses of illness with the clock taken out: how much hazard a case gives off, and how it ends."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from epiweave.arrays import Floats, Ints
+from epiweave.models.durations import Distribution
 from epiweave.models.values import Values
 from epiweave.scenario.resolved import ResolvedScenario
 
 _MOST_DRAWS, _LEAST_DRAWS, _MOST_VALUES = 2**14, 16, 2**21
+_MOST_VALUES_LEFT = 2**16
+"""Fewer, since each is a quantile of its own."""
 _MOST_STAYS = 500
 
 
@@ -30,7 +34,24 @@ class Courses:
         profiles = resolved.parameters.profiles
         self.shape = (profiles, int(np.clip(_MOST_VALUES // profiles, _LEAST_DRAWS, _MOST_DRAWS)))
 
-    def given_off(self, entries: Mapping[int, Floats], rates: Floats, *, elapsed: bool = False) -> Floats:
+    def left_of(self, states: Ints, ages: Floats, profiles: Ints, rates: Floats) -> Floats:
+        """As `given_off`, with a row for each of these people, who have spent so many days in their states."""
+        parameters, theirs = self.values.parameters, copy(self)
+        personal = {name: values[profiles] for name, values in parameters.personal.items()}
+        theirs.values = replace(self.values, parameters=replace(parameters, personal=personal))
+        draws = np.clip(_MOST_VALUES_LEFT // max(len(states), 1), _LEAST_DRAWS, _MOST_DRAWS)
+        theirs.shape = (len(states), int(draws))
+        entries = {int(state): 1.0 * (states == state)[:, None] for state in np.unique(states)}
+        return theirs.given_off(entries, rates, ages=ages[:, None])
+
+    def given_off(
+        self,
+        entries: Mapping[int, Floats],
+        rates: Floats,
+        *,
+        elapsed: bool = False,
+        ages: Floats | None = None,
+    ) -> Floats:
         """``[profile, draw, kind]``: the sum of ``rates[state, kind]`` over the days of each course."""
         model = self.model
         total, left = np.zeros((*self.shape, rates.shape[1])), np.full(self.shape, float(self.days))
@@ -44,12 +65,12 @@ class Courses:
                 break
             for state, here in inside.items():
                 if here.any():
-                    race = self._race(state, elapsed)
+                    race = self._race(state, elapsed, ages)
                     stay = np.minimum(race.lengths, left) * here
                     total += stay[..., None] * rates[state]
                     left -= stay
                     now = np.where(here, self._branch(race.shares), now)
-            elapsed = False
+            elapsed, ages = False, None
         return total
 
     def chance_of(self, ends: Collection[int], entries: Mapping[int, Floats]) -> Floats:
@@ -78,7 +99,7 @@ class Courses:
             chosen, left = np.where((left >= 0) & (share > 0), state, chosen), left - share
         return chosen
 
-    def _race(self, state: int, elapsed: bool) -> _Race:
+    def _race(self, state: int, elapsed: bool, ages: Floats | None = None) -> _Race:
         daily, ends, keys, shares = self.model.daily, [], [], []
         if chance := self.values.chance_exit(state):
             with np.errstate(divide="ignore"):
@@ -88,10 +109,11 @@ class Courses:
             shares.append(chance[1])
         for transition in self.model.exits(state):
             if transition.duration:
-                exact = self.values.duration(transition).outlasted_by(self._uniforms())
+                exact = self._beyond(self.values.duration(transition), ages)
                 exact = self._by_length(exact) if elapsed else exact
                 whole = np.maximum(np.floor(exact + 0.5), 1) if daily else exact
                 whole = whole * self._uniforms() if elapsed else whole
+                whole = whole if ages is None else np.maximum(whole - ages, 0)
                 ends.append(np.ceil(whole) if daily else whole)
                 # Within one day, a daily chance goes first, and then the shorter duration.
                 keys.append(ends[-1] + daily * exact / (1 + exact))
@@ -105,6 +127,16 @@ class Courses:
             for to, share in branches.items():
                 onward[to] = onward.get(to, 0.0) + share * ((winners == number) & np.isfinite(lengths))
         return _Race(lengths, onward)
+
+    def _beyond(self, stays: Distribution, ages: Floats | None) -> Floats:
+        """Whole stays, given that they have lasted so long."""
+        if ages is None:
+            return stays.outlasted_by(self._uniforms())
+        # Rounded to whole days, a stay outlasts its age if it is half a day longer.
+        least = ages + 0.5 * (self.model.daily & (ages > 0))
+        return np.maximum(
+            stays.outlasted_by(self._uniforms() * np.maximum(stays.survival(least), 1e-300)), least
+        )
 
     def _by_length(self, stays: Floats) -> Floats:
         """A stay that is under way is found in proportion to its length."""

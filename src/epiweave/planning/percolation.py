@@ -12,13 +12,17 @@ from epiweave.arrays import Floats
 from epiweave.models.model import Transition
 from epiweave.models.values import Values
 from epiweave.planning.courses import Courses
+from epiweave.planning.kernels.from_today import Roots
 from epiweave.planning.kernels.graphs import Percolation
+from epiweave.planning.roots import build_roots
 from epiweave.scenario.features import Feature, beyond
 from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.simulation.run_inputs import writable
 
 Aim = Literal["cases", "deaths"]
-_EXACT_FOR = frozenset({Feature.JUMPS, Feature.DAILY, Feature.PERSONAL_VALUES, Feature.STAYS_UNDER_WAY})
+_EXACT_FOR = frozenset(
+    {Feature.JUMPS, Feature.DAILY, Feature.PERSONAL_VALUES, Feature.STAYS_UNDER_WAY, Feature.DATED_STARTS}
+)
 _RULE_CASES = 2.5
 """A threshold rule has no hazard. One stands in for it under which a case gives off this much in all."""
 
@@ -60,7 +64,10 @@ def _routes_agree(resolved: ResolvedScenario) -> bool:
     return True
 
 
-def build_percolation(resolved: ResolvedScenario, aim: Aim, generator: np.random.Generator) -> Percolation:
+def build_percolation(
+    resolved: ResolvedScenario, aim: Aim, generator: np.random.Generator
+) -> tuple[Percolation, Roots | None]:
+    """With the roots, if outbreaks begin from the present."""
     model, contacts, size = resolved.model, resolved.contacts.flattened, resolved.contacts.size
     profiles = np.zeros(size, np.int32) if resolved.profiles is None else resolved.profiles
     courses = Courses(resolved, generator)
@@ -76,7 +83,7 @@ def build_percolation(resolved: ResolvedScenario, aim: Aim, generator: np.random
     given_off = [courses.given_off(entries, rates)]
     named, drawn = [], [0.0]
     for start, count in zip(resolved.starts, resolved.start_counts(), strict=True):
-        if start.state not in model.receptive - model.infectious:
+        if not resolved.present and start.state not in model.receptive - model.infectious:
             named += [(person, len(drawn)) for person in start.named or ()]
             drawn.append(count if start.named is None else 0.0)
             given_off.append(courses.given_off({start.state: np.ones((1, 1))}, rates, elapsed=start.elapsed))
@@ -89,7 +96,7 @@ def build_percolation(resolved: ResolvedScenario, aim: Aim, generator: np.random
     if model.has_rules:
         exposures *= _RULE_CASES * size / (exposures.sum() * given_off[0][..., 0].mean() or 1.0)
     harm = courses.chance_of(model.dead if aim == "deaths" else model.infected, entries)
-    return Percolation(
+    percolation = Percolation(
         offsets=writable(contacts.offsets if contacts.mixed_degree is None else np.zeros(size + 1), "i8"),
         neighbours=writable(contacts.neighbours, "i4"),
         exposures=writable(exposures, "f8"),
@@ -101,6 +108,7 @@ def build_percolation(resolved: ResolvedScenario, aim: Aim, generator: np.random
         named=writable(named, "i8").reshape(-1, 2),
         drawn=writable(drawn, "f8"),
     )
+    return percolation, build_roots(resolved.present, profiles, courses, rates) if resolved.present else None
 
 
 def _routes(resolved: ResolvedScenario) -> tuple[Floats, Floats, dict[int, Floats]]:

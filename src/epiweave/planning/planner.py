@@ -25,6 +25,8 @@ _PLANNING = 0x706C616E
 _MOST_SETS_SAMPLED, _MOST_SETS_SIMULATED = 1000, 250
 _EFFORT_A_SET = 5e4
 _TICKS = 1000
+_NEAR = 5
+"""From today, the effort is that for a network with this many people for each case and dose."""
 
 
 @dataclass(frozen=True)
@@ -64,26 +66,27 @@ def choose(
     generator = np.random.default_rng([resolved.seed, _PLANNING])
     resolved = replace(resolved, seed=int(generator.integers(2**62)))
     size = resolved.contacts.size
-    # In people visited: some twenty million a second.
-    effort = min(5e3 * size**2, 7e6 * math.sqrt(size), 2.5e9)
     # What the trials have to say of the scenario is said by the runs that judge the plan.
-    with collect_warnings(forward=False), _bar(effort) as advance, Pool(workers) as pool:
+    with collect_warnings(forward=False):
         trials = Trials(resolved, action, alongside, minimize, workers)
-        percolation = build_percolation(resolved, minimize, generator)
+    effort = _effort(min(size, _NEAR * (trials.mean_cases + count)) if resolved.present else size)
+    with collect_warnings(forward=False), _bar(effort) as advance, Pool(workers) as pool:
+        percolation, roots = build_percolation(resolved, minimize, generator)
         blocking = blocking_of(action, resolved)
         isolates = blocking.stops_spreading
         if resolved.contacts.mixed_degree is not None:
             reasons = ["the population is well mixed"]
-            rivals = candidates.well_mixed(percolation, eligible, count, isolates=isolates)
+            rivals = candidates.well_mixed(resolved, percolation, eligible, count, isolates=isolates)
             people = trials.best(rivals, effort, advance)
         else:
-            sampler = Sampler(percolation, isolates, generator, pool.map)
+            sampler = Sampler(percolation, roots, isolates, generator, pool.map)
             effects = np.full(size, blocking.chance)
             search = Search(sampler, eligible, count, effects, np.zeros(size), advance)
             people, reasons = _on_network(search, trials, effort)
     if not reasons:
+        outbreaks = "sampled futures of this outbreak" if resolved.present else "sampled outbreaks"
         note = (
-            f"Chosen by the {minimize} that each person's protection prevents in sampled outbreaks, "
+            f"Chosen by the {minimize} that each person's protection prevents in {outbreaks}, "
             "counted with dominator trees."
         )
         return Plan(people, "dominators", note)
@@ -93,6 +96,11 @@ def choose(
     )
     warn(note)
     return Plan(people, "simulation", note)
+
+
+def _effort(people: float) -> float:
+    """In people visited: some twenty million a second."""
+    return min(5e3 * people**2, 7e6 * math.sqrt(people), 2.5e9)
 
 
 def _on_network(search: Search, trials: Trials, effort: float) -> tuple[Ints, list[str]]:
@@ -121,9 +129,7 @@ def _on_network(search: Search, trials: Trials, effort: float) -> tuple[Ints, li
 def _by_percolation(search: Search, trials: Trials, effort: float) -> Ints:
     if rivals := every_set(search.eligible, search.count, _MOST_SETS_SAMPLED):
         return search.greedy(search.best(rivals, max(effort, _EFFORT_A_SET * len(rivals))), 0.1 * effort)
-    simple = search.best(
-        candidates.distinct(candidates.heuristics(trials.resolved.contacts, search)), 0.05 * effort
-    )
+    simple = search.best(candidates.distinct(candidates.heuristics(search, trials)), 0.05 * effort)
     rivals = [search.relax(0.45 * effort), search.relax(0.3 * effort, simple), simple]
     return search.greedy(search.best(candidates.distinct(rivals), 0.1 * effort), 0.1 * effort)
 
@@ -142,6 +148,11 @@ def _eligible(resolved: ResolvedScenario, action: Campaign, alongside: Sequence[
         wasted = blocking.is_dose and action.day == 0 and start.state in model.infected
         if start.named and not blocking.reach and (wasted or not matters):
             allowed[list(start.named)] = False
+    if present := resolved.present:
+        size, listed = resolved.contacts.size, present.listed_people
+        allowed &= present.chances(size, {*model.dead, model.gone}) < 1
+        if not blocking.reach:
+            allowed[listed] &= blocking.stops_spreading & (present.chances(size, model.carriers)[listed] > 0)
     if blocking.is_dose:
         for people in candidates.dosed(alongside):
             allowed[people] = False
@@ -153,6 +164,9 @@ def _all_alike(resolved: ResolvedScenario, action: Campaign, alongside: Sequence
         return False
     eligible = _eligible(resolved, action, alongside)
     marked = [start.named or () for start in resolved.starts]
+    is_tested = resolved.evidence and resolved.evidence.tests
+    if resolved.present and (is_tested or blocking_of(action, resolved).stops_spreading):
+        return False
     singled_out = [
         other.people if other.people is not None else other.eligible
         for other in alongside

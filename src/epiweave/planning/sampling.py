@@ -7,7 +7,8 @@ import numpy as np
 
 from epiweave import memory
 from epiweave.arrays import Floats
-from epiweave.planning.kernels.gains import Question, sample_outbreaks
+from epiweave.planning.kernels.from_today import Roots, sample_from_today
+from epiweave.planning.kernels.gains import LINKS_A_VISIT, Question, sample_outbreaks
 from epiweave.planning.kernels.graphs import Percolation
 from epiweave.planning.percolation import link_chances
 from epiweave.scenario.resolved import ResolvedScenario
@@ -17,7 +18,6 @@ Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 """``map``, or that of a pool of threads."""
 
 _TASKS = 4
-_LINKS_A_VISIT = 10
 _BOTH_WAYS_FROM = 2000
 
 
@@ -40,8 +40,14 @@ class Sampler:
     """Effort is counted in people visited, never in seconds, so that a plan is the same on any machine."""
 
     def __init__(
-        self, percolation: Percolation, isolates: bool, generator: np.random.Generator, spread_out: Map
+        self,
+        percolation: Percolation,
+        roots: Roots | None,
+        isolates: bool,
+        generator: np.random.Generator,
+        spread_out: Map,
     ) -> None:
+        self.roots = roots
         self.percolation, self.generator, self.spread_out = percolation, generator, spread_out
         size = len(percolation.harm)
         infects = np.asarray(percolation.courses.any(axis=(1, 2, 3)))
@@ -57,8 +63,19 @@ class Sampler:
             immune_share=float(percolation.drawn[~infects].sum() / size),
             room=int(2 * link_chances(percolation).sum() + min(2 * jumps, 100 * size)) + 1024,
         )
-        self.graph_cost = size / 2 + len(percolation.neighbours) / _LINKS_A_VISIT
+        self.graph_cost = size / 2 + len(percolation.neighbours) / LINKS_A_VISIT
         self.outbreak_cost = float(size)
+
+    def scaled(self, factor: float) -> "Sampler":
+        """For a disease that is so many times as catching."""
+        percolation, roots = self.percolation, self.roots
+        return Sampler(
+            percolation._replace(courses=percolation.courses * factor),
+            roots._replace(courses=roots.courses * factor) if roots else None,
+            self.question.stops_index_cases,
+            self.generator,
+            self.spread_out,
+        )
 
     def seed(self) -> int:
         return int(self.generator.integers(2**62))
@@ -88,6 +105,8 @@ class Sampler:
         return np.array([total / (graphs * repeats) for total in self.spread_out(harm, rivals)])
 
     def _sizes(self, effort: float) -> tuple[int, int]:
+        if self.roots:
+            return max(round(effort / self.outbreak_cost), 1), 1
         # Random index cases are most of the noise, so a graph is worth using several times.
         repeats = max(round(min(2 * self.graph_cost, effort) / self.outbreak_cost), 1)
         return max(round(effort / (self.graph_cost + repeats * self.outbreak_cost)), 1), repeats
@@ -95,7 +114,10 @@ class Sampler:
     def _sample(self, question: Question, seed: int, graphs: int, repeats: int) -> tuple[float, int, Floats]:
         while True:
             gains = np.zeros(len(question.chances))
-            harm, visits = sample_outbreaks(self.percolation, question, seed, graphs, repeats, gains)
+            if self.roots:
+                harm, visits = sample_from_today(self.percolation, self.roots, question, seed, graphs, gains)
+            else:
+                harm, visits = sample_outbreaks(self.percolation, question, seed, graphs, repeats, gains)
             if visits >= 0:
                 return harm, visits, gains
             question = question._replace(room=4 * question.room)

@@ -38,6 +38,7 @@ class Trials:
         self.next_run = self.pilot_runs
         self.pilot = self._batches(resolved, None, 0, self.pilot_runs)
         outcomes = np.concatenate([batch.outcomes for batch in self.pilot])
+        self.mean_cases = float((outcomes["infections"] + outcomes["index_cases"]).mean())
         contacts = resolved.contacts
         links = len(contacts.neighbours) / contacts.size
         changes = outcomes["infections"].mean() * (3 + links / 8) + outcomes["rows"].mean() / 2
@@ -52,13 +53,15 @@ class Trials:
         return bool(sum(batch.outcomes["cut_short"].sum() for batch in batches) > self.pilot_runs / 100)
 
     def risks(self, day: float = np.inf) -> Floats:
-        """Each person's chance of being infected by this day, without the action."""
+        """Each person's chance of becoming a case by this day, and not before day 0, without the action."""
         if day <= 0:
             return np.zeros(self.resolved.contacts.size)
         batches = self.pilot
         if day < self.resolved.days:
             batches = self._batches(replace(self.resolved, days=math.ceil(day)), None, 0, self.pilot_runs)
-        return np.asarray(sum(batch.infected_runs for batch in batches) / self.pilot_runs)
+        present = self.resolved.present
+        past = present.past_case_runs(self.resolved.contacts.size, self.pilot_runs) if present else 0
+        return np.asarray((sum(batch.infected_runs for batch in batches) - past) / self.pilot_runs)
 
     def best(self, rivals: Sequence[Ints], effort: float, advance: Callable[[float], None]) -> Ints:
         """The best rival. The first stays unless fresh runs show that the winner is better."""

@@ -14,12 +14,14 @@ from epiweave.networks.storing import restore
 from epiweave.notices import collect_warnings
 from epiweave.paths import expanded
 from epiweave.results.ledger import Ledger, checksum
+from epiweave.scenario.observations import Evidence
 from epiweave.scenario.resolution import resolve, standalone
 from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.scenario.schema import FORMAT
 from epiweave.scenario.spec import Origin, ScenarioSpec
 from epiweave.summaries.common import ModelHead, NetworkSize, Provenance
 from epiweave.tables.archives import split_part
+from epiweave.tables.counts.calendar import said
 from epiweave.version import __version__
 
 NETWORK_FILE = "network.npz"
@@ -133,6 +135,8 @@ def network_summary(scenario: ScenarioSpec, contacts: Contacts) -> NetworkSize:
 
 
 def _start_sentences(resolved: ResolvedScenario) -> list[str]:
+    if resolved.evidence:
+        return _from_today(resolved.evidence)
     sentences = []
     for start, count in zip(resolved.starts, resolved.start_counts(), strict=True):
         who = "named" if start.named is not None else "chosen at random"
@@ -145,6 +149,21 @@ def _start_sentences(resolved: ResolvedScenario) -> list[str]:
             else "infected, " * (start.state in model.infected)
         )
         sentences.append(f"{people} {role}in state {model.name(start.state)} ({who}){partway}.")
+    return sentences
+
+
+def _from_today(evidence: Evidence) -> list[str]:
+    observations, cases = evidence.observations, evidence.observations.cases
+    tests = f", {wording.counted(len(evidence.tests.people), 'test result')}" if evidence.tests else ""
+    sentences = [
+        f"Day 0 is today, {said(observations.today, cases.dated)}{' of the list' * (not cases.dated)}.",
+        f"Each run begins from one draw of who is infected by now, given the "
+        f"{wording.counted(len(evidence.people), 'case')} in {Path(cases.name).name}{tests} and that "
+        f"{wording.exact_percent(observations.share)} of cases are listed in the end.",
+        "No infection comes from outside after today.",
+    ]
+    if evidence.timing:
+        sentences.append("Contacts keep to their dates until today, and go on at their average after it.")
     return sentences
 
 

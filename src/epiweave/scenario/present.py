@@ -1,6 +1,6 @@
 """Who may be in which state today, from which runs begin."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -37,6 +37,15 @@ class Present:
     @property
     def draw_of_row(self) -> Ints:
         return np.repeat(np.arange(self.draws), np.diff(self.offsets))
+
+    @property
+    def listed_people(self) -> Ints:
+        return np.unique(self.people[self.listed])
+
+    def chances(self, size: int, states: Collection[int] | None = None) -> Floats:
+        """Each person's chance of being in one of these states today, or else of having been infected."""
+        people = self.people if states is None else self.people[np.isin(self.states, list(states))]
+        return np.bincount(people, minlength=size) / self.draws
 
     def uses(self, runs: int) -> Ints:
         """How many of these runs begin from each draw."""

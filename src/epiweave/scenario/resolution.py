@@ -38,7 +38,9 @@ def resolve(scenario: Scenario | ScenarioSpec, contacts: Contacts | None = None)
     model, parameters = without_instants(written, parameters, file.run.days)
     file.run.check(contacts)
     traits, trait_formulas = read_traits(file.traits, written, contacts, formulas)
-    setting = Setting(model, contacts, file.network.churn if file.network else 0, file.run.days)
+    setting = Setting(
+        model, contacts, file.network.churn if file.network else 0, file.run.days, file.observed is not None
+    )
     resolved = ResolvedScenario(
         title=file.title or bundle.get("title", "Outbreak"),
         contacts=contacts,

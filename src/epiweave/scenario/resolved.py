@@ -89,7 +89,7 @@ class ResolvedScenario:
 
     @property
     def setting(self) -> Setting:
-        return Setting(self.model, self.contacts, self.churn, self.days)
+        return Setting(self.model, self.contacts, self.churn, self.days, self.evidence is not None)
 
     def with_parameters(self, values: Mapping[str, float]) -> "ResolvedScenario":
         """With these values, in the traits too. A demand's ``per_day`` stays as it was."""

@@ -3,6 +3,8 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
 
 from epiweave.actions.campaign import CENTRALITIES, Campaign
 from epiweave.actions.strategy import Strategy
@@ -14,12 +16,12 @@ _LEAST_RESERVE = 10
 
 
 def with_rankings(resolved: ResolvedScenario, strategy: Strategy) -> Strategy:
-    """The strategy with people for each action that chooses by a centrality."""
+    """The strategy with people for each action that chooses by a centrality, or by nearness to the cases."""
     actions = tuple(
         replace(action, people=_ranked(resolved, action, strategy))
         if isinstance(action, Campaign)
         and action.people is None
-        and action.method.removeprefix("adaptive-") in CENTRALITIES
+        and action.method.removeprefix("adaptive-") in (*CENTRALITIES, "ring")
         else action
         for action in strategy.actions
     )
@@ -28,8 +30,14 @@ def with_rankings(resolved: ResolvedScenario, strategy: Strategy) -> Strategy:
 
 def _ranked(resolved: ResolvedScenario, action: Campaign, strategy: Strategy) -> Ints:
     contacts, among = resolved.contacts, action.eligible
+    if action.method == "ring":
+        return ring(resolved, action)
     if not action.doses:
         return ranking(contacts, action.method, action.count, among)
+    if resolved.present:
+        among = np.setdiff1d(
+            np.arange(contacts.size) if among is None else among, resolved.present.listed_people
+        )
     # Doses pass over the dead and the vaccinated, so the list must go on beyond the count.
     if action.method in CENTRALITIES:
         return ranking(contacts, action.method, None, among)
@@ -41,3 +49,24 @@ def _ranked(resolved: ResolvedScenario, action: Campaign, strategy: Strategy) ->
     # Ranking everyone afresh is too slow, so the plain ranking takes over if even the reserve dies.
     rest = ranking(contacts, action.method.removeprefix("adaptive-"), None, among)
     return np.concatenate([head, rest[~np.isin(rest, head)]])
+
+
+def ring(resolved: ResolvedScenario, action: Campaign) -> Ints:
+    """The contacts of listed cases by their amount of contact with them, then the contacts of those, and so on.
+
+    Isolation begins with the listed cases who are probably still ill. Other actions leave the listed out.
+    """
+    assert resolved.present is not None, 'who = "ring" is refused without cases'
+    contacts, listed = resolved.contacts.flattened, resolved.present.listed_people
+    size, owners = contacts.size, contacts.owners()
+    weights = np.ones(len(owners)) if contacts.weights is None else contacts.weights
+    links = csr_array((np.ones(len(owners)), contacts.neighbours, contacts.offsets), shape=(size, size))
+    steps = np.asarray(dijkstra(links, indices=listed, min_only=True))
+    inward = np.bincount(owners, weights * (steps[contacts.neighbours] < steps[owners]), size)
+    wanted = steps > 0
+    if (blocking := action.blocking(resolved.setting)) and blocking.stops_spreading:
+        wanted |= resolved.present.chances(size, resolved.model.carriers) >= 0.5
+    if action.eligible is not None:
+        wanted &= np.isin(np.arange(size), action.eligible)
+    order = np.lexsort((-inward, steps))
+    return order[wanted[order]]

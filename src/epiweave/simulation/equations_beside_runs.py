@@ -16,7 +16,7 @@ from epiweave.equations.solvers.trajectory import Trajectory
 from epiweave.errors import InputError
 from epiweave.notices import collect_warnings, warn
 from epiweave.scenario.resolved import ResolvedScenario
-from epiweave.simulation.tables import stacked
+from epiweave.simulation.tables import stacked, with_dates
 from epiweave.summaries.run import Agreement, BothWays, EquationsSummary
 
 _BUG = "A bug in epiweave stopped the equations"
@@ -41,6 +41,10 @@ class EquationsBesideRuns:
     def _solved(self) -> _Solved:
         from epiweave.equations.solvers.solving import integrate
 
+        if self.resolved.present:
+            return _Solved(
+                None, ["Equations cannot begin from particular people who are partway through an illness."]
+            )
         try:
             with collect_warnings(forward=False) as notes:
                 return _Solved(integrate(self.resolved, between_days=False), notes)
@@ -64,7 +68,7 @@ class EquationsBesideRuns:
             "state": np.tile(states, len(days)),
             "mean": people.ravel(),
         }
-        return stacked({BASELINE: pd.DataFrame(columns)})
+        return with_dates(self.resolved, stacked({BASELINE: pd.DataFrame(columns)}))
 
     def summary(self) -> EquationsSummary:
         trajectory, notes, bug = self._solved

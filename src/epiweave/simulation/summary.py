@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import cast
 
+import numpy as np
+
 from epiweave.actions.strategy import Strategy, describe
 from epiweave.arrays import Array, Flags
 from epiweave.outputs import Role, compared, with_role
@@ -11,7 +13,9 @@ from epiweave.simulation.comparison import mean_interval
 from epiweave.simulation.demand import demand_summary
 from epiweave.simulation.tally import spread
 from epiweave.summaries import known
-from epiweave.summaries.run import BurdenSpreads, Outcome, SpentAndAverted, StrategySummary
+from epiweave.summaries.common import Spread
+from epiweave.summaries.run import BurdenSpreads, NoMore, Outcome, SpentAndAverted, StrategySummary, Today
+from epiweave.tables.counts.calendar import spelt
 
 Columns = Mapping[str, Array]
 
@@ -21,6 +25,9 @@ def strategy_summary(
 ) -> StrategySummary:
     large, doses = columns["large"], columns["doses"].mean()
     averted = (baseline["cases"] - columns["cases"]).mean()
+    from_today: NoMore = (
+        {"no_more_infections": float((columns["infections"] == 0).mean())} if resolved.present else {}
+    )
     return {
         "actions": [describe(action, resolved.setting) for action in strategy.actions],
         **_outcome(resolved, columns, slice(None)),
@@ -28,11 +35,34 @@ def strategy_summary(
         **_spent_and_averted(columns, baseline),
         "averted_per_dose": float(averted / doses) if doses else None,
         "cut_short": float(columns["cut_short"].mean()),
+        **from_today,
         "large": {
             "probability": float(large.mean()),
             "runs": int(large.sum()),
             **_outcome(resolved, columns, large),
         },
+    }
+
+
+def today_summary(resolved: ResolvedScenario) -> Today:
+    present, model, observations = (
+        known(resolved.present),
+        resolved.model,
+        known(resolved.evidence).observations,
+    )
+
+    def count(rows: Flags) -> Spread:
+        return known(spread(np.bincount(present.draw_of_row[rows], minlength=present.draws)))
+
+    dated = observations.cases.dated
+    return {
+        "date": spelt(observations.today, dated) if dated else None,
+        "day": None if dated else observations.today,
+        "listed": len(present.listed_people),
+        "unlisted": count(~present.listed),
+        "infected": count(np.isin(present.states, list(model.carriers))),
+        "deaths": count(np.isin(present.states, list(model.dead))) if model.dead else None,
+        "draws": present.draws,
     }
 
 

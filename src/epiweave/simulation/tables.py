@@ -11,6 +11,7 @@ from epiweave.outputs import outputs_of
 from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.simulation.ensemble import Ensemble
 from epiweave.simulation.tally import STATISTICS
+from epiweave.tables.counts.calendar import spelt
 
 
 def run_columns(ensemble: Ensemble) -> dict[str, Array]:
@@ -52,6 +53,15 @@ def by_day(statistics: Floats, label: str, names: Sequence[str]) -> pd.DataFrame
     days = len(statistics)
     keys = {"day": np.repeat(np.arange(days), len(names)), label: np.tile(np.array(names), days)}
     return pd.DataFrame(keys | dict(zip(STATISTICS, statistics.reshape(-1, len(STATISTICS)).T, strict=True)))
+
+
+def with_dates(resolved: ResolvedScenario, table: pd.DataFrame) -> pd.DataFrame:
+    """A `date` after the `day`, if runs begin from dated cases."""
+    if resolved.evidence and resolved.evidence.observations.cases.dated and "day" in table:
+        today, days = resolved.evidence.observations.today, table["day"].to_numpy()
+        dates = pd.Index([spelt(today + day, True) for day in range(days.max(initial=0) + 1)], dtype=str)
+        table.insert(list(table).index("day") + 1, "date", dates[days])
+    return table
 
 
 def stacked(by_strategy: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

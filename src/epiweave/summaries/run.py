@@ -1,6 +1,6 @@
 """The summaries of `simulate` and `plan`."""
 
-from typing import TypedDict, final
+from typing import NotRequired, TypedDict, final
 
 from epiweave.summaries.common import R0, Interval, ModelSummary, Spread
 
@@ -64,7 +64,12 @@ class ActionDescription(TypedDict):
     """The action in a sentence"""
 
 
-class StrategySummary(Outcome, SpentAndAverted):
+class NoMore(TypedDict):
+    no_more_infections: NotRequired[float]
+    """[From today](from-today.md), the share of runs in which nobody else is infected"""
+
+
+class StrategySummary(Outcome, SpentAndAverted, NoMore):
     actions: list[ActionDescription]
     """What the strategy does"""
     final: dict[str, Spread]
@@ -136,10 +141,32 @@ class RunSettings(TypedDict):
 
 class SimulatedR0(R0):
     index_case: float | None
-    """The mean number that an index case infected in the runs"""
+    """The mean number that an index case infected in the runs; null from today"""
 
 
-class Runs(ModelSummary):
+class Today(TypedDict):
+    date: str | None
+    """The date of day 0; null if the cases have day numbers"""
+    day: float | None
+    """Or else its number on the list"""
+    listed: int
+    """The listed cases"""
+    unlisted: Spread
+    """Those who have been infected and are not listed, whether or not they have fallen ill yet"""
+    infected: Spread
+    """Those who are infectious today or may become so, listed or not"""
+    deaths: Spread | None
+    """The deaths so far, which `deaths` includes; null if the model has no `dead`"""
+    draws: int
+    """How many draws of the present there are"""
+
+
+class FromToday(TypedDict):
+    today: NotRequired[Today]
+    """With `[observed]`, [the present from which the runs begin](from-today.md)"""
+
+
+class Runs(ModelSummary, FromToday):
     run: RunSettings
     """What was simulated"""
     r0: SimulatedR0

@@ -39,6 +39,17 @@ class Tree(NamedTuple):
     seen: Array
 
 
+def empty_tree(size: int, room: int) -> Tree:
+    return Tree(
+        nodes=np.zeros(size + 1, NODE),
+        numbers=np.zeros(size, np.uint32),
+        is_root=np.zeros(size, np.bool_),
+        arrivals=np.empty(room + 1, ARRIVAL),
+        stack=np.empty(size + 1, np.uint32),
+        seen=np.zeros(size, np.bool_),
+    )
+
+
 @inlined
 def is_blocked(chances: Array, key: Bits, person: U32) -> bool:
     return bool(uniform(draw(key, person)) < chances[person])

@@ -11,9 +11,12 @@ import numpy as np
 from epiweave.arrays import Array
 from epiweave.compiled.decorators import inlined, kernel, subroutine
 from epiweave.compiled.tuples import bundle
-from epiweave.planning.kernels.dominators import ARRIVAL, NODE, Tree, beyond, dominate, is_blocked, search
-from epiweave.planning.kernels.graphs import Graph, Percolation, draw_row, transpose
+from epiweave.planning.kernels.dominators import Tree, beyond, dominate, empty_tree, is_blocked, search
+from epiweave.planning.kernels.graphs import Graph, Percolation, draw_row, empty_graph, transpose
 from epiweave.simulation.kernels.random_keys import Bits, below, draw, uniform
+
+LINKS_A_VISIT = 10
+"""Drawing this many links takes about as long as visiting a person."""
 
 
 @bundle
@@ -40,18 +43,7 @@ def sample_outbreaks(
     Returns their summed harm, and how many people were visited, or -1 if there was too little room.
     """
     size, room = len(percolation.harm), question.room
-    graph, transposed = (
-        Graph(np.zeros(size, np.uint32), np.zeros(size, np.uint32), np.empty(room, np.uint32))
-        for _ in range(2)
-    )
-    tree = Tree(
-        nodes=np.zeros(size + 1, NODE),
-        numbers=np.zeros(size, np.uint32),
-        is_root=np.zeros(size, np.bool_),
-        arrivals=np.empty(room + 1, ARRIVAL),
-        stack=np.empty(size + 1, np.uint32),
-        seen=np.zeros(size, np.bool_),
-    )
+    graph, transposed, tree = empty_graph(size, room), empty_graph(size, room), empty_tree(size, room)
     roots, rows = np.empty(size, np.uint32), np.empty((size, 2), np.uint32)
     blocked = 1.0 - (1.0 - question.chances) * (1.0 - question.immune_share)
     work = _Workspace(graph, transposed, tree, roots, rows, np.cumsum(percolation.harm), blocked)
@@ -96,7 +88,7 @@ def _sample(
             count, end = _start(percolation, graph, tree, roots, rows, draw(key, -1), used)
             if end >= question.room:
                 return 0.0, -1
-            done, visited = _forwards(percolation, question, graph, tree, roots[:count], key, gains)
+            done, visited = forwards(percolation, question, graph, tree, roots[:count], key, gains)
             harm, visits = harm + done, visits + visited
             for place in range(count):
                 tree.is_root[roots[place]] = False
@@ -132,7 +124,7 @@ def _start(
 
 
 @subroutine
-def _forwards(
+def forwards(
     percolation: Percolation,
     question: Question,
     graph: Graph,

@@ -49,14 +49,26 @@ class Graph(NamedTuple):
     targets: Array
 
 
+def empty_graph(size: int, room: int) -> Graph:
+    return Graph(np.zeros(size, np.uint32), np.zeros(size, np.uint32), np.empty(room, np.uint32))
+
+
 @subroutine
 def draw_row(percolation: Percolation, graph: Graph, person: int, origin: int, key: Bits, used: int) -> int:
     """Draw one course of illness, which all of a person's links share. Returns the new end of the rows."""
     course = percolation.courses[
         origin, percolation.profiles[person], below(draw(key, -1), percolation.courses.shape[2])
     ]
+    return draw_links(percolation, graph, person, course[0], course[1], key, used)
+
+
+@inlined
+def draw_links(
+    percolation: Percolation, graph: Graph, person: int, power: float, jumps: float, key: Bits, used: int
+) -> int:
+    """Whom a person would infect, who gives off this hazard along a link and is expected to make these jumps."""
     graph.first[person] = used
-    room, power, size = len(graph.targets), course[0], len(percolation.harm)
+    room, size = len(graph.targets), len(percolation.harm)
     if power > 0.0:
         for entry in range(
             np.uint64(percolation.offsets[person]), np.uint64(percolation.offsets[person + 1])
@@ -65,7 +77,7 @@ def draw_row(percolation: Percolation, graph: Graph, person: int, origin: int, k
             if luck < hazard and _strikes(luck, hazard) and used < room:
                 graph.targets[used] = percolation.neighbours[entry]
                 used += 1
-    left = min(course[1] * percolation.infectiousness[person], 20.0 * size)
+    left = min(jumps * percolation.infectiousness[person], 20.0 * size)
     while left > 0.0 and used < room:
         key = draw(key, -2)
         left -= exponential(draw(key, -3))

@@ -17,6 +17,8 @@ def caution(summary: Modelled) -> str:
     """The assumptions in brief, for the top of the page."""
     assumed = [name for name, source in summary["model"]["sources"].items() if source.startswith("Assumed")]
     chance = "their ranges show chance alone" if "run" in summary else "leave out chance"
+    if "today" in summary:
+        chance = "their ranges show chance and the doubt about who is infected today"
     text = f"These results come from a model, and {chance}."
     if assumed:
         text += f" Some values are assumed, not measured: {', '.join(assumed).replace('_', ' ')}."

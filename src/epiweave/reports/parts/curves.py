@@ -8,7 +8,7 @@ import pandas as pd
 
 from epiweave import wording
 from epiweave.actions import BASELINE
-from epiweave.reports.parts import charts
+from epiweave.reports.parts import charts, words
 from epiweave.reports.parts.answer import Tables
 from epiweave.reports.parts.page import Block, Chart
 from epiweave.summaries.run import Simulated
@@ -31,7 +31,7 @@ class OutbreakCurves:
 
     @classmethod
     def of(cls, summary: Simulated, tables: Tables) -> "OutbreakCurves":
-        large = summary["strategies"][BASELINE]["large"]["runs"]
+        large = words.large_runs(summary)
         daily = baseline(tables["daily_large" if large else "daily"])
         states = {state: daily[daily["state"] == state] for state in summary["model"]["states"]}
         new = baseline(tables["new_cases"])

@@ -73,12 +73,16 @@ def headline(summary: Simulated) -> list[str]:
             f"A typical run infects {people(cases['median'])}, the first cases included "
             f"({between(cases)} in 9 of 10 runs).",
         ]
-    if outcome["cut_short"]:
-        sentences.append(
-            f"The simulation stopped on day {whole(run['days'])} with {percent(outcome['cut_short'])} of "
-            "runs still going: what happens later is not counted."
-        )
-    return sentences
+    return [*sentences, *cut_short(summary)]
+
+
+def cut_short(summary: Simulated) -> list[str]:
+    if not (share := summary["strategies"][BASELINE]["cut_short"]):
+        return []
+    return [
+        f"The simulation stopped on day {whole(summary['run']['days'])} with {percent(share)} of "
+        "runs still going: what happens later is not counted."
+    ]
 
 
 def enough(value: float) -> str:
@@ -93,9 +97,14 @@ def total_unit(summary: Summary, demand: str) -> str:
 
 
 def typical_runs(summary: Simulated) -> tuple[Outcome, str]:
-    """The baseline's large outbreaks, or all its runs when none was large; and what to call them."""
+    """The baseline's large outbreaks, or else all its runs; and what to call them."""
     outcome = summary["strategies"][BASELINE]
-    return (outcome["large"], "large outbreaks") if outcome["large"]["runs"] else (outcome, "runs")
+    return (outcome["large"], "large outbreaks") if large_runs(summary) else (outcome, "runs")
+
+
+def large_runs(summary: Simulated) -> int:
+    """How many runs are shown apart as large. An outbreak that is under way has no false starts to set aside."""
+    return 0 if "today" in summary else summary["strategies"][BASELINE]["large"]["runs"]
 
 
 def stocks(summary: Simulated, opening: str = "For") -> list[str]:

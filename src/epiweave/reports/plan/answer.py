@@ -16,6 +16,6 @@ def answer(summary: PlanSummary, tables: Tables) -> Answer:
         f"{summary['plan']['action'].capitalize()} {named}{more} (see plan.csv).",
         *(action["description"] for action in summary["strategies"][PLAN]["actions"]),
         *strategy_words.plan_verdict(summary),
-        strategy_words.LEGEND,
+        strategy_words.legend(summary),
     ]
     return sentences, strategy_words.table(summary)

@@ -10,6 +10,7 @@ from epiweave.reports.parts.answer import Tables
 from epiweave.reports.parts.assumptions import assumptions, caution
 from epiweave.reports.parts.page import Block, Chart, Page, Paragraph, ReportSection, ReportTable
 from epiweave.reports.run import strategies, strategy_words
+from epiweave.reports.run.date_axes import dated
 from epiweave.reports.run.page import RunView, baseline_sections, subtitle
 from epiweave.summaries import PLAN
 from epiweave.summaries.run import PlanSummary
@@ -29,13 +30,16 @@ def page(view: RunView[PlanSummary]) -> Page:
         key_figures=strategies.key_figures(summary, PLAN, "the plan"),
         answer=[*strategy_words.plan_verdict(summary), caution(summary)],
         warnings=summary["warnings"],
-        sections=[
-            ReportSection(f"Whom to {summary['plan']['action']}", _people(summary, view.tables["plan"])),
-            ReportSection("What a shorter list would do", [_dose_chart(summary, view.tables["doses"])]),
-            strategies.section(summary, view.tables),
-            *baseline_sections(view),
-            assumptions(summary),
-        ],
+        sections=dated(
+            summary,
+            [
+                ReportSection(f"Whom to {summary['plan']['action']}", _people(summary, view.tables["plan"])),
+                ReportSection("What a shorter list would do", [_dose_chart(summary, view.tables["doses"])]),
+                strategies.section(summary, view.tables),
+                *baseline_sections(view),
+                assumptions(summary),
+            ],
+        ),
     )
 
 
@@ -51,15 +55,16 @@ def figure(summary: PlanSummary, tables: Tables) -> "Figure":
 def _people(summary: PlanSummary, plan: pd.DataFrame) -> list[Block]:
     top, linked = plan.head(MOST_LISTED), summary["network"]["links"] > 0
     columns = {"Rank": [str(rank) for rank in top["rank"]], "Person": list(top["person"])}
-    for name in top.columns.drop(["rank", "person", "risk", "degree", "strength"], errors="ignore")[
-        :MOST_ATTRIBUTES
-    ]:
+    own = ["rank", "person", "risk", "degree", "strength", *["infected_already"] * ("today" in summary)]
+    for name in top.columns.drop(own, errors="ignore")[:MOST_ATTRIBUTES]:
         columns[name] = ["" if pd.isna(value) else str(value) for value in top[name]]
     if linked:
         columns["People they meet"] = [wording.whole(count) for count in top["degree"]]
         if (top["strength"] != top["degree"]).any():
             columns["Amount of contact"] = [wording.number(amount) for amount in top["strength"]]
     columns["Risk with no action"] = [wording.percent(risk) for risk in top["risk"]]
+    if "today" in summary:
+        columns["Infected already"] = [wording.percent(chance) for chance in top["infected_already"]]
     title = "The list, as in plan.csv"
     if len(top) < len(plan):
         title = f"The first {len(top)} (plan.csv has all {wording.whole(len(plan))})"
@@ -68,6 +73,8 @@ def _people(summary: PlanSummary, plan: pd.DataFrame) -> list[Block]:
         "part in the choice. The list works as a whole: each person counts for what the others leave "
         "uncovered, and another list may do about as well."
     )
+    if "today" in summary:
+        judged += " The runs and the choice rest on the same draws of who is infected today, which are no diagnosis."
     return [
         Paragraph(summary["strategies"][PLAN]["actions"][0]["description"]),
         ReportTable(title, list(columns), list(zip(*columns.values(), strict=True)), numeric=False),
@@ -93,7 +100,10 @@ def _dose_chart(summary: PlanSummary, doses: pd.DataFrame) -> Chart:
                 "line": {"color": colour, "width": 2.5, "dash": dash},
             }
         )
-    figure = charts.plot(traces, x=spent, y=f"{measure.noun.capitalize()}, on average", hovermode="x unified")
+    so_far = " with those so far" * ("today" in summary)
+    figure = charts.plot(
+        traces, x=spent, y=f"{measure.noun.capitalize()}{so_far}, on average", hovermode="x unified"
+    )
     figure["layout"]["xaxis"]["tickvals"] = traces[0]["x"]
     caption = (
         "Each point takes that many people from the top of the list. Its whisker is a 95% interval for the "

@@ -7,7 +7,7 @@ from epiweave.actions import BASELINE
 from epiweave.outputs import Role, shown
 from epiweave.reports.parts import words
 from epiweave.reports.parts.answer import Answer, Tables
-from epiweave.reports.run import strategy_words
+from epiweave.reports.run import strategy_words, today_words
 from epiweave.summaries import known
 from epiweave.summaries.common import Spread
 from epiweave.summaries.run import Simulated
@@ -16,9 +16,11 @@ from epiweave.summaries.run import Simulated
 def answer(summary: Simulated, tables: Tables) -> Answer:
     if len(summary["strategies"]) > 1:
         stocks = words.stocks(summary, "With no action, for")
-        return [*strategy_words.verdict(summary), *stocks, strategy_words.LEGEND], strategy_words.table(
-            summary
-        )
+        sentences = [*strategy_words.verdict(summary), *stocks, strategy_words.legend(summary)]
+        return sentences, strategy_words.table(summary)
+    if "today" in summary:
+        sentences = [*today_words.headline(summary), *words.stocks(summary), *words.r0_sentences(summary)]
+        return sentences, today_words.table(summary)
     outcome = summary["strategies"][BASELINE]
     large = outcome["large"]
     rows = [["", "Mean, all runs", "Median, large outbreaks", "9 in 10 large outbreaks"]]

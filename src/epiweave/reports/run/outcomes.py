@@ -13,6 +13,8 @@ from epiweave.outputs import Role, shown
 from epiweave.reports.parts import charts, words
 from epiweave.reports.parts.curves import baseline
 from epiweave.reports.parts.page import Block, Chart, Paragraph, ReportSection, ReportTable
+from epiweave.reports.run import today_words
+from epiweave.summaries.run import Simulated
 
 MOST_PEOPLE_LISTED = 10
 MOST_GROUPS_LISTED = 30
@@ -56,6 +58,25 @@ def sizes(runs: pd.DataFrame) -> ReportSection:
     )
 
 
+def further(summary: Simulated, runs: pd.DataFrame) -> ReportSection:
+    """In place of `sizes`, for runs from today."""
+    edges = charts.count_edges(runs["infections"].to_numpy())
+    heights = np.histogram(runs["infections"], edges)[0]
+    notes = [
+        f"{words.from_to(low + 0.5, high - 0.5)} more infected: {wording.counted(count, 'run')}"
+        for (low, high), count in zip(pairwise(edges), heights, strict=True)
+    ]
+    bars = charts.bars(edges, heights, charts.VERMILION, name="Runs", notes=notes)
+    figure = charts.plot([bars], x="People infected after today", y="Runs", bargap=0.08)
+    caption = "Runs differ by chance, and in who is taken to be infected today."
+    header, *rows = today_words.table(summary)
+    blocks: list[Block] = [
+        Chart("Further infections, over all runs", figure, caption),
+        ReportTable("Over all runs", header, rows),
+    ]
+    return ReportSection("How many more are infected", blocks)
+
+
 def _typical(values: "pd.Series[float]") -> str:
     low, median, high = values.quantile([0.05, 0.5, 0.95])
     return f"{wording.whole(median)} ({words.from_to(low, high)})"
@@ -79,7 +100,15 @@ def at_risk(tables: Mapping[str, pd.DataFrame], contacts: Contacts | None) -> Re
         f"case or later. The average is {wording.percent(risk.mean())}; the lowest is "
         f"{wording.percent(risk.min())} and the highest {wording.percent(risk.max())}. "
     )
-    if share_due_to_chance(risk, runs["cases"].to_numpy(dtype=float)) > 0.5:
+    if is_from_today := "past_case" in people:
+        text = (
+            "A person's risk is their chance of becoming a case after today, so it is low for those who probably "
+            f"are one already. It is no diagnosis. The average is {wording.percent(risk.mean())}. "
+        )
+    if (
+        share_due_to_chance(risk, runs["infections" if is_from_today else "cases"].to_numpy(dtype=float))
+        > 0.5
+    ):
         text += (
             "Most of the difference between people is the luck of these runs, so do not choose people "
             "by this list. More runs would show whether any real difference lies beneath."
@@ -93,7 +122,7 @@ def at_risk(tables: Mapping[str, pd.DataFrame], contacts: Contacts | None) -> Re
         )
     blocks: list[Block] = [Paragraph(text), _highest(people, risk, contacts)]
     if "groups" in tables:
-        blocks.append(_groups(baseline(tables["groups"])))
+        blocks.append(_groups(baseline(tables["groups"]), ", with the cases so far" * is_from_today))
     return ReportSection("Who is most at risk", blocks)
 
 
@@ -116,7 +145,7 @@ def _highest(people: pd.DataFrame, risk: Floats, contacts: Contacts | None) -> R
     )
 
 
-def _groups(groups: pd.DataFrame) -> ReportTable:
+def _groups(groups: pd.DataFrame, scope: str) -> ReportTable:
     groups = groups.assign(risk=groups["cases"] / groups["people"])
     top = groups.nlargest(MOST_GROUPS_LISTED, "risk")
     columns = {
@@ -127,7 +156,7 @@ def _groups(groups: pd.DataFrame) -> ReportTable:
     }
     if "deaths" in groups and groups["deaths"].any():
         columns["Deaths"] = [wording.number(count) for count in top["deaths"]]
-    title = "By group, averaged over all runs"
+    title = f"By group, averaged over all runs{scope}"
     if len(top) < len(groups):
         title += f" (the {len(top)} most at risk; groups.csv has all {wording.whole(len(groups))})"
     return ReportTable(title, list(columns), list(zip(*columns.values(), strict=True)))

@@ -10,13 +10,14 @@ from epiweave import wording
 from epiweave.actions import BASELINE
 from epiweave.errors import InputError
 from epiweave.networks.contacts import Contacts
-from epiweave.outputs import compared
+from epiweave.outputs import INFECTIONS, compared
 from epiweave.reports.parts import charts, demand, picture, words
 from epiweave.reports.parts.answer import Tables
 from epiweave.reports.parts.assumptions import assumptions, caution
 from epiweave.reports.parts.curves import OutbreakCurves, baseline
 from epiweave.reports.parts.page import Block, KeyFigure, Page, Paragraph, ReportSection
-from epiweave.reports.run import outcomes, strategies, strategy_words
+from epiweave.reports.run import outcomes, strategies, strategy_words, today_words
+from epiweave.reports.run.date_axes import dated, on_dates
 from epiweave.reports.run.overlay import overlay
 from epiweave.summaries.common import Spread
 from epiweave.summaries.run import Simulated
@@ -49,34 +50,39 @@ def page(view: RunView[Simulated]) -> Page:
         keys = strategies.key_figures(summary, order[0], "the best strategy" if order[1:] else "the strategy")
         answer, lead = strategy_words.verdict(summary), [strategies.section(summary, view.tables)]
     else:
-        keys, answer, lead = _key_figures(summary), [*words.headline(summary), *words.stocks(summary)], []
+        keys, answer, lead = _key_figures(summary), _headline(summary), []
     return Page(
         title=view.title,
         subtitle=subtitle(summary),
         key_figures=keys,
         answer=[*answer, caution(summary)],
         warnings=summary["warnings"],
-        sections=[*lead, *baseline_sections(view), assumptions(summary)],
+        sections=dated(summary, [*lead, *baseline_sections(view), assumptions(summary)]),
     )
 
 
 def subtitle(summary: Simulated) -> str:
-    return " ".join([summary["network"]["description"], *summary["start"]])
+    start = summary["start"][:1] if "today" in summary else summary["start"]
+    return " ".join([summary["network"]["description"], *start])
+
+
+def _headline(summary: Simulated) -> list[str]:
+    return [*(today_words if "today" in summary else words).headline(summary), *words.stocks(summary)]
 
 
 def baseline_sections(view: RunView[Simulated]) -> list[ReportSection]:
     """The outbreak with no action. Beside strategies, every heading says so."""
     summary = view.summary
     course = OutbreakCurves.of(summary, view.tables)
-    large = summary["strategies"][BASELINE]["large"]["runs"]
+    large, runs = words.large_runs(summary), baseline(view.tables["runs"])
     has_strategies = len(summary["strategies"]) > 1
-    lead = [Paragraph(" ".join([*words.headline(summary), *words.stocks(summary)]))] if has_strategies else []
+    lead = [Paragraph(" ".join(_headline(summary)))] if has_strategies else []
     sections = [
         ReportSection(
             "How a large outbreak unfolds" if large else "How it unfolds",
             [*lead, course.epidemic_curve(), *course.state_charts(summary["model"]["infected"])],
         ),
-        outcomes.sizes(baseline(view.tables["runs"])),
+        outcomes.further(summary, runs) if "today" in summary else outcomes.sizes(runs),
         *demand.simulated(summary, view.tables),
         outcomes.at_risk(view.tables, view.contacts),
         ReportSection("On the network", _network(view)),
@@ -92,9 +98,11 @@ def figure(summary: Simulated, tables: Tables) -> "Figure":
 
     if len(summary["strategies"]) > 1:
         title = charts.label(f"{summary['title']}: mean new cases, with no action in grey")
-        return Figure(strategies.curves_figure(summary, tables)).update_layout(title=title, margin={"t": 60})
+        return Figure(on_dates(summary, strategies.curves_figure(summary, tables))).update_layout(
+            title=title, margin={"t": 60}
+        )
     course = OutbreakCurves.of(summary, tables)
-    return Figure(course.states_figure(summary["model"]["states"])).update_layout(
+    return Figure(on_dates(summary, course.states_figure(summary["model"]["states"]))).update_layout(
         title={
             "text": charts.label(f"{summary['title']}: median and 90% band of {course.over}"),
             "y": 0.96,
@@ -104,7 +112,24 @@ def figure(summary: Simulated, tables: Tables) -> "Figure":
     )
 
 
+def _today_figures(summary: Simulated) -> list[KeyFigure]:
+    today, outcome = summary["today"], summary["strategies"][BASELINE]
+    spreads = {"Infected and not listed": today["unlisted"], "Further infections": INFECTIONS.spread(outcome)}
+    return [
+        KeyFigure("Listed cases", wording.whole(today["listed"]), f"by {today_words.when(summary)}"),
+        *(
+            KeyFigure(label, wording.whole(spread["median"]), f"{words.between(spread)}, 9 times in 10")
+            for label, spread in spreads.items()
+        ),
+        KeyFigure(
+            "Chance of no further infection", wording.percent(outcome["no_more_infections"]), "with no action"
+        ),
+    ]
+
+
 def _key_figures(summary: Simulated) -> list[KeyFigure]:
+    if "today" in summary:
+        return _today_figures(summary)
     outcome, runs = summary["strategies"][BASELINE], summary["run"]["runs"]
     large = outcome["large"]
     low, high = map(wording.percent, words.chance_interval(large["runs"], runs))
@@ -131,8 +156,11 @@ def _network(view: RunView[Simulated]) -> list[Block]:
     pool = runs[runs["large"]] if large else runs
     typical = pool.sort_values("cases", kind="stable").iloc[len(pool) // 2]
     too_large = view.contacts.size > MOST_PEOPLE_REPLAYED or typical["infections"] > MOST_INFECTIONS_REPLAYED
+    risk = baseline(view.tables["people"])["risk"].to_numpy(dtype=float)
+    if "today" in view.summary:
+        meaning = "the risk after today. No single run is shown, since each guesses who is infected now"
+        return [picture.shaded("Where the outbreak is heading", view.contacts, risk, meaning)]
     if view.replay is None or too_large:
-        risk = baseline(view.tables["people"])["risk"].to_numpy(dtype=float)
         return [picture.shaded("Where the risk lies", view.contacts, risk, "the risk of infection")]
     run = int(typical["run"])
     kind = "large outbreak" if large else "outbreak"

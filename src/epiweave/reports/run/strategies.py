@@ -5,7 +5,7 @@ from typing import Any
 
 from epiweave import wording
 from epiweave.actions import BASELINE
-from epiweave.outputs import CASES, compared
+from epiweave.outputs import CASES, INFECTIONS, compared
 from epiweave.reports.parts import charts, words
 from epiweave.reports.parts.answer import Tables
 from epiweave.reports.parts.demand import labels as demand_labels
@@ -23,13 +23,20 @@ def key_figures(summary: Simulated, name: str, label: str) -> list[KeyFigure]:
     """No action beside one strategy."""
     before, after = summary["strategies"][BASELINE], summary["strategies"][name]
     runs = f"on average over {wording.counted(summary['run']['runs'], 'run')}"
-    keys = [KeyFigure("Cases with no action", strategy_words.amount(CASES.spread(before)["mean"]), runs)]
+    noun, counted = ("Further infections", INFECTIONS) if "today" in summary else ("Cases", CASES)
+    keys = [KeyFigure(f"{noun} with no action", strategy_words.amount(counted.spread(before)["mean"]), runs)]
     for output in compared(after):
         detail = f"95% interval {strategy_words.span(output.averted_interval(after))}"
         title = f"{output.noun.capitalize()} averted by {label}"
         keys.append(KeyFigure(title, strategy_words.amount(output.mean_averted(after)), detail))
-    chance, without = (wording.percent(outcome["large"]["probability"]) for outcome in (after, before))
-    return [*keys, KeyFigure("Chance of a large outbreak", chance, f"with {label}; {without} with no action")]
+    title, chances = "Chance of a large outbreak", [each["large"]["probability"] for each in (after, before)]
+    if "today" in summary:
+        title, chances = (
+            "Chance of no further infection",
+            [each["no_more_infections"] for each in (after, before)],
+        )
+    chance, without = map(wording.percent, chances)
+    return [*keys, KeyFigure(title, chance, f"with {label}; {without} with no action")]
 
 
 def section(summary: Simulated, tables: Tables) -> ReportSection:
@@ -44,8 +51,8 @@ def section(summary: Simulated, tables: Tables) -> ReportSection:
         _averted(summary),
         ReportTable(f"Fewest {strategy_words.goal(summary).noun} first", header, rows),
         Paragraph(
-            f"{strategy_words.LEGEND} "
-            "Every strategy meets the same outbreaks, with the same first cases and the same luck. An "
+            f"{strategy_words.legend(summary)} "
+            "Every strategy meets the same outbreaks, with the same start and the same luck. An "
             "interval says how well these runs fix the average, and more runs narrow it; a single outbreak "
             "varies far more. Among many pairs that are truly equal, about 1 in 20 will still seem to differ."
         ),

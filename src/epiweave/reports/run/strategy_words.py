@@ -4,16 +4,34 @@ from collections.abc import Sequence
 
 from epiweave import wording
 from epiweave.actions import BASELINE
-from epiweave.outputs import CASES, DEATHS, DOSES, OUTPUTS, Output, Role, compared, shown, with_role
+from epiweave.outputs import (
+    CASES,
+    DEATHS,
+    DOSES,
+    INFECTIONS,
+    OUTPUTS,
+    Output,
+    Role,
+    compared,
+    shown,
+    with_role,
+)
+from epiweave.reports.run import today_words
 from epiweave.summaries import PLAN, known
 from epiweave.summaries.common import Interval
 from epiweave.summaries.run import PlanSummary, Simulated
 
 MOST_NAMED = 4
-LEGEND = (
-    "The table holds averages over all runs, with ± for the 95% interval. The baseline is no action, 'Large' "
-    "the chance of a large outbreak, and 'Per dose' the cases averted by each dose."
-)
+
+
+def legend(summary: Simulated) -> str:
+    chance = "'Large' the chance of a large outbreak"
+    if "today" in summary:
+        chance = "'Further' the infections after today, 'No more' the chance of none"
+    return (
+        f"The table holds averages over all runs, with ± for the 95% interval. The baseline is no action, {chance}, "
+        "and 'Per dose' the cases averted by each dose."
+    )
 
 
 def amount(value: float) -> str:
@@ -62,7 +80,7 @@ def verdict(summary: Simulated) -> list[str]:
     best, runs = order[0], wording.counted(summary["run"]["runs"], "run")
     idle = [name for name in order if name in alike(summary, BASELINE)]
     harmful = [name for name in order if name not in idle and _averted(summary, name) < 0]
-    sentences = [_without_action(summary)]
+    sentences = _without_action(summary)
     if best in idle or best in harmful:
         if len(idle) + len(harmful) == len(order):
             sentences.append(f"In {runs}, no strategy does clearly better than doing nothing.")
@@ -94,7 +112,7 @@ def plan_verdict(summary: PlanSummary) -> list[str]:
     plan, measure = summary["plan"], goal(summary)
     doing = "Vaccinating" if plan["action"] == "vaccinate" else "Isolating"
     sentences = [
-        _without_action(summary),
+        *_without_action(summary),
         f"{doing} the plan's {wording.people(plan['people'])} {_effect(summary, PLAN)}.",
     ]
     rival, ties = plan["best_rival"], alike(summary, PLAN)
@@ -131,13 +149,17 @@ def table(summary: Simulated) -> list[list[str]]:
     def means(output: Output) -> list[float]:
         return [output.spread(outcome)["mean"] for outcome in outcomes]
 
-    columns = {"Strategy": names, "Cases": [amount(mean) for mean in means(CASES)]}
+    heading, counted = ("Further", INFECTIONS) if "today" in summary else ("Cases", CASES)
+    columns = {"Strategy": names, heading: [amount(mean) for mean in means(counted)]}
     for output in compared(outcomes[0]):
         averted = [
             _with_margin(output.mean_averted(each), output.averted_interval(each)) for each in outcomes
         ]
         columns[f"{output.noun.capitalize()} averted"] = [*averted[:-1], "-"]
-    columns["Large"] = [wording.percent(outcome["large"]["probability"]) for outcome in outcomes]
+    if "today" in summary:
+        columns["No more"] = [wording.percent(outcome["no_more_infections"]) for outcome in outcomes]
+    else:
+        columns["Large"] = [wording.percent(outcome["large"]["probability"]) for outcome in outcomes]
     for output in shown(Role.SPENT, outcomes[0]):
         if not any(means(output)):
             continue
@@ -171,13 +193,15 @@ def _averted(summary: Simulated, name: str) -> float:
     return goal(summary).mean_averted(summary["strategies"][name])
 
 
-def _without_action(summary: Simulated) -> str:
+def _without_action(summary: Simulated) -> list[str]:
+    if "today" in summary:
+        return today_words.headline(summary)
     outcome = summary["strategies"][BASELINE]
     means = [f"{amount(output.spread(outcome)['mean'])} {output.noun}" for output in compared(outcome)]
-    return (
+    return [
         f"With no action there are {' and '.join(means)} on average, and "
         f"a large outbreak in {wording.percent(outcome['large']['probability'])} of runs."
-    )
+    ]
 
 
 def _effect(summary: Simulated, name: str) -> str:

@@ -4,7 +4,7 @@ from epiweave.compiled.decorators import inlined, subroutine
 from epiweave.simulation.kernels import random_keys
 from epiweave.simulation.kernels.event_queue import schedule_event
 from epiweave.simulation.kernels.random_keys import below, draw, uniform
-from epiweave.simulation.kernels.records import BEGIN, CASE, DIED, TAKEN, RunInputs, Workspace
+from epiweave.simulation.kernels.records import BEGIN, CASE, DIED, LISTED, TAKEN, RunInputs, Workspace
 
 
 @subroutine
@@ -19,6 +19,9 @@ def queue_starts(inputs: RunInputs, work: Workspace, run: int) -> None:
         work.people[row.person].flags |= row.flags
         work.outcome[0].cases += row.flags & CASE > 0
         work.outcome[0].deaths += row.flags & DIED > 0
+        if row.flags & LISTED and len(work.control.actions):
+            # Nobody offers a known case a dose.
+            work.control.statuses[row.person].dosed = True
     for start in inputs.drawn_starts:
         state_key = draw(key, start.state)
         count = int(start.count + uniform(draw(state_key, -1)))
