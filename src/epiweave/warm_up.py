@@ -8,9 +8,11 @@ from pathlib import Path
 from typing import Any
 
 import epiweave as ew
+from epiweave.assessment.from_contacts import from_today
 from epiweave.equations.analysis.nonbacktracking import NonBacktracking
 from epiweave.networks.generators import generate
 from epiweave.notices import collect_warnings
+from epiweave.scenario.resolution import resolve
 
 
 def warm_up() -> None:
@@ -19,6 +21,7 @@ def warm_up() -> None:
         _read()
         _solve()
         _simulate()
+        _assess()
 
 
 def _scenario(recovery: dict[str, Any], **tables: Any) -> "ew.Scenario":
@@ -51,6 +54,13 @@ def _solve() -> None:
 def _simulate() -> None:
     _ = ew.simulate(_scenario({"rate": 0.2}, demand={"beds": {"states": "I", "per_day": 1}})).daily
     ew.plan(_scenario({"rate": 0.2}), doses=1)
+
+
+def _assess() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "cases.csv")
+        path.write_text("id,onset\n0,1\n", encoding="utf-8")
+        from_today(resolve(_scenario({"rate": 0.2}, observed={"cases": str(path)})), 1)
 
 
 if __name__ == "__main__":
