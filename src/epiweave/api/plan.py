@@ -21,7 +21,7 @@ from epiweave.outputs import compared
 from epiweave.paths import expanded
 from epiweave.planning.percolation import Aim
 from epiweave.planning.planner import choose
-from epiweave.planning.strategies import run_strategies
+from epiweave.planning.strategies import run_strategies, with_present
 from epiweave.results.result import Result
 from epiweave.scenario.keys import plain
 from epiweave.scenario.resolution import resolve
@@ -85,7 +85,7 @@ def plan(
             rivals += [*CENTRALITIES, "ring"] if resolved.evidence else CENTRALITIES
         Footprint.of(resolved, more=1 + len(rivals)).require(tables=True)
         network_r0 = NetworkR0(resolved)
-        resolved = calibrate(resolved, network_r0)
+        resolved = with_present(calibrate(resolved, network_r0), threads)
         chosen = choose(resolved, wanted, minimize=minimize, workers=threads)
 
         added = {PLAN: replace(wanted, people=chosen.people)}

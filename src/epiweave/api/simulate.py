@@ -15,7 +15,7 @@ from epiweave.equations.analysis.reproduction import reproduction_numbers
 from epiweave.equations.analysis.solve_for_r0 import calibrate
 from epiweave.equations.demand import warn_of_running_courses
 from epiweave.notices import collect_warnings, warn
-from epiweave.planning.strategies import run_strategies, with_people
+from epiweave.planning.strategies import run_strategies, with_people, with_present
 from epiweave.results.lazy_frames import LazyFrame
 from epiweave.results.provenance import summary_head
 from epiweave.results.result import Result, network_files
@@ -28,6 +28,7 @@ from epiweave.simulation.comparison import comparisons
 from epiweave.simulation.ensemble import Ensemble
 from epiweave.simulation.equations_beside_runs import EquationsBesideRuns
 from epiweave.simulation.execution.dispatch import Execution
+from epiweave.simulation.footprint import Footprint
 from epiweave.simulation.summary import strategy_summary, today_summary
 from epiweave.simulation.tally import BIN_ERROR
 from epiweave.summaries.run import FromToday, PlanChoice, PlanSummary, RunSummary, Simulated
@@ -43,7 +44,7 @@ def simulate(
     cluster: Any = None,
     checkpoint: str | os.PathLike[str] | None = None,
 ) -> Result:
-    """Simulate outbreaks. ``runs`` and ``seed`` override the scenario's.
+    """Simulate outbreaks. ``runs`` and ``seed`` override the scenario's. With ``[observed]``, they go on from today.
 
     ``workers`` is a number of threads, ``cluster`` a Dask client or address, and ``checkpoint`` a folder from which
     interrupted work resumes. None of the three changes the result.
@@ -56,7 +57,8 @@ def simulate(
     ):
         resolved = resolve(spec)
         network_r0 = NetworkR0(resolved)
-        resolved = calibrate(resolved, network_r0)
+        Footprint.of(resolved).require(tables=True)
+        resolved = with_present(calibrate(resolved, network_r0), execution.threads)
         simulation = Simulation.of(spec, resolved, network_r0, execution, warnings)
     return simulation.result()
 

@@ -45,7 +45,8 @@ def sweep(
     )
     table = spec.file.sweep or SweepTable()
     with collect_warnings() as warnings, spec.origin.locating():
-        refuse_observed(spec, "sweep")
+        if table.method == "equations":
+            refuse_observed(spec, "A sweep by equations")
         design = Design(read_axes(table.vary), table.samples, spec.file.run.seed)
         sweeper = Sweeper(spec, design, table)
         with Execution.open(workers, cluster, checkpoint) as execution:

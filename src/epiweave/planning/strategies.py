@@ -1,4 +1,4 @@
-"""Settling whom each action reaches, and simulating a strategy."""
+"""Settling where runs begin and whom each action reaches, and simulating a strategy."""
 
 from dataclasses import replace
 from typing import TypeGuard
@@ -12,6 +12,15 @@ from epiweave.simulation.choosing import with_rankings
 from epiweave.simulation.ensemble import Ensemble
 from epiweave.simulation.execution.dispatch import Execution
 from epiweave.simulation.footprint import Footprint
+
+
+def with_present(resolved: ResolvedScenario, threads: int) -> ResolvedScenario:
+    """The scenario with the draws that its runs begin from, if it has cases. Its rate must have been solved for."""
+    if resolved.evidence is None or resolved.present is not None:
+        return resolved
+    from epiweave.assessment.from_contacts import from_today
+
+    return from_today(resolved, threads)
 
 
 def with_people(resolved: ResolvedScenario, threads: int, *, tables: bool = True) -> ResolvedScenario:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from epiweave.errors import InputError, suggest
 from epiweave.networks.storing import store
+from epiweave.notices import collect_warnings
 from epiweave.paths import expanded
 from epiweave.results import views
 from epiweave.results.folder import REPORT, SUMMARY, Writer, write_folder
@@ -50,7 +51,7 @@ class Result:
             raise InputError("This result has no runs, so it has no events. Use simulate().")
         from epiweave.simulation.replay import replay
 
-        return replay(self._resolved, self._tables["runs"], run, strategy)
+        return replay(self._replayed, self._tables["runs"], run, strategy)
 
     def plot(self) -> "Figure":
         """The main figure of the report, for Plotly."""
@@ -76,6 +77,15 @@ class Result:
     def _resolved(self) -> ResolvedScenario:
         assert self._find_resolved is not None
         return self._find_resolved()
+
+    @cached_property
+    def _replayed(self) -> ResolvedScenario:
+        """A folder does not hold the draws of the present, but its seed gives them again."""
+        from epiweave.planning.strategies import with_present
+        from epiweave.simulation.execution.threads import thread_count
+
+        with collect_warnings(forward=False):
+            return with_present(self._resolved, thread_count(None))
 
     def __getattr__(self, name: str) -> pd.DataFrame:
         tables: Mapping[str, pd.DataFrame] = self.__dict__.get("_tables", {})

@@ -60,7 +60,7 @@ def today_summary(resolved: ResolvedScenario) -> Today:
         "day": None if dated else observations.today,
         "listed": len(present.listed_people),
         "unlisted": count(~present.listed),
-        "infected": count(np.isin(present.states, list(model.carriers))),
+        "infected": count(np.isin(present.states, list(model.infected))),
         "deaths": count(np.isin(present.states, list(model.dead))) if model.dead else None,
         "draws": present.draws,
     }

@@ -154,7 +154,7 @@ class Today(TypedDict):
     unlisted: Spread
     """Those who have been infected and are not listed, whether or not they have fallen ill yet"""
     infected: Spread
-    """Those who are infectious today or may become so, listed or not"""
+    """Those who are in an infected state today, listed or not"""
     deaths: Spread | None
     """The deaths so far, which `deaths` includes; null if the model has no `dead`"""
     draws: int

@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from itertools import groupby
 from typing import Any
@@ -12,9 +13,12 @@ import numpy as np
 import pandas as pd
 
 from epiweave import memory
+from epiweave.equations.analysis.solve_for_r0 import calibrate
 from epiweave.errors import InputError, KeyedError, suggest
 from epiweave.networks.contacts import Contacts
-from epiweave.notices import logger, progress, warn
+from epiweave.notices import collect_warnings, logger, progress, warn
+from epiweave.planning.strategies import with_present
+from epiweave.scenario.present import Present
 from epiweave.scenario.resolution import resolve
 from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.scenario.schema import ScenarioFile
@@ -28,6 +32,8 @@ from epiweave.sweeps.points import Point, evaluate
 
 _AT_ONCE = 8
 """Points for each of a cluster's threads."""
+_ONLY_AHEAD = re.compile(r"(strategies|demand|run\.(days|runs|large|group_by))(\.|$)")
+"""Keys that have no bearing on who is infected today."""
 _BYTES_A_CELL = 170
 """In a dictionary, in a checkpoint and in the table."""
 
@@ -40,6 +46,8 @@ class Sweeper:
         self.keys, self.points = [axis.key for axis in design.axes], design.points()
         self.inputs: dict[str, str] = {}
         self._network: tuple[object, Contacts] | None = None
+        self._present: tuple[str, Present | None] | None = None
+        self._warnings_of_past: dict[str, list[str]] = {}
         for key in self.keys:
             self._check_key(key)
         # A bad value at either end is refused before any work is done.
@@ -105,6 +113,20 @@ class Sweeper:
         pairs = zip(self.keys, self.points[place], strict=True)
         return repr([value for key, value in pairs if key.split(".")[0] == "network"])
 
+    def _past_of(self, place: int) -> str:
+        pairs = zip(self.keys, self.points[place], strict=True)
+        return repr([value for key, value in pairs if self.first[1].evidence and not _ONLY_AHEAD.match(key)])
+
+    def _with_present(self, place: int, resolved: ResolvedScenario, threads: int) -> ResolvedScenario:
+        """It is sampled again only where the point differs from the last in its past."""
+        if resolved.evidence is None:
+            return resolved
+        if self._present is None or self._present[0] != self._past_of(place):
+            with self._naming(place), collect_warnings(forward=False) as warnings:
+                self._present = self._past_of(place), with_present(calibrate(resolved), threads).present
+            self._warnings_of_past[self._past_of(place)] = warnings
+        return replace(resolved, present=self._present[1])
+
     def run(self, execution: Execution) -> pd.DataFrame:
         checkpoint = Checkpoint(
             execution.checkpoints, self.first[1], self.table.method, self.keys, self.points
@@ -124,12 +146,12 @@ class Sweeper:
                 for _, group in groupby(
                     sorted(range(len(self.points)), key=self._network_of), self._network_of
                 ):
-                    places = list(group)
+                    places = sorted(group, key=self._past_of)
                     for start in range(0, len(places), step):
                         scenarios = {place: self._resolved(place) for place in places[start : start + step]}
                         names |= {place: fingerprint(resolved) for place, resolved in scenarios.items()}
                         wanted = {
-                            place: resolved
+                            place: self._with_present(place, resolved, execution.threads)
                             for place, resolved in scenarios.items()
                             if names[place] not in kept
                         }
@@ -162,7 +184,7 @@ class Sweeper:
             known = [name for name in point[0][0] if name != "strategy"]
             if self.table.outcome not in known:
                 raise KeyedError(("sweep", "outcome"), f"is no column. {suggest(self.table.outcome, known)}")
-            yield place, point
+            yield place, (point[0], [*self._warnings_of_past.get(self._past_of(place), ()), *point[1]])
 
     def _table(self, finished: list[Point]) -> pd.DataFrame:
         _pass_on([warning for _, warnings in finished for warning in warnings])
