@@ -169,9 +169,10 @@ def further_cases(
     spent = np.maximum(truth.now - truth.onset, 0) * truth.infected_now
     periods = disease.stays(disease.infectious, generator.random((runs, size)), spent) - spent
     carriers = np.flatnonzero(truth.infected_now)
-    is_open = dict.fromkeys(vaccinated, truth.infected == np.inf)
-    for name, people in vaccinated.items():
-        is_open[name][np.asarray(people, int)] = False
+    is_open = {
+        name: (truth.infected == np.inf) & ~np.isin(np.arange(size), people)
+        for name, people in vaccinated.items()
+    }
     counts = {name: np.zeros(runs, int) for name in vaccinated}
     for run in range(runs):
         transmits = (
