@@ -69,7 +69,7 @@ def summary_keys(*declared: type, beyond: type | None = None) -> str:
 
 def verb_keys(verb: str) -> str:
     declared = summary_type(verb)
-    shared = ModelSummary if "model" in keys(declared) else Summary
+    shared = ModelSummary if "start" in keys(declared) else Summary
     return summary_keys(declared, beyond=summary_type("run") if verb == "plan" else shared)
 
 

@@ -7,6 +7,7 @@ from epiweave.errors import InputError as InputError
 from epiweave.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from epiweave.api.assess import assess as assess
     from epiweave.api.fit import fit as fit
     from epiweave.api.forecast import forecast as forecast
     from epiweave.api.network import describe as describe

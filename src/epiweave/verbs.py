@@ -55,14 +55,15 @@ class Verb:
     files: tuple[str, ...]
     """What it writes besides the summary and the report."""
     files_with: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    """And what it writes only for a scenario that has this key."""
+    """And what it writes only for a scenario that has this key, or only with this option."""
 
     def open(self, source: str | None, **options: Any) -> "Opened":
         opened: Opened = imported(self.source.opener)(source, **options)
         return opened
 
-    def files_for(self, opened: "Opened") -> list[str]:
-        more = (files for key, files in self.files_with.items() if opened.has(key))
+    def files_for(self, opened: "Opened", options: Mapping[str, Any]) -> list[str]:
+        flags = {f"--{name}" for name, value in options.items() if value is not None}
+        more = (files for key, files in self.files_with.items() if key in flags or opened.has(key))
         return list(chain(self.files, *more))
 
     def asking(self, opened: "Opened") -> Callable[..., "Result"]:
@@ -79,6 +80,15 @@ _RUNS_WITH = {"demand": ("demand.csv", "demand_large.csv"), "run.group_by": ("gr
 _LONG_WORK = ("runs", "seed", "workers", "cluster", "checkpoint")
 
 _ROWS = (
+    Verb(
+        name="assess",
+        question="Assess an outbreak under way: is it growing, who may be infected, and when is it over?",
+        function="api.assess.assess",
+        source=CASES,
+        options=("runs", "seed", "workers"),
+        files=("nowcast.csv", "rt.csv", "chains.csv"),
+        files_with={"network": ("people.csv", "visits.csv"), "--doses": ("plan.csv",)},
+    ),
     Verb(
         name="run",
         question="Simulate outbreaks: how will it spread, and what does each strategy avert?",

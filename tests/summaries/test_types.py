@@ -98,6 +98,7 @@ def results(tmp_path_factory):
         ew.fit(counted(folder)),
         ew.fit(counted(folder, method="simulation")),
         ew.forecast(counted(folder, estimate={})),
+        ew.assess("marburg-outbreak", doses=2, runs=10),
         reproduce("liu-xiao", None),
     ]
 

@@ -104,7 +104,12 @@ def plan(
         "rivals": rivals,
         "best_rival": rival,
     }
-    return simulation.result(choice, plan=_plan_table(simulation, chosen.people), doses=curve)
+    return simulation.result(choice, plan=plan_table(simulation, chosen.people), doses=curve)
+
+
+def vaccination(scenario: ScenarioSpec, resolved: ResolvedScenario, doses: int) -> Campaign:
+    """The action that `plan` takes when it is given nothing but the doses."""
+    return _read(_action_keys(scenario, "vaccinate", plain({"count": doses})), scenario, resolved, {})
 
 
 def _action_keys(scenario: ScenarioSpec, do: str | None, options: dict[str, Any]) -> dict[str, Any]:
@@ -172,7 +177,7 @@ def _with_strategies(
     return scenario.replace(strategies=tables), replace(resolved, strategies=tuple(strategies))
 
 
-def _plan_table(simulation: Simulation, chosen: Ints) -> pd.DataFrame:
+def plan_table(simulation: Simulation, chosen: Ints) -> pd.DataFrame:
     resolved = simulation.resolved
     contacts, present = resolved.contacts.flattened, resolved.present
     past = present.past_case_runs(contacts.size, resolved.runs) if present else 0

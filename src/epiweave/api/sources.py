@@ -122,7 +122,7 @@ def open_cases(
     settings: Settings | None = None,
 ) -> Opened:
     """The source is a file of cases, a data frame or a scenario, and ``contacts`` a file, a frame or a ``Network``."""
-    spec, is_plain = _scenario_of_cases(source, disease)
+    spec, is_plain = _scenario_of_cases(source)
     if isinstance(contacts, str | os.PathLike):
         spec = _with_option(spec, "--contacts", "network.file", _from_here(contacts, spec), settings or {})
     elif contacts is not None:
@@ -149,7 +149,7 @@ def open_cases(
     return Opened(spec, spec)
 
 
-def _scenario_of_cases(source: object, disease: str | None) -> tuple[ScenarioSpec, bool]:
+def _scenario_of_cases(source: object) -> tuple[ScenarioSpec, bool]:
     """The scenario, and whether it stands for a plain table."""
     origin = Origin()
     if isinstance(source, str | os.PathLike) and not is_scenario(name := os.fspath(source)):
@@ -161,8 +161,7 @@ def _scenario_of_cases(source: object, disease: str | None) -> tuple[ScenarioSpe
 
         name = "cases"
         origin = Origin(frames={name: from_frame(name, source)})  # type: ignore[arg-type]
-    title = f"{disease.capitalize()} in {Path(name).name}" if disease else Path(name).name
-    return ScenarioSpec.of({"title": title, "observed": {"cases": name}}, origin), True
+    return ScenarioSpec.of({"observed": {"cases": name}}, origin), True
 
 
 def _has_network(spec: ScenarioSpec) -> bool:

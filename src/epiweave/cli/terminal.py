@@ -47,7 +47,8 @@ def show(title: str, sentences: Sequence[str], rows: Sequence[Sequence[str]] = (
     console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 120)
     console.print(_harmless(title), style="bold")
     for sentence in sentences:
-        console.print(_harmless(sentence))
+        # An indented line is a command, which must stay on one line to be copied.
+        console.print(_harmless(sentence), soft_wrap=sentence.startswith("  "))
     if rows:
         table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
         for position, heading in enumerate(rows[0]):

@@ -29,7 +29,7 @@ def command_of(verb: Verb) -> Callable[..., None]:
             given["settings"] = options.read_settings(given["settings"])
         source = given[first]
         opened = verb.open(source, **{name: given[name] for name in verb.source.options})
-        files = verb.files_for(opened)
+        files = verb.files_for(opened, given)
         delivery = Delivery.checked(verb.name, source or "papers", files, **read(options.delivery_options))
         given["checkpoint"] = delivery.checkpoint
         ask = verb.asking(opened)

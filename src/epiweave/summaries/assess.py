@@ -2,7 +2,7 @@
 
 from typing import Literal, NotRequired, TypedDict
 
-from epiweave.summaries.common import Spread
+from epiweave.summaries.common import Interval, ModelDescription, NetworkSize, Spread, Summary
 
 
 class FromList(TypedDict):
@@ -139,3 +139,62 @@ class Sampling(TypedDict):
     """The largest standard error of a person's probability, from the differences between the chains"""
     r_hat: float
     """The largest split R-hat of the totals, which is near 1 where the chains agree"""
+
+
+class Observed(ListBasis):
+    file: str
+    """The name of the list"""
+    today: str
+    """Its date, or day"""
+    today_given: bool
+    """Whether that was given, and not taken to be the list's latest"""
+    dated: bool
+    """Whether days are dates"""
+    share: float
+    """The chance that a case is ever listed, as it was given"""
+    never_listed: Spread | None
+    """The cases who have fallen ill by today and will never be listed, by that share; null where it is 1"""
+
+
+class DosePlan(TypedDict):
+    doses: int
+    """How many were asked for"""
+    people: int
+    """How many people were chosen"""
+    description: str
+    """The vaccination in a sentence"""
+    runs: int
+    """The number of runs that judged the plan"""
+    infections: Spread
+    """Infections after today, with no action"""
+    infections_with_plan: Spread
+    """The same, with the plan"""
+    infections_with_ring: Spread
+    """The same, if the doses go to those with the most contact with listed cases"""
+    averted: Interval | None
+    """Student's interval for the mean number that the plan averts; null for a single run"""
+
+
+class AssessSummary(Summary):
+    now: Now
+    """Where the outbreak stands"""
+    observed: Observed
+    """What the list holds, and what was assumed in assessing it"""
+    network: NotRequired[NetworkSize]
+    """With contacts: the network"""
+    is_tracing_sheet: NotRequired[bool]
+    """With contacts: whether they hold little but the cases' own"""
+    model: NotRequired[ModelDescription]
+    """With contacts: the disease"""
+    sampling: NotRequired[Sampling]
+    """With contacts: how the hidden present was drawn"""
+    plan: NotRequired[DosePlan]
+    """With `--doses`: what the plan averts"""
+    lacks: list[str]
+    """Which of `--disease` and `--contacts` the visits and the doses still need"""
+    repeat: str | None
+    """The command that gives this assessment; null for a data frame or another object"""
+    anonymous: bool
+    """Whether the report leaves out names"""
+    private_warnings: list[int]
+    """The positions, from 0, of the warnings that it then leaves out, since they may name someone"""

@@ -1,9 +1,21 @@
 """The short form of a report, for a terminal. Each verb's ``answer.py`` makes one."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import pandas as pd
 
 Tables = Mapping[str, pd.DataFrame]
 Answer = tuple[Sequence[str], Sequence[Sequence[str]]]
 """A few sentences, and the rows of a table, of which the first is its header."""
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A question, its answer in a word or two, and the same in sentences."""
+
+    question: str
+    verdict: str
+    sentences: Sequence[str]
+    command: str = ""
+    """What to type for an answer that is missing."""

@@ -1,10 +1,11 @@
 """What a result takes for granted, and where its values come from."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from epiweave import wording
 from epiweave.reports.parts import words
 from epiweave.reports.parts.page import Block, Bullets, Paragraph, ReportSection, ReportTable
+from epiweave.summaries.common import ModelDescription
 from epiweave.summaries.fit import FitSummary
 from epiweave.summaries.run import Simulated
 from epiweave.summaries.solve import SolveSummary
@@ -48,21 +49,24 @@ def assumptions(summary: Modelled, estimated: Iterable[str] = ()) -> ReportSecti
         Bullets("The people and the start", [summary["network"]["description"], *summary["start"]]),
         Bullets("The disease", model["description"]),
     ]
-    sources = model["sources"] | dict.fromkeys(estimated, "Estimated from the counts")
-    values = [
-        [name, _value(model["parameters"].get(name, "")), sources.get(name, "Set in the scenario")]
-        for name in {**model["parameters"], **model["sources"]}
-    ]
-    if values:
-        blocks.append(
-            ReportTable("Values and their sources", ["Name", "Value", "Source"], values, numeric=False)
-        )
+    blocks += values_table(model, dict.fromkeys(estimated, "Estimated from the counts"))
     if r0 := _r0_rows(summary):
         blocks.append(
             ReportTable("The reproduction number, R0", ["Kind", "Value", "Meaning"], r0, numeric=False)
         )
     blocks.append(Paragraph(f"{how} The file summary.json records the whole scenario."))
     return ReportSection("What was assumed", blocks)
+
+
+def values_table(model: ModelDescription, estimated: Mapping[str, str]) -> list[ReportTable]:
+    """If the model has any values. ``estimated`` says where those come from that were not given."""
+    sources = {**model["sources"], **estimated}
+    values = [
+        [name, _value(model["parameters"].get(name, "")), sources.get(name, "Set in the scenario")]
+        for name in {**model["parameters"], **model["sources"]}
+    ]
+    table = ReportTable("Values and their sources", ["Name", "Value", "Source"], values, numeric=False)
+    return [table] if values else []
 
 
 def _r0_rows(summary: Modelled) -> list[list[str]]:

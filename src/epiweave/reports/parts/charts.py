@@ -118,6 +118,27 @@ def line(
     }
 
 
+def rule(day: str | float, name: str) -> dict[str, Any]:
+    """A shape that marks one day."""
+    return {
+        "type": "line",
+        "x0": day,
+        "x1": day,
+        "yref": "paper",
+        "y0": 0,
+        "y1": 1,
+        "layer": "below",
+        "line": {"color": GREY, "width": 1},
+        "label": {
+            "text": label(name),
+            "textposition": "end",
+            "textangle": 0,
+            "xanchor": "right",
+            "yanchor": "top",
+        },
+    }
+
+
 def count_edges(counts: Array) -> Array:
     """Histogram edges between whole numbers, so that every bar spans equally many of them."""
     top = int(counts.max())

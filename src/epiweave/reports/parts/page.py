@@ -14,6 +14,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from epiweave.reports.parts.answer import Finding
 from epiweave.version import __version__
 
 
@@ -84,6 +85,7 @@ class Page:
     """The few sentences that a reader in a hurry should take away."""
     warnings: Sequence[str]
     sections: Sequence[ReportSection]
+    findings: Sequence[Finding] = ()
 
     def html(self) -> str:
         return _render("page.html", page=self, plotly=_packed_plotly(), version=__version__)
