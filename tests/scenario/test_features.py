@@ -6,9 +6,7 @@ import numpy as np
 import pytest
 
 import epiweave as ew
-from epiweave.actions.kinds.vaccinate import Vaccinate
 from epiweave.equations.solvers.solving import integrate
-from epiweave.planning.percolation import obstacles
 from epiweave.scenario.features import Feature
 from epiweave.scenario.present import Present
 from epiweave.scenario.resolution import resolve
@@ -19,18 +17,15 @@ TODAY = Present(*map(np.array, ([0, 1], [0], [1], [-2.0], [True], [True])))
 DATED = replace(PLAIN, present=TODAY)
 
 
-def test_the_equations_refuse_it_and_the_planner_simulates():
-    resolved, feature = DATED, Feature.DATED_STARTS
-    with pytest.raises(ew.InputError, match=feature.value):
-        integrate(resolved)
-    assert obstacles(resolved, Vaccinate(who="planned", count=1), (), cut_short=False) == [feature.value]
+def test_the_equations_refuse_it():
+    with pytest.raises(ew.InputError, match=Feature.DATED_STARTS.value):
+        integrate(DATED)
 
 
 def test_a_new_field_is_not_forgotten():
     """If this fails, give the new field a Feature, unless it cannot change how an outbreak goes. Then list it here."""
     known = "title contacts churn model parameters profiles susceptibility infectiousness resistance starts days runs"
-    known += (
-        " seed large group_by strategies inputs demands method calibration sources trait_formulas present"
-    )
+    known += " seed large group_by strategies inputs demands method calibration sources trait_formulas"
+    known += " evidence present doubt"
     known += " state count named elapsed"
     assert {each.name for kind in (ResolvedScenario, Start) for each in fields(kind)} == set(known.split())

@@ -28,7 +28,7 @@ def assert_equal_to_reference(scenario, runs, change=lambda resolved: resolved):
     for run in range(runs):
         alone, log = engine.replay(run)
         fast = sorted(log.tolist(), key=lambda event: event[1])
-        outbreak = Controlled(resolved, run, strategy)
+        outbreak = Controlled(resolved.for_run(run), run, strategy)
         slow = sorted(outbreak.run(), key=lambda event: event[1])
         assert [(who, origin, to, source) for _, who, source, origin, to in fast] == [
             event[1:] for event in slow

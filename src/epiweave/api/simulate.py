@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-import pandas as pd
-
 from epiweave.actions.strategy import BASELINE, NO_ACTION
 from epiweave.arrays import Array
 from epiweave.equations.analysis.network_r0 import NetworkR0
@@ -150,9 +148,7 @@ def _tables(
     resolved: ResolvedScenario, ensembles: Mapping[str, Ensemble], columns: Mapping[str, dict[str, Array]]
 ) -> dict[str, LazyFrame]:
     curves = {name: tables.curve_tables(resolved, ensemble) for name, ensemble in ensembles.items()}
-    frames: dict[str, LazyFrame] = {
-        "runs": tables.stacked({name: pd.DataFrame(columns[name]) for name in ensembles})
-    }
+    frames: dict[str, LazyFrame] = {"runs": tables.run_table(resolved, columns)}
     for table in curves[BASELINE]:
         frames[table] = tables.with_dates(
             resolved, tables.stacked({name: curves[name][table] for name in ensembles})

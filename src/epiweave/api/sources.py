@@ -13,6 +13,7 @@ from epiweave.errors import InputError, KeyedError
 from epiweave.models.library import bundled_names
 from epiweave.paths import expanded
 from epiweave.scenario.scenario import Scenario, as_spec
+from epiweave.scenario.sections.doubt import doubt_kind
 from epiweave.scenario.sections.observed import CaseColumns
 from epiweave.scenario.spec import Origin, ScenarioSpec, read_spec
 
@@ -87,7 +88,7 @@ def open_scenario(source: str, **options: Any) -> Opened:
 def open_outbreak(
     source: str,
     *,
-    r0: float | None = None,
+    r0: float | str | None = None,
     cases: str | None = None,
     today: Day | None = None,
     share: float | None = None,
@@ -113,7 +114,7 @@ def open_cases(
     source: object,
     *,
     disease: str | None = None,
-    r0: float | None = None,
+    r0: float | str | None = None,
     contacts: object = None,
     people: str | os.PathLike[str] | None = None,
     columns: str | Mapping[str, Any] | None = None,
@@ -193,7 +194,7 @@ def _with_option(spec: ScenarioSpec, option: str, key: str, value: Any, settings
 
 
 def _with_options(
-    spec: ScenarioSpec, r0: float | None, today: Day | None, share: float | None, settings: Settings
+    spec: ScenarioSpec, r0: float | str | None, today: Day | None, share: float | None, settings: Settings
 ) -> ScenarioSpec:
     if isinstance(today, str) and re.fullmatch(r"-?\d{1,7}(\.\d+)?", today):
         today = float(today)
@@ -216,7 +217,11 @@ def open_fit(source: str, *, settings: Settings | None = None) -> Opened:
 
 
 def open_counts(
-    source: str, *, disease: str | None = None, r0: float | None = None, settings: Settings | None = None
+    source: str,
+    *,
+    disease: str | None = None,
+    r0: float | str | None = None,
+    settings: Settings | None = None,
 ) -> Opened:
     """The forecast guesses the keys of a plain file itself, and so is handed the settings apart."""
     values = dict(settings or {})
@@ -236,13 +241,12 @@ def open_paper(source: str | None) -> Opened:
     return Opened(source)
 
 
-def r0_setting(spec: ScenarioSpec, r0: float, overridden: Collection[str]) -> dict[str, Any]:
+def r0_setting(spec: ScenarioSpec, r0: float | str, overridden: Collection[str]) -> dict[str, Any]:
     """The key that ``--r0`` sets. ``overridden`` are the keys that ``--set`` gave, with which it must not clash."""
-    if not 0 <= r0 < math.inf:
-        raise InputError(f"--r0 is {r0:g}, but must be a number of 0 or more, as in --r0 1.5.")
+    value = _read_r0(str(r0))
     given = table if isinstance(table := spec.unbundled().get("parameters"), dict) else {}
-    solved = [name for name, value in given.items() if isinstance(value, dict) and "r0" in value]
-    if not solved and not isinstance(given.get("beta"), int | float):
+    solved = [name for name, entry in given.items() if isinstance(entry, dict) and "r0" in entry]
+    if not solved and not (isinstance(given.get("beta"), int | float) or doubt_kind(given.get("beta"))):
         with spec.origin.locating():
             if spec.file.model:  # the fault may lie elsewhere, as in a misspelt disease
                 spec.file.model.check_use()
@@ -251,7 +255,23 @@ def r0_setting(spec: ScenarioSpec, r0: float, overridden: Collection[str]) -> di
     key = f"parameters.{solved[0] if solved else 'beta'}"
     if any(f"{other}.".startswith(f"{key}.") for other in overridden):
         raise InputError(f"--r0 and --set both give {key}. Leave out one of them.")
-    return {key: {"r0": r0, "of": "typical"}}
+    return {key: {"r0": value, "of": "typical"}}
+
+
+def _read_r0(text: str) -> float | dict[str, list[float]]:
+    try:
+        ends = [float(end) for end in re.split(r"(?<=[\d.])\s*(?:-|\u2013|to)", text, maxsplit=1)]
+    except ValueError:
+        ends = [math.nan]
+    if not all(0 <= end < math.inf for end in ends):
+        raise InputError(
+            f"--r0 is {text}, but must be a number of 0 or more, as in --r0 1.5, or a range, as in --r0 1.3-2.5."
+        )
+    if len(ends) > 1 and ends[0] >= ends[1]:
+        raise InputError(
+            f"--r0 is {text}, but a range needs a lower end and then a higher one, as in --r0 1.3-2.5."
+        )
+    return {"between": ends} if len(ends) > 1 else ends[0]
 
 
 def read_columns(columns: str | Mapping[str, Any] | None) -> dict[str, Any]:

@@ -36,8 +36,10 @@ SHARED: dict[str, Any] = {
         str | None, Option(metavar="NAME", help="A bundled disease or model, such as influenza.")
     ],
     "r0": Annotated[
-        float | None,
-        Option("--r0", metavar="X", help="The disease's R0: how many people a typical case infects."),
+        str | None,
+        Option(
+            "--r0", metavar="X", help="How many people a typical case infects, or a range such as 1.3-2.5."
+        ),
     ],
     "cases": Annotated[
         str | None,

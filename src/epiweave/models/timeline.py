@@ -57,12 +57,16 @@ def _flips(switch: Expression, parameters: Parameters, days: float) -> Floats:
         if switch.operation != "/" and clock.name == "t" and not parameters.varies(other):
             return parameters.grid(other).ravel()
     times = _fine(days)
-    levels = np.floor(parameters.grid(switch, times))
+
+    def levels_at(times: Floats) -> Floats:
+        return np.floor(parameters.grid(switch, times)).reshape(-1, len(times))
+
+    levels = levels_at(times)
     profiles, cells = np.nonzero(np.abs(np.diff(levels)) > 0)
     low, high, before = times[cells], times[cells + 1], levels[profiles, cells]
     for _ in range(52 if len(cells) else 0):
         middle = (low + high) / 2
-        same = np.floor(parameters.grid(switch, middle))[profiles, np.arange(len(cells))] == before
+        same = levels_at(middle)[profiles, np.arange(len(cells))] == before
         low, high = np.where(same, middle, low), np.where(same, high, middle)
     return high
 

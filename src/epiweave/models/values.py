@@ -139,8 +139,10 @@ class Values:
         return np.clip(values, 0, most)
 
     def _when(self, wrong: Flags) -> str:
-        who = " for some people" if wrong.shape[0] > 1 else ""
-        return who + (f" on day {self.edges[wrong.any(axis=0).argmax()]:.4g}" if wrong.shape[1] > 1 else "")
+        *runs, profiles, cells = wrong.shape
+        who = " in some runs" * bool(runs) + " for some people" * (profiles > 1)
+        first = wrong.reshape(-1, cells).any(axis=0).argmax()
+        return str(who) + (f" on day {self.edges[first]:.4g}" if cells > 1 else "")
 
 
 def hazard_of(probability: Floats) -> Floats:

@@ -6,6 +6,7 @@ from zipfile import BadZipFile
 
 from epiweave import wording
 from epiweave.actions.campaign import Campaign
+from epiweave.equations.analysis.solve_for_r0 import calibrate
 from epiweave.errors import InputError
 from epiweave.models.description import describe, value_in_words
 from epiweave.models.expressions import Expression
@@ -182,7 +183,7 @@ def rebuild(folder: Path, provenance: dict[str, Any], has_network: bool) -> Reso
         raise InputError(f"{folder / NETWORK_FILE}: is damaged or gone, {again}") from None
     scenario = ScenarioSpec.of(provenance["scenario"], Origin(folder, str(folder)), network)
     with collect_warnings(forward=False), scenario.origin.locating():
-        resolved = resolve(scenario)
+        resolved = calibrate(resolve(scenario))
     if resolved.contacts.digest != provenance["network"]:
         raise InputError(f"{folder}: its network now comes out differently, so the runs cannot be replayed.")
     return resolved

@@ -53,8 +53,8 @@ def features_of(resolved: "ResolvedScenario") -> list[Feature]:
         Feature.TIMED_CONTACTS: contacts.timing is not None,
         Feature.STAYS_UNDER_WAY: any(start.elapsed for start in starts),
         Feature.DATED_STARTS: resolved.present is not None,
-        Feature.VALUES_BY_RUN: bool(resolved.present and resolved.present.parameters),
         Feature.OBSERVED: resolved.evidence is not None and resolved.present is None,
+        Feature.VALUES_BY_RUN: resolved.has_draws,
     }
     return [feature for feature in Feature if present[feature]]
 

@@ -7,6 +7,7 @@ from epiweave.errors import KeyedError
 from epiweave.models.instants import without_instants
 from epiweave.models.values import Values
 from epiweave.networks.contacts import Contacts
+from epiweave.scenario.doubt_resolution import check_doubt, read_doubt
 from epiweave.scenario.evidence import read_sheets
 from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.scenario.scenario import Scenario, as_spec
@@ -33,14 +34,16 @@ def resolve(scenario: Scenario | ScenarioSpec, contacts: Contacts | None = None)
     contacts = sheets.contacts if sheets else contacts or build_contacts(spec)
     if written.has_rules and contacts.mixed_degree is not None:
         raise KeyedError(("network", "kind"), "threshold rules need links. Use a kind other than well-mixed.")
-    parameters, profiles = build_parameters(file.parameters, contacts)
-    formulas = Formulas(parameters, file.parameters, solved_for_r0(file.parameters))
+    doubt, at_means = read_doubt(spec, spec.origin.table_reader(inputs))
+    parameters, profiles = build_parameters(at_means, contacts)
+    formulas = Formulas(parameters, at_means, solved_for_r0(at_means))
     model, parameters = without_instants(written, parameters, file.run.days)
     file.run.check(contacts)
     traits, trait_formulas = read_traits(file.traits, written, contacts, formulas)
     setting = Setting(
         model, contacts, file.network.churn if file.network else 0, file.run.days, file.observed is not None
     )
+    replaced = {*own, *(doubt.joint if doubt else ())}
     resolved = ResolvedScenario(
         title=file.title or bundle.get("title", "Outbreak"),
         contacts=contacts,
@@ -62,22 +65,27 @@ def resolve(scenario: Scenario | ScenarioSpec, contacts: Contacts | None = None)
         inputs=inputs,
         demands=tuple(read_demand(name, table, written, formulas) for name, table in file.demand.items()),
         method=file.solve.method,
-        calibration=read_calibration(file.parameters, written, is_disease=bundle.get("kind") == "disease"),
-        sources={name: source for name, source in bundle.get("sources", {}).items() if name not in own},
         evidence=sheets.evidence(spec, model) if sheets else None,
+        calibration=read_calibration(at_means, written, is_disease=bundle.get("kind") == "disease"),
+        sources={name: source for name, source in bundle.get("sources", {}).items() if name not in replaced},
+        doubt=doubt,
     )
     of_fit = file.fit.formulas(file.parameters) if file.fit else []
     check_use(own, formulas, written.expressions() + of_fit, is_bundled=bool(bundle))
     resolved.start_counts()
     if resolved.calibration is None:
+        check_doubt(resolved)
         Values.over(model, parameters, resolved.days).check()
     return resolved
 
 
 def standalone(spec: ScenarioSpec, resolved: ResolvedScenario) -> dict[str, Any]:
-    """Tables that give this scenario from any folder: full paths, and solved parameters as numbers."""
+    """Tables that give this scenario from any folder: full paths, and a parameter that has one solved value as that."""
     tables = spec.with_full_paths(spec.unbundled())
-    for name in solved_for_r0(spec.file.parameters):
+    drawn = resolved.drawn(0, 1)
+    for name in solved_for_r0(spec.file.parameters).keys() - drawn.keys():
         tables["parameters"][name] = resolved.parameters.shared[name].number
+    if not (resolved.doubt and resolved.doubt.file):
+        tables.get("run", {}).pop("draws", None)
     run = {"days": resolved.days, "runs": resolved.runs, "seed": resolved.seed}
     return tables | {"run": tables.get("run", {}) | run}

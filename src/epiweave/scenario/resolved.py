@@ -11,10 +11,11 @@ from epiweave.actions.action import Setting
 from epiweave.actions.strategy import Strategy
 from epiweave.arrays import Floats
 from epiweave.errors import KeyedError
-from epiweave.models.expressions import Expression
+from epiweave.models.expressions import ZERO, Expression
 from epiweave.models.model import Model
 from epiweave.models.parameters import Parameters
 from epiweave.networks.contacts import Contacts
+from epiweave.scenario.doubt import Doubt
 from epiweave.scenario.observations import Evidence
 from epiweave.scenario.present import Present
 
@@ -41,6 +42,8 @@ class Demand:
     states: frozenset[int]
     per_day: float = 0.0
     course: tuple[float, ...] = ()
+    formula: Expression = ZERO
+    """That of ``per_day``."""
 
 
 @dataclass(frozen=True)
@@ -86,20 +89,44 @@ class ResolvedScenario:
     """What is known of an outbreak under way. There are then no ``starts``."""
     present: Present | None = None
     """If given, run r begins from its draw ``r % draws``, and not from ``starts``."""
+    doubt: Doubt | None = None
+    """If given, each run draws values of its own, and ``parameters`` holds their means."""
 
     @property
     def setting(self) -> Setting:
         return Setting(self.model, self.contacts, self.churn, self.days, self.evidence is not None)
 
     def with_parameters(self, values: Mapping[str, float]) -> "ResolvedScenario":
-        """With these values, in the traits too. A demand's ``per_day`` stays as it was."""
+        """With these values, in the traits and demands too."""
         parameters = self.parameters.with_values(values)
         traits: dict[str, Any] = {
             name: np.array([parameters.number(formula)])
             for name, formula in self.trait_formulas.items()
             if formula.names
         }
-        return replace(self, parameters=parameters, **traits)
+        demands = tuple(
+            replace(demand, per_day=parameters.number(demand.formula)) if demand.formula.names else demand
+            for demand in self.demands
+        )
+        return replace(self, parameters=parameters, demands=demands, **traits)
+
+    @property
+    def has_draws(self) -> bool:
+        """Whether runs have values of their own."""
+        return bool(self.doubt or (self.present and self.present.parameters))
+
+    def drawn(self, first: int, count: int) -> dict[str, Floats]:
+        """The values of these runs. Those of a draw of the present take the place of the prior's."""
+        if self.present and self.present.parameters:
+            turns = np.arange(first, first + count) % self.present.draws
+            return {name: values[turns] for name, values in self.present.parameters.items()}
+        return self.doubt.of_runs(self.seed, first, count) if self.doubt else {}
+
+    def for_run(self, run: int) -> "ResolvedScenario":
+        """With the values of one run for every run."""
+        values = {name: float(values[0]) for name, values in self.drawn(run, 1).items()}
+        present = self.present and replace(self.present, parameters={})
+        return replace(self.with_parameters(values), doubt=None, present=present)
 
     def start_people(self) -> Floats:
         """How many begin in each state."""

@@ -24,17 +24,22 @@ _MOST_STEPS = 2**22
 class DemandTally:
     """One demand over the runs. ``column`` is where a batch's curves count entries to a course's states."""
 
-    def __init__(self, demand: Demand, resolved: ResolvedScenario, column: int) -> None:
+    def __init__(self, demand: Demand, resolved: ResolvedScenario, column: int, first: int) -> None:
         self.demand, self.days, self.column = demand, resolved.days, column
         self.totals, self.peaks = np.zeros(resolved.runs), np.zeros(resolved.runs)
         self.peak_days = np.zeros(resolved.runs, np.int64)
         self.entries = np.zeros(resolved.days + 1, np.int64)
-        size, most = resolved.contacts.size, max(demand.course, default=demand.per_day)
+        self.per_day = _per_day(demand, resolved, first)
+        size, most = resolved.contacts.size, max(demand.course, default=float(self.per_day.max()))
         # A tally takes whole numbers, so it counts use in units.
         self.unit, self.is_rounded = _unit(demand.course, size) if demand.course else (most, False)
+        if self.per_day.min() < self.per_day.max():
+            self.unit, self.is_rounded = most / _steps(size), True
         self.curve = Tally(1, resolved.days, size * round(most / self.unit) if most else size, resolved.runs)
         self.present = resolved.present if demand.course else None
-        self.left = _courses_left(demand, self.present) if self.present else np.zeros((1, 0))
+        self.left = (
+            np.roll(_courses_left(demand, self.present), -first, 0) if self.present else np.zeros((1, 0))
+        )
         """By draw of the present and by day, what is left of the courses that have begun."""
 
     def add(self, batch: Batch, runs: slice, large: Flags) -> None:
@@ -53,8 +58,9 @@ class DemandTally:
                 daily[_firsts(rows) + day] += amounts
             units = np.rint(daily / self.unit)
         else:
-            self.totals[runs] = self.unit * sum(batch.person_days[:, state] for state in states)
-            daily, units = self.unit * inside, inside
+            self.totals[runs] = self.per_day[runs] * sum(batch.person_days[:, state] for state in states)
+            daily = np.repeat(self.per_day[runs], rows) * inside
+            units = np.rint(daily / self.unit) if self.is_rounded else inside
         firsts = _firsts(rows)
         self.peaks[runs] = np.maximum.reduceat(daily, firsts)
         tops = np.flatnonzero(daily >= np.repeat(self.peaks[runs], rows) * (1 - TIE))
@@ -80,7 +86,7 @@ class DemandTally:
         if by_day is None:
             return np.zeros((0, len(STATISTICS)))
         by_day = by_day[:, 0] * self.unit
-        if self.is_rounded and not only_large:
+        if self.is_rounded and self.demand.course and not only_large:
             by_day[:, 0] = self.course_mean()
         return by_day
 
@@ -90,6 +96,16 @@ class DemandTally:
         if self.present:
             use[: len(self.demand.course)] += self.present.uses(len(self.totals)) @ self.left
         return use[: self.days + 1] / len(self.totals)
+
+
+def _per_day(demand: Demand, resolved: ResolvedScenario, first: int) -> Floats:
+    """By run."""
+    per_day: Floats | float = demand.per_day
+    if resolved.parameters.with_draws(resolved.drawn(0, 1)).is_drawn(demand.formula):
+        per_day = (
+            resolved.parameters.with_draws(resolved.drawn(first, resolved.runs)).grid(demand.formula).ravel()
+        )
+    return np.broadcast_to(per_day, resolved.runs)
 
 
 def _courses_left(demand: Demand, present: Present) -> Floats:
@@ -130,11 +146,15 @@ def _firsts(rows: Ints) -> Ints:
     return np.cumsum(rows) - rows
 
 
+def _steps(size: int) -> int:
+    return min(max(_MOST_STEPS // size, 1), 1000)
+
+
 def _unit(course: Sequence[float], size: int) -> tuple[float, bool]:
     """The largest amount that divides every entry, or else the finest that fits; and whether it rounds."""
     if not max(course):
         return 1.0, False
-    steps = min(max(_MOST_STEPS // size, 1), 1000)
+    steps = _steps(size)
     shares = [Fraction(amount / max(course)).limit_denominator(1000) for amount in course]
     needed = math.lcm(*(share.denominator for share in shares))
     if needed <= steps and np.allclose(np.array(shares, float) * max(course), course, rtol=TIE, atol=0):

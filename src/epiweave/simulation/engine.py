@@ -2,6 +2,7 @@
 
 import threading
 from dataclasses import dataclass, field
+from functools import cached_property
 from weakref import WeakSet
 
 import numpy as np
@@ -10,12 +11,13 @@ from epiweave.actions.strategy import NO_ACTION, Strategy
 from epiweave.arrays import Array, Ints
 from epiweave.notices import collect_warnings
 from epiweave.scenario.resolved import ResolvedScenario
+from epiweave.simulation.blocks import Blocks
 from epiweave.simulation.buffers import Buffers
 from epiweave.simulation.kernels import records
 from epiweave.simulation.kernels.outbreak import run_outbreaks
 from epiweave.simulation.kernels.records import Batch as Batch
 from epiweave.simulation.kernels.records import RunInputs
-from epiweave.simulation.run_inputs import build_inputs
+from epiweave.simulation.run_inputs import Block
 from epiweave.simulation.strategy_tables import action_tables
 
 _CURVE_ROWS = 2**16
@@ -28,7 +30,7 @@ class Engine:
 
     resolved: ResolvedScenario
     strategy: Strategy
-    inputs: RunInputs
+    blocks: Blocks
     actions: Array
     chosen: Array
     _threads: threading.local = field(default_factory=threading.local, repr=False)
@@ -36,16 +38,20 @@ class Engine:
 
     @classmethod
     def of(cls, resolved: ResolvedScenario, strategy: Strategy = NO_ACTION) -> "Engine":
-        return cls(
-            resolved, strategy, build_inputs(resolved, strategy), *action_tables(strategy, resolved.setting)
-        )
+        return cls(resolved, strategy, Blocks(resolved, strategy), *action_tables(strategy, resolved.setting))
+
+    @property
+    def inputs(self) -> RunInputs:
+        """With any parameter that is in doubt at its mean."""
+        return self.blocks.shared.inputs
 
     def run(self, first: int, count: int) -> Batch:
         """Make up to ``count`` runs, and at least one."""
         if not hasattr(self._threads, "buffers"):
             self._threads.buffers = self._buffers(self.inputs)
             self._in_use.add(self._threads.buffers)
-        return _finish(self.inputs, self._threads.buffers, first, count)
+        block, count = self.blocks.of(first, count)
+        return _finish(block, self._threads.buffers, first, count)
 
     def abandon(self) -> None:
         """Stop the runs that threads are making, as nobody waits for them any more."""
@@ -59,13 +65,14 @@ class Engine:
 
     def begin(self, run: int, *, watched: bool = False, logging: bool = False) -> "Outbreak":
         """A run that can stop and go on. To see people's states at a stop, it must be ``watched``."""
-        inputs = self._watched_inputs() if watched else self.inputs
-        return Outbreak(inputs, self._buffers(inputs, logging=logging), run)
+        block, _ = (self._watched if watched else self.blocks).of(run)
+        return Outbreak(block, self._buffers(block.inputs, logging=logging), run)
 
-    def _watched_inputs(self) -> RunInputs:
+    @cached_property
+    def _watched(self) -> Blocks:
         # Building the others has given the warnings.
         with collect_warnings(forward=False):
-            return build_inputs(self.resolved, self.strategy, watched=True)
+            return Blocks(self.resolved, self.strategy, watched=True)
 
     def _buffers(self, inputs: RunInputs, *, logging: bool = False) -> Buffers:
         return Buffers(inputs, self.resolved.contacts, self.actions, self.chosen, logging=logging)
@@ -75,29 +82,29 @@ class Engine:
 class Outbreak:
     """One run under way. However often it stops, it ends exactly as if it never had."""
 
-    inputs: RunInputs
+    block: Block
     buffers: Buffers
     run: int
     day: float = 0.0
 
     def advance(self, day: float) -> None:
         """Go on until this day's changes of state have happened, and its actions have not."""
-        assert self.day <= day <= self.inputs.days, "time runs forward, to the last day at most"
+        assert self.day <= day <= self.block.inputs.days, "time runs forward, to the last day at most"
         self.day = day
-        while _call(self.inputs, self.buffers, self.run, 1, day) is None and not self.buffers.is_paused:
+        while _call(self.block, self.buffers, self.run, 1, day) is None and not self.buffers.is_paused:
             pass
 
     def states(self) -> Ints:
         """Each person's state on the day that was reached."""
         assert self.buffers.is_paused, "advance to a day first"
-        assert not self.inputs.states["settled_ahead"].any(), (
+        assert not self.block.inputs.states["settled_ahead"].any(), (
             "an unwatched run holds states that are still to come"
         )
         return np.array(self.buffers.work.people["state"])
 
     def finish(self) -> Batch:
         self.day = np.inf
-        return _finish(self.inputs, self.buffers, self.run, 1)
+        return _finish(self.block, self.buffers, self.run, 1)
 
     def events(self) -> Array:
         work = self.buffers.work
@@ -105,14 +112,15 @@ class Outbreak:
         return np.asarray(log[np.argsort(log["time"], kind="stable")])
 
 
-def _finish(inputs: RunInputs, buffers: Buffers, first: int, count: int) -> Batch:
-    while (batch := _call(inputs, buffers, first, count, np.inf)) is None:
+def _finish(block: Block, buffers: Buffers, first: int, count: int) -> Batch:
+    while (batch := _call(block, buffers, first, count, np.inf)) is None:
         pass
     return batch
 
 
-def _call(inputs: RunInputs, buffers: Buffers, first: int, count: int, pause: float) -> Batch | None:
+def _call(block: Block, buffers: Buffers, first: int, count: int, pause: float) -> Batch | None:
     """The runs that were finished, if any. Where a buffer ran out, it grows, and that run will begin again."""
+    inputs = block.inputs
     states, days = len(inputs.states), int(inputs.days) + 1
     batch = Batch(
         outcomes=np.zeros(count, records.OUTCOME),
@@ -126,7 +134,7 @@ def _call(inputs: RunInputs, buffers: Buffers, first: int, count: int, pause: fl
         infected_runs=np.zeros(inputs.size, np.int32),
         died_runs=np.zeros(inputs.size if inputs.states["dead"].any() else 0, np.int32),
     )
-    done = run_outbreaks(inputs, buffers.work, buffers.churn, batch, first, float(pause))
+    done = run_outbreaks(inputs, block.own, buffers.work, buffers.churn, batch, first, float(pause))
     buffers.grow_if_full()
     if not done:
         return None

@@ -13,7 +13,8 @@ from epiweave.simulation.tally import Tally
 
 
 class Ensemble:
-    def __init__(self, resolved: ResolvedScenario) -> None:
+    def __init__(self, resolved: ResolvedScenario, first: int = 0) -> None:
+        """``first`` is the number of the run that comes first."""
         runs, states, size = resolved.runs, resolved.model.state_count + 1, resolved.contacts.size
         self.resolved, self.threshold = resolved, resolved.large
         self.done = 0
@@ -27,7 +28,7 @@ class Ensemble:
         """Entries to the infected states, which count a person again on each reinfection."""
         columns = 2 * states + np.cumsum([bool(demand.course) for demand in resolved.demands], dtype=int)
         self.uses = [
-            DemandTally(demand, resolved, int(at))
+            DemandTally(demand, resolved, int(at), first)
             for demand, at in zip(resolved.demands, columns, strict=True)
         ]
 

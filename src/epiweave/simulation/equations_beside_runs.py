@@ -3,7 +3,7 @@
 import traceback
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, SupportsFloat
 
@@ -47,7 +47,7 @@ class EquationsBesideRuns:
             )
         try:
             with collect_warnings(forward=False) as notes:
-                return _Solved(integrate(self.resolved, between_days=False), notes)
+                return _Solved(integrate(replace(self.resolved, doubt=None), between_days=False), notes)
         except InputError as error:
             return _Solved(None, [str(error)])
         except Exception as error:

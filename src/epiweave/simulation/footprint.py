@@ -123,7 +123,9 @@ def _stays(resolved: ResolvedScenario) -> bool:
 
     try:
         with collect_warnings(forward=False):
-            last = integrate(replace(resolved, method="mean-field"), between_days=False).present[-1]
+            last = integrate(replace(resolved, method="mean-field", doubt=None), between_days=False).present[
+                -1
+            ]
     except InputError:
         return False
     # Those who stay in a state for good, such as carriers, make no curve longer.

@@ -27,7 +27,7 @@ def replay(resolved: ResolvedScenario, runs: pd.DataFrame, run: int, strategy: s
     chosen = next((known for known in resolved.strategies if known.name == strategy), NO_ACTION)
     with collect_warnings(forward=False):
         batch, log = Engine.of(resolved, with_rankings(resolved, chosen)).replay(int(run))
-    ensemble = Ensemble(replace(resolved, runs=1))
+    ensemble = Ensemble(replace(resolved, runs=1), first=int(run))
     ensemble.add(batch)
     for name, value in run_columns(ensemble).items():
         if name != "run" and name in saved and not np.isclose(value[0], saved[name].iloc[0], rtol=1e-9):

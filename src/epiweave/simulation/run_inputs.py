@@ -1,7 +1,8 @@
 """From a ``ResolvedScenario`` to the tables that the kernels read."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,12 +11,14 @@ from epiweave.actions.strategy import Strategy
 from epiweave.arrays import Array, Floats
 from epiweave.errors import KeyedError
 from epiweave.models.model import Model, Transition
+from epiweave.models.parameters import Parameters
 from epiweave.models.values import Values
 from epiweave.networks.contacts import Timing
 from epiweave.scenario.features import Feature, require
 from epiweave.scenario.resolved import ResolvedScenario
+from epiweave.simulation.grids import UNSCALED, Grids
 from epiweave.simulation.kernels import records
-from epiweave.simulation.kernels.records import RunInputs, Schedule, Timetable
+from epiweave.simulation.kernels.records import RunInputs, RunValues, Timetable
 from epiweave.simulation.start_tables import start_tables
 
 _SIMULATED = frozenset(
@@ -32,8 +35,10 @@ _SIMULATED = frozenset(
         Feature.TIMED_CONTACTS,
         Feature.STAYS_UNDER_WAY,
         Feature.DATED_STARTS,
+        Feature.VALUES_BY_RUN,
     }
 )
+_TRAITS = ("susceptibility", "infectiousness", "resistance")
 _RULES = {
     "neighbour-count": records.NEIGHBOUR_COUNT,
     "cumulative-weight": records.CUMULATIVE_WEIGHT,
@@ -60,20 +65,38 @@ def writable(values: Any, dtype: str) -> Array:
 
 
 def build_inputs(resolved: ResolvedScenario, strategy: Strategy, *, watched: bool = False) -> RunInputs:
-    """``watched`` keeps everyone's state current."""
+    """With ``resolved.parameters`` as they stand. ``watched`` keeps everyone's state current."""
+    return build_block(resolved, strategy, {}, watched=watched).inputs
+
+
+class Block(NamedTuple):
+    """Consecutive runs, as the kernel takes them."""
+
+    inputs: RunInputs
+    own: RunValues
+
+
+def build_block(
+    resolved: ResolvedScenario,
+    strategy: Strategy,
+    drawn: Mapping[str, Floats],
+    first: int = 0,
+    *,
+    watched: bool = False,
+) -> Block:
+    """``drawn`` has the values of the runs from ``first`` on. Without any, the block serves every run."""
     model, contacts = resolved.model, resolved.contacts
     for transition in model.births:
         problem = "is births, but a simulated network has a fixed set of people. Remove it, or use solve."
         raise KeyedError(transition.key, problem)
     require(resolved, _SIMULATED, "The simulation", "Use solve.")
-    starts = start_tables(resolved)
-    builder = _Builder(Values.over(model, resolved.parameters, resolved.days))
+    parameters = resolved.parameters.with_draws(drawn)
+    starts = start_tables(resolved, parameters)
+    builder = _Builder(Values.over(model, parameters, resolved.days))
     watched = watched or any(action.needs_present_states for action in strategy.actions)
     stepwise = watched or bool(resolved.churn) or model.has_rules
     states = table(records.STATE, [builder.state(state, stepwise) for state in range(model.state_count + 1)])
-    transmissions = table(
-        records.TRANSMISSION, [builder.transmission(transition) for transition in model.transmissions]
-    )
+    transmissions = builder.transmissions()
     moves = sorted(
         {(transition.origin or 0, target) for transition in model.transitions for target in transition.shares}
         | {(0, state) for state in starts.states}
@@ -84,9 +107,23 @@ def build_inputs(resolved: ResolvedScenario, strategy: Strategy, *, watched: boo
     first_attempt_only = (
         _infects_once(model) and not stepwise and all(action.is_final for action in strategy.actions)
     )
-    _check_pace(resolved, builder.values, first_attempt_only)
+    susceptibility, infectiousness, resistance = (_trait(resolved, parameters, name) for name in _TRAITS)
+    highest = transmissions["highest"].max(axis=0) * susceptibility.max() * infectiousness.max()
+    _check_pace(resolved, highest, first_attempt_only)
+    schedule, slots = builder.grids.schedule()
+    most_susceptible = susceptibility.max(axis=1)
+    own = RunValues(
+        first,
+        slots,
+        transmissions,
+        starts.drawn,
+        susceptibility,
+        infectiousness,
+        resistance,
+        most_susceptible,
+    )
     counted = [model.infected, *(demand.states for demand in resolved.demands if demand.course)]
-    return RunInputs(
+    inputs = RunInputs(
         size=contacts.size,
         days=float(resolved.days),
         seed=resolved.seed,
@@ -97,25 +134,33 @@ def build_inputs(resolved: ResolvedScenario, strategy: Strategy, *, watched: boo
         has_rules=model.has_rules,
         churn=float(resolved.churn),
         mixed_weight=-1.0 if contacts.mixed_degree is None else contacts.mixed_degree / contacts.size,
-        most_susceptible=float(resolved.susceptibility.max()),
+        most_susceptible=float(most_susceptible[0]),
         states=states,
         exits=table(records.EXIT, builder.exits),
         branches=table(records.BRANCH, builder.branches),
-        transmissions=transmissions,
+        transmissions=transmissions[0],
         emits=writable(builder.emits, "u4"),
         counted_sets=writable([as_bits(states) for states in counted], "i8"),
         moves=np.array(moves, dtype=records.MOVE),
         move_numbers=move_numbers,
         start_rows=starts.rows,
         start_offsets=writable(starts.offsets, "i8"),
-        drawn_starts=starts.drawn,
+        drawn_starts=starts.drawn[0],
         profiles=writable(resolved.profiles, "i4"),
-        susceptibility=writable(resolved.susceptibility, "f8"),
-        infectiousness=writable(resolved.infectiousness, "f8"),
-        resistance=writable(resolved.resistance, "f8"),
-        schedule=builder.schedule(),
+        susceptibility=susceptibility[0],
+        infectiousness=infectiousness[0],
+        resistance=resistance[0],
+        schedule=schedule,
         timetable=_timetable(contacts.timing),
     )
+    return Block(inputs, own)
+
+
+def _trait(resolved: ResolvedScenario, parameters: Parameters, name: str) -> Array:
+    """By run and person."""
+    if name in resolved.trait_formulas and parameters.is_drawn(formula := resolved.trait_formulas[name]):
+        return writable(parameters.grid(formula)[:, 0], "f8")
+    return writable(getattr(resolved, name)[None], "f8")
 
 
 def _timetable(timing: Timing | None) -> Timetable:
@@ -130,16 +175,15 @@ def _infects_once(model: Model) -> bool:
     return model.receptive == {0} and not returns and 0 not in model.infectious
 
 
-def _check_pace(resolved: ResolvedScenario, values: Values, first_attempt_only: bool) -> None:
+def _check_pace(resolved: ResolvedScenario, highest: Floats, first_attempt_only: bool) -> None:
     """Refuse a rate at which a run, which draws every attempt, would never end."""
     if resolved.model.daily:
         return
     weights = resolved.contacts.weights
-    traits = resolved.susceptibility.max() * resolved.infectiousness.max()
-    for transition in resolved.model.transmissions:
+    for transition, rate in zip(resolved.model.transmissions, highest, strict=True):
         if transition.jump or not (first_attempt_only or resolved.contacts.timing):
             heaviest = 1.0 if transition.jump or weights is None else weights.max(initial=0)
-            if values.rate(transition).max() * traits * heaviest > limits.ATTEMPTS_PER_DAY:
+            if rate * heaviest > limits.ATTEMPTS_PER_DAY:
                 problem = (
                     f"gives over {limits.ATTEMPTS_PER_DAY:,} attempts a day. Lower it: 1000 is near certain."
                 )
@@ -159,14 +203,11 @@ def _passed(model: Model, state: int) -> list[int]:
 class _Builder:
     def __init__(self, values: Values) -> None:
         self.values, self.model = values, values.model
-        self.grids: list[Floats] = []
+        self.grids = Grids(values.edges)
+        self.slot = self.grids.slot
         self.exits: list[dict[str, int]] = []
         self.branches: list[dict[str, int]] = []
         self.emits: list[int] = []
-
-    def slot(self, grid: Floats) -> int:
-        self.grids.append(grid)
-        return len(self.grids) - 1
 
     def branching(self, shares: Mapping[int, Floats]) -> dict[str, int]:
         first = len(self.branches)
@@ -202,6 +243,15 @@ class _Builder:
             "out": state in model.dead or state == model.gone,
         }
 
+    def transmissions(self) -> Array:
+        """With a row for each run, or one for all."""
+        rows = [self.transmission(transition) for transition in self.model.transmissions]
+        highest = [row.pop("highest", np.zeros(1)) for row in rows]
+        by_run = np.tile(table(records.TRANSMISSION, rows), (max(map(len, highest), default=1), 1))
+        for place, values in enumerate(highest):
+            by_run["highest"][:, place] = values
+        return by_run
+
     def transmission(self, transition: Transition) -> dict[str, Any]:
         row = {
             "origin": transition.origin,
@@ -217,35 +267,23 @@ class _Builder:
                 "q_sd": q_sd,
                 "full_weight": full_weight,
             }
-        hazard = self.values.hazard(transition)
-        envelope = self.slot(hazard.max(axis=0, keepdims=True))
+        scale, hazard = self.hazard(transition)
+        envelope = self.slot(hazard.max(axis=-2, keepdims=True), scale)
         return {
             **row,
-            "highest": hazard.max(),
+            "highest": scale * hazard.max(axis=(-2, -1)),
             "jump": transition.jump,
-            "rate": self.slot(hazard),
+            "rate": self.slot(hazard, scale),
             "envelope": envelope,
         }
 
-    def schedule(self) -> Schedule:
-        edges = self.values.edges
-        slots, values, cumulative, offset = [], [np.zeros(0)], [np.zeros(0)], 0
-        for grid in self.grids:
-            profiles, cells = grid.shape
-            built_up = grid
-            if cells > 1:
-                built_up = np.pad(np.cumsum(grid * np.diff(edges), axis=1), ((0, 0), (1, 0)))
-                grid = np.pad(grid, ((0, 0), (0, 1)))
-            where = {"offset": offset, "stride": grid.shape[1] if profiles > 1 else 0}
-            slots.append({"value": grid[0, 0], "plain": grid.size == 1, "varies": cells > 1, **where})
-            values.append(grid.ravel())
-            cumulative.append(built_up.ravel())
-            offset += grid.size
-        flat, summed = (writable(np.concatenate(parts), "f8") for parts in (values, cumulative))
-        return Schedule(
-            writable(edges, "f8"),
-            table(records.SLOT, slots),
-            flat,
-            summed,
-            all(grid.size == 1 for grid in self.grids),
-        )
+    def hazard(self, transition: Transition) -> tuple[Floats, Floats]:
+        """A scale by run, and a grid. A drawn rate times a season then needs one grid, and not one for each run."""
+        assert transition.rate
+        parameters = self.values.parameters
+        factors = parameters.factors(transition.rate) if parameters.is_drawn(transition.rate) else None
+        if factors and not transition.is_probability:
+            scale = parameters.grid(factors[0]).ravel()
+            if (np.isfinite(scale) & (scale > 0)).all():
+                return scale, self.values.hazard(replace(transition, rate=factors[1]))
+        return UNSCALED, self.values.hazard(transition)

@@ -6,6 +6,7 @@ import numpy as np
 
 from epiweave.arrays import Array, Ints
 from epiweave.models.model import Model
+from epiweave.models.parameters import Parameters
 from epiweave.notices import warn
 from epiweave.scenario.present import Present
 from epiweave.scenario.resolved import ResolvedScenario
@@ -16,30 +17,37 @@ class StartTables(NamedTuple):
     rows: Array
     offsets: Ints
     drawn: Array
+    """With a row for each run, or one for all."""
     states: list[int]
     """Those in which any run can begin."""
 
 
-def start_tables(resolved: ResolvedScenario) -> StartTables:
+def start_tables(resolved: ResolvedScenario, parameters: Parameters) -> StartTables:
     if (present := resolved.present) is not None:
         rows = _present_rows(present, resolved.model)
         states = np.unique(present.states).tolist()
-        return StartTables(rows, present.offsets, np.zeros(0, records.DRAWN_START), states)
-    named, drawn = [], []
+        return StartTables(rows, present.offsets, np.zeros((1, 0), records.DRAWN_START), states)
+    drawn: list[tuple[float, float, int]] = []
+    named, by_run = [], {}
     for start, count in zip(resolved.starts, resolved.start_counts(), strict=True):
         if start.named is not None:
             named += [(0.0, person, start.state, 0) for person in start.named]
             continue
-        if abs(count - round(count)) <= 1e-9 * count:
+        if parameters.is_drawn(start.count):
+            by_run[len(drawn)] = parameters.grid(start.count).ravel()
+        elif abs(count - round(count)) <= 1e-9 * count:
             count = round(count)
         else:
             name = resolved.model.name(start.state)
             warn(f"start.{name} is {count:.6g} people, so each run rounds it at random, to at least 1.")
         drawn.append((records.ANY_AGE if start.elapsed else 0.0, count, start.state))
+    table = np.tile(np.array(drawn, records.DRAWN_START), (max(map(len, by_run.values()), default=1), 1))
+    for place, counts in by_run.items():
+        table["count"][:, place] = counts
     return StartTables(
         np.array(named, records.START_ROW),
         np.array([0, len(named)]),
-        np.array(drawn, records.DRAWN_START),
+        table,
         [start.state for start in resolved.starts],
     )
 

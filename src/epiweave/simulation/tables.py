@@ -23,6 +23,16 @@ def run_columns(ensemble: Ensemble) -> dict[str, Array]:
     return columns
 
 
+def run_table(resolved: ResolvedScenario, columns: Mapping[str, Mapping[str, Array]]) -> pd.DataFrame:
+    """Each strategy's runs, with the values that they drew."""
+    taken = {"strategy", *next(iter(columns.values()))}
+    drawn = {
+        f"parameters.{name}" if name in taken else name: values
+        for name, values in resolved.drawn(0, resolved.runs).items()
+    }
+    return stacked({strategy: pd.DataFrame({**own, **drawn}) for strategy, own in columns.items()})
+
+
 def curve_tables(resolved: ResolvedScenario, ensemble: Ensemble) -> dict[str, pd.DataFrame]:
     states, count = resolved.model.states, resolved.model.state_count + 1
     everything, large = (ensemble.curves.describe(only_large=only) for only in (False, True))

@@ -23,6 +23,7 @@ _ALLOWED_FOR = frozenset(
         Feature.STAYS_UNDER_WAY,
         Feature.DATED_STARTS,
         Feature.OBSERVED,
+        Feature.VALUES_BY_RUN,
     }
 )
 _OMISSIONS = {
@@ -75,6 +76,8 @@ def left_out(resolved: ResolvedScenario) -> list[str]:
         )
         omissions.append(omission)
         warn(warning)
+    if resolved.has_draws:
+        omissions.append("the doubt about the parameters")
     if resolved.contacts.mixed_degree is not None and _people_differ(resolved):
         omissions.append("how people differ")
     today = field.reproduction(field.without_disease.on_day_0)

@@ -1,27 +1,100 @@
 """Solving a parameter for a given reproduction number."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from epiweave.equations.analysis.network_r0 import NetworkR0
+from epiweave.equations.analysis.rate_by_draw import interpolate, moving_r0
 from epiweave.equations.mean_field import MeanField
 from epiweave.errors import KeyedError
 from epiweave.models.values import Values
 from epiweave.notices import warn
-from epiweave.scenario.resolved import ResolvedScenario
+from epiweave.scenario.doubt import Doubt, Prior
+from epiweave.scenario.doubt_resolution import check_doubt
+from epiweave.scenario.resolved import Calibration, ResolvedScenario
 
 _MOST_ABOVE_TYPICAL = 1.25
+_SOLVED_DRAWS = 200
+
+Bounds = tuple[float, float]
+R0Of = Callable[[ResolvedScenario], float]
 
 
 def calibrate(resolved: ResolvedScenario, network_r0: NetworkR0 | None = None) -> ResolvedScenario:
-    """The scenario with its ``{ r0 = X }`` parameter solved, if it has one."""
+    """The scenario with its ``{ r0 = X }`` parameter solved, if it has one: at the means, and for every draw."""
     goal = resolved.calibration
     if goal is None:
         return resolved
     on_network = network_r0 or NetworkR0(resolved)
+    bounds = _valid_range(lambda value: resolved.with_parameters({goal.name: value}))
+    if (doubt := resolved.doubt) is None:
+        return _solve(resolved, goal, bounds, on_network)[0]
+    if doubt.r0:
+        _check_reach(resolved, doubt.priors[doubt.r0[0]], goal, bounds, on_network)
+    solved, r0_of = _solve(resolved, goal, bounds, on_network)
+    check_doubt(solved)
+    solved = replace(solved, doubt=_with_rates(solved, doubt, goal, bounds, r0_of))
+    check_doubt(solved)
+    return solved
+
+
+def _check_reach(
+    resolved: ResolvedScenario, prior: Prior, goal: Calibration, bounds: Bounds, on_network: NetworkR0
+) -> None:
+    r0_of = on_network.typical if goal.of == "typical" else on_network.radius
+    least, most = sorted(r0_of(resolved.with_parameters({goal.name: bound})) for bound in bounds)
+    for end in prior.at(np.array([0.0, 1.0])):
+        if not least - 1e-6 <= end < most:
+            nearest = f"largest r0.{goal.of} is {most:.4g}" if end >= most else f"smallest is {least:.4g}"
+            raise KeyedError(
+                ("parameters", goal.name, "r0"),
+                f"reaches {end:.4g}, which is out of reach on this network: the {nearest}. Narrow it, or add any "
+                "contacts that are missing.",
+            )
+
+
+def _with_rates(
+    solved: ResolvedScenario, doubt: Doubt, goal: Calibration, bounds: Bounds, r0_of: R0Of
+) -> Doubt:
+    def r0_at(values: Mapping[str, float]) -> float:
+        return r0_of(solved.with_parameters(values))
+
+    others = moving_r0(doubt, r0_at)
+    if not (others or doubt.r0):
+        return doubt
+    value = solved.parameters.shared[goal.name].number
+    reach = r0_at({goal.name: bounds[0]}), r0_at({goal.name: bounds[1]})
+    if rate := interpolate(doubt, goal, value, reach, others, r0_at):
+        return replace(doubt, rate=rate)
+
+    def with_rate(values: dict[str, float]) -> dict[str, float]:
+        r0, at = values[doubt.r0[0]] if doubt.r0 else goal.r0, lambda rate: r0_at(values | {goal.name: rate})
+        root, is_root = _root(cache(at), r0, value, bounds, reach[0] < reach[1])
+        if not is_root:
+            shown = ", ".join(f"{name} = {values[name]:.4g}" for name in others)
+            problem = f"r0 = {r0:.4g} is out of reach on this network with {shown}. Narrow what is drawn."
+            raise KeyedError(("parameters", goal.name), problem)
+        return values | {goal.name: float(f"{root:.9g}")}
+
+    for unit in doubt.extremes():
+        with_rate(doubt.at(unit))
+    strata = np.tile((np.arange(_SOLVED_DRAWS) + 0.5) / _SOLVED_DRAWS, (doubt.dimensions, 1))
+    rows = [with_rate(doubt.at(unit)) for unit in np.random.default_rng(0).permuted(strata, axis=1).T]
+    rows.sort(key=lambda row: row[goal.name])
+    warn(
+        f"R0 does not change smoothly with what is drawn, so the runs share {_SOLVED_DRAWS} draws, each solved alone."
+    )
+    return replace(doubt, priors={}, joint={name: np.array([row[name] for row in rows]) for name in rows[0]})
+
+
+def _solve(
+    resolved: ResolvedScenario, goal: Calibration, bounds: Bounds, on_network: NetworkR0
+) -> tuple[ResolvedScenario, R0Of]:
+    """And the kind of R0 that was met."""
+    on_links = on_network.typical if goal.of == "typical" else on_network.radius
 
     def at(value: float) -> ResolvedScenario:
         return replace(
@@ -34,9 +107,8 @@ def calibrate(resolved: ResolvedScenario, network_r0: NetworkR0 | None = None) -
 
     @cache
     def network(value: float) -> float:
-        return on_network.typical(at(value)) if goal.of == "typical" else on_network.radius(at(value))
+        return on_links(at(value))
 
-    bounds = _valid_range(at)
     rising = not mean_field(bounds[0]) > mean_field(bounds[1])
     guess, in_mean_field = _root(mean_field, goal.r0, float(np.clip(1, *bounds)), bounds, rising)
     value, is_root = _root(
@@ -67,7 +139,7 @@ def calibrate(resolved: ResolvedScenario, network_r0: NetworkR0 | None = None) -
     # The last digits depend on the linear algebra library, and every run depends on this value.
     solved = at(float(f"{value:.9g}") if goal.r0 or not rising else 0.0)
     Values.over(solved.model, solved.parameters, solved.days).check()
-    return solved
+    return solved, on_links if is_root else lambda other: MeanField(other).r0
 
 
 def _valid_range(at: Callable[[float], ResolvedScenario]) -> tuple[float, float]:

@@ -24,7 +24,8 @@ def read_demand(name: str, table: DemandTable, model: Model, formulas: Formulas)
     states = frozenset(find_state(state, model.states, (*key, "states")) for state in listed(table.states))
     if (table.per_day is None) == (table.course is None):
         raise KeyedError(key, "needs exactly one of per_day and course.")
-    per_day = formulas.parameters.number(formulas.read(table.per_day or 0.0, (*key, "per_day")))
+    formula = formulas.read(table.per_day or 0.0, (*key, "per_day"))
+    per_day = formulas.parameters.number(formula)
     if not 0 <= per_day < np.inf:
         raise KeyedError((*key, "per_day"), f"is {per_day:g}, but must be a finite number of 0 or more.")
-    return Demand(name, states, per_day, tuple(table.course or ()))
+    return Demand(name, states, per_day, tuple(table.course or ()), formula)

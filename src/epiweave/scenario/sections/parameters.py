@@ -18,12 +18,19 @@ from epiweave.models.parameters import Parameters
 from epiweave.networks.contacts import Contacts
 from epiweave.notices import warn
 from epiweave.scenario.resolved import Calibration, R0Kind
+from epiweave.scenario.sections.doubt import Between, Distributed, doubt_kind
 from epiweave.scenario.sections.formulas import Formulas, read_formula
 from epiweave.scenario.sections.from_attribute import FromAttribute, values_by_person
 
+InDoubt = Annotated[Between, Tag("<range>")] | Annotated[Distributed, Tag("<distribution>")]
+
+
+def _r0_kind(given: Any) -> str:
+    return doubt_kind(given) or "<value>"
+
 
 class TargetR0(Section):
-    r0: NonNegative
+    r0: Annotated[Annotated[NonNegative, AS_VALUE] | InDoubt, Discriminator(_r0_kind)]
     of: R0Kind = "network"
 
 
@@ -32,11 +39,14 @@ def _parameter_kind(given: Any) -> str:
         isinstance(given, dict) and {"r0", "of"} & {str(k).lower() for k in given}
     ):
         return "<r0>"
-    return "<table>" if isinstance(given, dict | FromAttribute) else "<value>"
+    return doubt_kind(given) or ("<table>" if isinstance(given, dict | FromAttribute) else "<value>")
 
 
 Parameter = Annotated[
-    Annotated[Formula, AS_VALUE] | Annotated[TargetR0, Tag("<r0>")] | Annotated[FromAttribute, AS_TABLE],
+    Annotated[Formula, AS_VALUE]
+    | Annotated[TargetR0, Tag("<r0>")]
+    | Annotated[FromAttribute, AS_TABLE]
+    | InDoubt,
     Discriminator(_parameter_kind),
 ]
 
@@ -54,6 +64,7 @@ def build_parameters(
         if isinstance(given, FromAttribute):
             by_person[name] = values_by_person(contacts, given, key)
         else:
+            assert not isinstance(given, Between | Distributed), "read_doubt puts its mean here"
             shared[name] = constant(0) if isinstance(given, TargetR0) else read_formula(given, key, table)
     _check_depth(shared)
     if not by_person:
@@ -97,7 +108,9 @@ def read_calibration(table: Mapping[str, Parameter], model: Model, *, is_disease
         )
     if model.has_rules:
         raise KeyedError(("parameters", name), "r0 is not defined for threshold rules. Give a value.")
-    return Calibration(name, solved[name].r0, solved[name].of, is_disease)
+    r0 = solved[name].r0
+    assert not isinstance(r0, Between | Distributed), "read_doubt puts its mean here"
+    return Calibration(name, r0, solved[name].of, is_disease)
 
 
 def check_use(own: Iterable[str], formulas: Formulas, others: list[Expression], *, is_bundled: bool) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from epiweave import limits
-from epiweave.fields import NonNegative, Section, Seed, Whole
+from epiweave.fields import FilePath, NonNegative, Section, Seed, Whole
 from epiweave.networks.attributes import attribute
 from epiweave.networks.contacts import Contacts
 
@@ -16,6 +16,7 @@ class RunTable(Section):
     seed: Seed = 1
     large: NonNegative | None = None
     group_by: str | None = None
+    draws: FilePath | None = None
 
     def check(self, contacts: Contacts) -> None:
         if self.group_by is not None:

@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from epiweave.arrays import Array
 from epiweave.compiled.decorators import U32, inlined, kernel, subroutine
+from epiweave.compiled.tuples import replaced
 from epiweave.simulation.kernels.actions import queue_campaigns, take_action
 from epiweave.simulation.kernels.churn import restore, rewire
 from epiweave.simulation.kernels.event_queue import dequeue, enqueue, is_pending, release, schedule_event
@@ -21,6 +23,7 @@ from epiweave.simulation.kernels.records import (
     Batch,
     Churn,
     RunInputs,
+    RunValues,
     Workspace,
 )
 from epiweave.simulation.kernels.starts import queue_starts
@@ -31,7 +34,13 @@ from epiweave.simulation.kernels.transmission import infected_person, is_stale, 
 
 @kernel
 def run_outbreaks(
-    inputs: RunInputs, work: Workspace, churn: Churn, batch: Batch, first_run: int, pause: float
+    shared: RunInputs,
+    own: RunValues,
+    work: Workspace,
+    churn: Churn,
+    batch: Batch,
+    first_run: int,
+    pause: float,
 ) -> int:
     """Fill ``batch`` with consecutive runs, and say how many were finished before a pause or a full buffer.
 
@@ -41,6 +50,7 @@ def run_outbreaks(
     counters = work.queue.counters[0]
     row = 0
     for run in range(len(batch.outcomes)):
+        inputs = _of_run(shared, own, first_run + run - own.first)
         if row + inputs.days + 1 > len(batch.curves):
             return run
         if counters.stopped == PAUSED:
@@ -58,6 +68,22 @@ def run_outbreaks(
         row += record_run(inputs, work, batch, run, row)
         count_and_reset_people(inputs, work, batch)
     return len(batch.outcomes)
+
+
+@inlined
+def _of_run(inputs: RunInputs, own: RunValues, run: int) -> RunInputs:
+    inputs = replaced(inputs, "schedule", replaced(inputs.schedule, "slots", own.slots[_row(own.slots, run)]))
+    inputs = replaced(inputs, "transmissions", own.transmissions[_row(own.transmissions, run)])
+    inputs = replaced(inputs, "drawn_starts", own.drawn_starts[_row(own.drawn_starts, run)])
+    inputs = replaced(inputs, "susceptibility", own.susceptibility[_row(own.susceptibility, run)])
+    inputs = replaced(inputs, "infectiousness", own.infectiousness[_row(own.infectiousness, run)])
+    inputs = replaced(inputs, "resistance", own.resistance[_row(own.resistance, run)])
+    return replaced(inputs, "most_susceptible", own.most_susceptible[_row(own.most_susceptible, run)])
+
+
+@inlined
+def _row(table: Array, run: int) -> int:
+    return run if len(table) > 1 else 0
 
 
 @inlined

@@ -28,8 +28,8 @@ def _sharing_bytes(dtype: np.dtype[np.void], **aliases: str) -> np.dtype[np.void
     return shared
 
 
-# A value by profile and cell of time. A plain one is a single number.
-SLOT = record(value="f8", offset="i8", stride="i8", plain="?", varies="?")
+# A value by profile and cell of time. A plain one is a single number, and any other is multiplied by the scale.
+SLOT = record(value="f8", scale="f8", offset="i8", stride="i8", plain="?", varies="?")
 # Ranges point into RunInputs.exits and RunInputs.emits. A state that nothing can interrupt is
 # ``settled_ahead``, as soon as it is entered. From a closed state there is no way back to a receptive one.
 # ``passed`` has a bit for each state that someone who is ill in this one must have been in.
@@ -245,6 +245,20 @@ class RunInputs(NamedTuple):
     resistance: Array
     schedule: Schedule
     timetable: Timetable
+
+
+@bundle
+class RunValues(NamedTuple):
+    """The fields of ``RunInputs`` that may differ by run, with a row for each from ``first`` on, or one for all."""
+
+    first: int
+    slots: Array
+    transmissions: Array
+    drawn_starts: Array
+    susceptibility: Array
+    infectiousness: Array
+    resistance: Array
+    most_susceptible: Array
 
 
 @bundle

@@ -14,7 +14,7 @@ def value(schedule: Schedule, number: U32, profile: int, time: float) -> float:
     if schedule.constant or slot.plain:
         return float(slot.value)
     row = slot.offset + slot.stride * profile
-    return float(schedule.values[row + _cell(schedule.edges, time) if slot.varies else row])
+    return float(slot.scale * schedule.values[row + _cell(schedule.edges, time) if slot.varies else row])
 
 
 @inlined
@@ -23,7 +23,7 @@ def hazard_between(schedule: Schedule, number: U32, profile: int, begin: float, 
     if schedule.constant or not slot.varies:
         return value(schedule, number, profile, begin) * (end - begin)
     row = slot.offset + slot.stride * profile
-    return _accumulated(schedule, row, end) - _accumulated(schedule, row, begin)
+    return float(slot.scale * (_accumulated(schedule, row, end) - _accumulated(schedule, row, begin)))
 
 
 @inlined
@@ -32,7 +32,7 @@ def wait(schedule: Schedule, number: U32, profile: int, begin: float, hazard: fl
     slot = schedule.slots[number]
     if schedule.constant or not slot.varies:
         return begin + hazard / value(schedule, number, profile, begin)
-    return _invert(schedule, slot.offset + slot.stride * profile, begin, hazard)
+    return _invert(schedule, slot.offset + slot.stride * profile, begin, hazard / slot.scale)
 
 
 @inlined

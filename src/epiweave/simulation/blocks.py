@@ -1,0 +1,40 @@
+"""The inputs of runs that draw values of their own, built for many runs at once."""
+
+from functools import lru_cache
+
+from epiweave.actions.strategy import Strategy
+from epiweave.notices import collect_warnings
+from epiweave.scenario.resolved import ResolvedScenario
+from epiweave.simulation.run_inputs import Block, build_block
+
+_MOST_RUNS, _MOST_VALUES = 1024, 2**18
+_MOST_WITH_OWN_JUMPS = 128
+
+
+class Blocks:
+    """A block always has the same runs, whoever asks, so not even rounding depends on how the work is shared."""
+
+    def __init__(self, resolved: ResolvedScenario, strategy: Strategy, *, watched: bool = False) -> None:
+        self.resolved, self.strategy, self.watched = resolved, strategy, watched
+        self.shared = build_block(resolved, strategy, {}, watched=watched)
+        self.size = self._size() if resolved.has_draws else 0
+        self._numbered = lru_cache(4)(lambda number: self._build(number * self.size, self.size))
+
+    def of(self, run: int, count: int = 1) -> tuple[Block, int]:
+        """The block that has this run, and how many of the runs that were asked for it has."""
+        if not self.resolved.has_draws:
+            return self.shared, count
+        return self._numbered(run // self.size), min(count, self.size - run % self.size)
+
+    def _build(self, first: int, count: int) -> Block:
+        # Building the shared one has given the warnings.
+        with collect_warnings(forward=False):
+            drawn = self.resolved.drawn(first, count)
+            return build_block(self.resolved, self.strategy, drawn, first, watched=self.watched)
+
+    def _size(self) -> int:
+        one, three = self.shared.inputs.schedule, self._build(0, 3).inputs.schedule
+        each = max((len(three.values) - len(one.values)) // 2, 1)
+        # Where each run has a jump at a time of its own, every run's grid has a cell for each of them.
+        most = _MOST_WITH_OWN_JUMPS if len(three.edges) > len(one.edges) else _MOST_RUNS
+        return max(min(_MOST_VALUES // each, most), 1)
