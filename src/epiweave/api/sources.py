@@ -135,16 +135,16 @@ def open_cases(
     spec = _described(spec, spec.origin.name, disease, people, columns, settings)
     if is_plain and "model" in spec.tables:
         sheets, book = _sheets_of(spec), spec.given("observed.cases")
-        if "contacts" in sheets and not _has_network(spec):
+        if "contacts" in sheets and not spec.has_network:
             spec = spec.with_values({"network.file": book})
-        if "tests" in sheets and _has_network(spec) and spec.given("observed.tests") is None:
+        if "tests" in sheets and spec.has_network and spec.given("observed.tests") is None:
             spec = spec.with_values({"observed.tests": book})
     if "model" not in spec.tables and (contacts is not None or r0 is not None):
         raise InputError(
             f"{'--r0' if contacts is None else '--contacts'} needs a disease. Add --disease with one of "
             f"{', '.join(bundled_names())}."
         )
-    if people is not None and not _has_network(spec):
+    if people is not None and not spec.has_network:
         raise InputError("--people describes the people of a network. Add --contacts FILE, or leave it out.")
     spec = _with_options(spec, r0, today, share, settings or {})
     return Opened(spec, spec)
@@ -163,10 +163,6 @@ def _scenario_of_cases(source: object) -> tuple[ScenarioSpec, bool]:
         name = "cases"
         origin = Origin(frames={name: from_frame(name, source)})  # type: ignore[arg-type]
     return ScenarioSpec.of({"observed": {"cases": name}}, origin), True
-
-
-def _has_network(spec: ScenarioSpec) -> bool:
-    return spec.network is not None or any(spec.given(f"network.{key}") for key in ("file", "kind"))
 
 
 def _sheets_of(spec: ScenarioSpec) -> Collection[str]:

@@ -24,6 +24,9 @@ class Timing:
     """Positive. An entry's add up to its weight."""
     span: int
     repeat: bool
+    first: float = 0.0
+    """When the first record was made: its day number, or on the calendar its days since 1970."""
+    on_calendar: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -24,7 +24,9 @@ def store(contacts: Contacts, path: Path) -> None:
         name: array for name in _ARRAYS if (array := getattr(contacts, name)) is not None
     }
     if timing := contacts.timing:
-        outline["timing"] = {"span": timing.span, "repeat": timing.repeat}
+        outline["timing"] = {
+            name: getattr(timing, name) for name in ("span", "repeat", "first", "on_calendar")
+        }
         arrays |= {f"timing_{name}": getattr(timing, name) for name in _TIMING}
     np.savez_compressed(path, outline=np.frombuffer(json.dumps(outline).encode(), np.uint8), **arrays)
 

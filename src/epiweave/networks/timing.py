@@ -56,6 +56,12 @@ class Moments:
     repeat: bool
     dated: bool
     """Whether the values come from dates, so that their unit is certain."""
+    zero: float | None = None
+    """The day, counted from 1970, for which the value 0 stands. None if the values are on no calendar."""
+
+    @property
+    def days(self) -> Floats:
+        return self.values / PER_DAY[self.unit] + (self.zero or 0.0)
 
 
 def build_timing(name: str, contacts: Contacts, keys: Ints, weights: Floats, moments: Moments) -> Timing:
@@ -76,7 +82,8 @@ def build_timing(name: str, contacts: Contacts, keys: Ints, weights: Floats, mom
     # The `reciprocal` rule may have made a link lighter than the sum of its records.
     scale = (1 if contacts.weights is None else contacts.weights) / np.add.reduceat(weights, firsts)[link]
     scaled = weights[taken] * np.repeat(scale, counts[link])
-    return Timing(offsets, days[taken], scaled, int(days.max()) + 1, moments.repeat)
+    span, first = int(days.max()) + 1, float(moments.days.min())
+    return Timing(offsets, days[taken], scaled, span, moments.repeat, first, moments.zero is not None)
 
 
 def link_keys(size: int, sources: Ints, targets: Ints, layers: Ints | None) -> Ints:

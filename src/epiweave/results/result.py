@@ -104,7 +104,8 @@ class Result:
 
 
 def network_files(scenario_has_object: bool, resolved: ResolvedScenario) -> dict[str, Writer]:
-    return {NETWORK_FILE: partial(store, resolved.contacts)} if scenario_has_object else {}
+    given = (resolved.evidence and resolved.evidence.network_object) or resolved.contacts
+    return {NETWORK_FILE: partial(store, given)} if scenario_has_object else {}
 
 
 def load_results(folder: str | os.PathLike[str]) -> Result:

@@ -1,22 +1,23 @@
 """Tying the observations to the people of a network and to the states of a model."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from epiweave.arrays import Floats, Ints
-from epiweave.errors import KeyedError
+from epiweave.errors import KeyedError, suggest
 from epiweave.models.model import Model, find_state
 from epiweave.networks.contacts import Contacts
+from epiweave.networks.dated_links import DatedLinks
 from epiweave.notices import warn
+from epiweave.scenario import who_is_who
 from epiweave.scenario.observations import Evidence, Observations, Tests
-from epiweave.scenario.sections.network import build_contacts
 from epiweave.scenario.sections.observed import ObservedTable, observed_table, read_observations
 from epiweave.scenario.spec import ScenarioSpec
-
-if TYPE_CHECKING:
-    from epiweave.tables.cases.lab_results import LabResults
+from epiweave.scenario.traced_contacts import TracedContacts
+from epiweave.scenario.workbooks import sheet_for
+from epiweave.tables.cases.lab_results import read_lab_results
+from epiweave.tables.counts.hints import some
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,50 +25,76 @@ class Sheets:
     """The cases, the contacts and the tests, with each person known by one number."""
 
     observations: Observations
-    contacts: Contacts
+    links: DatedLinks
     people: Ints
-    results: "LabResults | None"
-    tested: Ints
+    tests: Tests | None
+    """Without their chances, which need the model."""
+    is_tracing_sheet: bool
+
+    @property
+    def contacts(self) -> Contacts:
+        return self.links.contacts
 
     def evidence(self, spec: ScenarioSpec, model: Model) -> Evidence:
-        table, results, tests = observed_table(spec), self.results, None
+        table, timing = observed_table(spec), self.links.timing
         if spec.given("start"):
             warn("[start] is not used, since [observed] says how the outbreak stands.")
-        if results is not None:
-            source = results.table
-            chances = _chances(table, model)
-            tests = Tests(
-                self.tested,
-                results.days,
-                results.positive,
-                chances,
-                source.name,
-                source.line_word,
-                source.lines,
-            )
-        return Evidence(self.observations, onset_state(table, model), self.people, tests)
+        chances = _chances(table, model)
+        return Evidence(
+            observations=self.observations,
+            onset_state=onset_state(table, model),
+            people=self.people,
+            tests=None if self.tests is None else replace(self.tests, chances=chances),
+            timing=timing,
+            first_record=timing.first if timing else 0.0,
+            last_met=self.links.last_met,
+            is_tracing_sheet=self.is_tracing_sheet,
+            network_object=None if spec.network is None else spec.network._contacts,
+        )
 
 
 def read_sheets(spec: ScenarioSpec, inputs: dict[str, str]) -> Sheets:
-    from epiweave.scenario.workbooks import sheet_for
-    from epiweave.tables.cases.lab_results import read_lab_results
-
-    table, contacts = observed_table(spec), build_contacts(spec)
     observations = read_observations(spec, inputs)
-    cases, results = observations.cases, None
-    found = [contacts.find(name) for name in ([] if cases.ids is None else cases.ids)]
-    if cases.ids is None or None in found:
-        raise KeyedError(("observed", "cases"), "needs an id for each case, which is in the network.")
-    if table.tests:
-        results = read_lab_results(
-            spec.origin.table_reader(inputs)(sheet_for(spec, "tests", table.tests)),
-            dated=cases.dated,
-            today=observations.today,
-            day_first=table.day_first,
-            people=lambda name: contacts.find(name) is not None,
+    traced = TracedContacts(spec, observations)
+    cases, links, people = who_is_who.place_cases(traced.cases, traced.links)
+    who_is_who.say_strangers(cases, people, links.contacts, traced.named_as_cases)
+    is_traced = who_is_who.is_tracing_sheet(links.contacts, people, says_so=bool(traced.named_as_cases))
+    if is_traced:
+        warn(
+            "The contacts are a tracing sheet, which shows only whom the cases met. Spread beyond those people is not "
+            "followed, so hidden and further cases are understated."
         )
-    tested = [contacts.find(name) for name in (results.ids if results else [])]
-    return Sheets(observations, contacts, np.array(found), results, np.array(tested, dtype=np.int64))
+    links = who_is_who.link_infectors(cases, people, links, traced.open_days)
+    observations = replace(observations, cases=cases)
+    tests = _read_tests(spec, inputs, observations, links.contacts)
+    return Sheets(observations, links, people, tests, is_traced)
+
+
+def _read_tests(
+    spec: ScenarioSpec, inputs: dict[str, str], observed: Observations, contacts: Contacts
+) -> Tests | None:
+    table, directory = observed_table(spec), who_is_who.Directory(contacts, observed.cases)
+    if table.tests is None:
+        return None
+    results = read_lab_results(
+        spec.origin.table_reader(inputs)(sheet_for(spec, "tests", table.tests)),
+        dated=observed.cases.dated,
+        today=observed.today,
+        day_first=table.day_first,
+        people=lambda name: directory.find(name) >= 0,
+    )
+    rows, people = results.table, directory.find_all(results.ids.tolist())
+    if (unknown := people < 0).any():
+        names = list(dict.fromkeys(results.ids[unknown]))
+        near = suggest(names[0], () if contacts.ids is None else contacts.ids[:20_000].tolist())
+        raise rows.fault(
+            int(unknown.argmax()),
+            f"{some([repr(name) for name in names])} had a test, but neither the cases nor the contacts have that id. "
+            f"Correct it, or add the person to the contacts.{f' {near}' * near.startswith('Did')}",
+        )
+    if not len(people):
+        return None
+    return Tests(people, results.days, results.positive, np.empty(0), rows.name, rows.line_word, rows.lines)
 
 
 def onset_state(table: ObservedTable, model: Model) -> int:

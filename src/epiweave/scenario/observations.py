@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from epiweave.arrays import Flags, Floats, Ints
-from epiweave.networks.contacts import Timing
+from epiweave.networks.contacts import Contacts, Timing
 from epiweave.tables.cases.case_list import CaseList
 
 
@@ -51,13 +51,18 @@ class Evidence:
     observations: Observations
     onset_state: int
     people: Ints
-    """The person whom each row of the cases is."""
+    """The person whom each row of the cases is. Counts are split into a row for each case."""
     tests: Tests | None = None
     timing: Timing | None = None
-    """The dates of contacts, to which the past keeps. The scenario's own network is the summed one."""
+    """The dates of contacts, to which the past keeps. The scenario's own network is the summed one.
+
+    A link whose dates are unknown has a record on every day of the outbreak, even outside the span.
+    """
     first_record: float = 0.0
     """When time 0 of ``timing`` was, in days on the axis of the cases."""
     last_met: Floats | None = None
     """For each entry of the network, the last day on which the two met, or infinity."""
     is_tracing_sheet: bool = False
     """Whether the network holds little but the cases' own contacts."""
+    network_object: Contacts | None = None
+    """A ``Network`` as it was handed over, with its dates and without added cases, to be stored for a replay."""

@@ -8,7 +8,6 @@ from epiweave.models.instants import without_instants
 from epiweave.models.values import Values
 from epiweave.networks.contacts import Contacts
 from epiweave.scenario.doubt_resolution import check_doubt, read_doubt
-from epiweave.scenario.evidence import read_sheets
 from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.scenario.scenario import Scenario, as_spec
 from epiweave.scenario.sections.demand import read_demand
@@ -30,7 +29,11 @@ def resolve(scenario: Scenario | ScenarioSpec, contacts: Contacts | None = None)
         raise KeyedError(("model",), 'is missing. Add [model] with, say, use = "sir".')
     written = build_model(file.model, file.parameters)
     inputs: dict[str, str] = {}
-    sheets = None if file.observed is None else read_sheets(spec, inputs)
+    sheets = None
+    if file.observed is not None:
+        from epiweave.scenario.evidence import read_sheets  # with every reader, which others may never need
+
+        sheets = read_sheets(spec, inputs)
     contacts = sheets.contacts if sheets else contacts or build_contacts(spec)
     if written.has_rules and contacts.mixed_degree is not None:
         raise KeyedError(("network", "kind"), "threshold rules need links. Use a kind other than well-mixed.")

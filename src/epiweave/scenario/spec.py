@@ -102,6 +102,10 @@ class ScenarioSpec:
         has_own = self.given("model.states") is not None or self.given("model.transitions") is not None
         return bundled_model(name) if name and not has_own and name in bundled_names() else {}
 
+    @property
+    def has_network(self) -> bool:
+        return self.network is not None or any(self.given(f"network.{key}") for key in ("file", "kind"))
+
     def unbundled(self) -> dict[str, Any]:
         """A copy of the tables with a bundled model written out, so that they stand alone."""
         tables, bundle = self.to_dict(), plain(self.bundle)

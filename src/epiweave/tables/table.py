@@ -73,7 +73,7 @@ class Column:
         merged = Column.of(np.array(texts, dtype=object))
         return Column(merged.codes[self.codes], merged.values)
 
-    def take(self, rows: Flags) -> "Column":
+    def take(self, rows: Flags | Ints) -> "Column":
         codes = self.codes[rows]
         used = np.zeros(len(self.values), dtype=bool)
         used[codes] = True
@@ -103,7 +103,7 @@ class TextTable:
         name = self.name if self.sources is None else self.sources.cell(row)
         return InputError(f"{name}, {self.line_word} {self.lines[row]}: {problem}")
 
-    def take(self, rows: Flags) -> "TextTable":
+    def take(self, rows: Flags | Ints) -> "TextTable":
         """The flagged rows, each still knowing where it came from."""
         return replace(
             self,

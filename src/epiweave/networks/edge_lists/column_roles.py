@@ -34,15 +34,19 @@ def find_layout(
     header: bool | None = None,
     graph: bool = False,
     timed: bool = False,
+    known: Layout | None = None,
 ) -> tuple[TextTable, Layout]:
     """Settle whether there is a header and what each column holds, and say what was guessed.
 
     The links of a `graph` file begin with their two ends, whatever their other attributes are called.
+    `known` are roles that the caller has guessed from the header.
     """
     given = _entries(columns or {})
     if len(table.columns) < 2:
         raise InputError(f"{table.name}: there is only one column. Each row needs two people.")
     layout = {role: tuple(_locate(table, role, entry) for entry in given[role]) for role in given}
+    if known:
+        layout, header = known | layout, True
     if graph:
         layout, header = {"source": (0,), "target": (1,), **layout}, True
     if header is None:

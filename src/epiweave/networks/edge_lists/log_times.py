@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,15 @@ _PACKED_DATE = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-2]\d|3[01])(?:([0-
 _SERIALS = (20_000, 70_000)  # a spreadsheet's days from 1954 to 2091
 _FINER = {"milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
 _UNIX_SECONDS = (6e8, 4e9)
+_YEAR_2000, _SERIAL_0 = 10957.0, -25569.0  # in days from 1970
+
+
+class _Times(NamedTuple):
+    values: Floats
+    in_seconds: bool
+    """Whether that is known."""
+    zero: float | None = None
+    """As in `Moments`."""
 
 
 def time_parts(table: TextTable, free: Sequence[int]) -> tuple[int, ...]:
@@ -53,17 +63,16 @@ def joined_times(table: TextTable, places: Sequence[int], gap: str = " ") -> Col
 def read_moments(logs: Sequence[tuple[TextTable, Layout]], clock: Clock) -> Moments:
     """The time of each row of some logs."""
     read = [_read(table, layout, clock) for table, layout in logs]
-    if len({dated for _, dated in read}) > 1:
+    if len({each.in_seconds for each in read}) > 1:
         problem = "some of the files have dates, and others numbers. Give the times in one way."
         raise KeyedError(("network", "timed"), problem)
-    dated = read[0][1]
-    return Moments(
-        np.concatenate([v for v, _ in read]), "seconds" if dated else clock.unit, clock.repeat, dated
-    )
+    _, dated, zero = read[0]
+    zero = zero if all(each.zero == zero for each in read) else None
+    values = np.concatenate([each.values for each in read])
+    return Moments(values, "seconds" if dated else clock.unit, clock.repeat, dated, zero)
 
 
-def _read(table: TextTable, layout: Layout, clock: Clock) -> tuple[Floats, bool]:
-    """The times, and whether they are known to be in seconds."""
+def _read(table: TextTable, layout: Layout, clock: Clock) -> _Times:
     if "time" not in layout:
         dated = [at for at, column in enumerate(table.columns) if looks_like_dates(column)]
         dated.sort(key=lambda at: "contact" not in plain(table.first[at]))
@@ -73,11 +82,11 @@ def _read(table: TextTable, layout: Layout, clock: Clock) -> tuple[Floats, bool]
         raise KeyedError(("network", "timed"), f"{table.name} has no time column. Name it with {remedy}.")
     places = layout["time"]
     if len(places) > 1:
-        return _from_parts(table, places, clock), True
+        return _from_parts(table, places, clock)
     _doubt_part(table, layout, clock.unit)
     column = _unpacked(table, places[0])
     if looks_like_dates(column):
-        return _from_dates(table, column, clock), True
+        return _Times(_from_dates(table, column, clock), True, _YEAR_2000)
     return _from_numbers(table, places[0], clock.unit)
 
 
@@ -89,7 +98,7 @@ def _from_dates(table: TextTable, column: Column, clock: Clock) -> Floats:
     return seconds
 
 
-def _from_parts(table: TextTable, places: Sequence[int], clock: Clock) -> Floats:
+def _from_parts(table: TextTable, places: Sequence[int], clock: Clock) -> _Times:
     split = plain(table.first[places[0]]) == "year"
     days, hours = (places[:3], places[3:]) if split else (places[:1], places[1:])
     day = _unpacked(table, days[0])
@@ -111,7 +120,9 @@ def _from_parts(table: TextTable, places: Sequence[int], clock: Clock) -> Floats
         for place in hours:
             unit = plain(table.first[place])
             seconds += table.numbers(place, unit) * (86400 / PER_DAY[f"{unit}s"])
-    return seconds if dated else seconds + 86400 * table.numbers(days[0], "day")
+    if dated:
+        return _Times(seconds, True, _YEAR_2000)
+    return _Times(seconds + 86400 * table.numbers(days[0], "day"), True)
 
 
 def _unpacked(table: TextTable, place: int) -> Column:
@@ -124,20 +135,20 @@ def _unpacked(table: TextTable, place: int) -> Column:
     return column.respelt(["{}-{}-{} {}:{}:{}".format(*each) for each in parts])
 
 
-def _from_numbers(table: TextTable, place: int, unit: str) -> tuple[Floats, bool]:
+def _from_numbers(table: TextTable, place: int, unit: str) -> _Times:
     values, heading = table.numbers(place, "time"), plain(table.first[place])
     if not len(values):
-        return values, False
+        return _Times(values, False)
     low, high = values.min(), values.max()
     said = f"{table.name}: times such as {table.columns[place].cell(0)} were read as"
     serial = _SERIALS[0] < low <= high < _SERIALS[1] and unit != "days"
     if serial and "date" in heading:
         warn(f"{said} a spreadsheet's dates, which count days. If they are {unit}, call the column 'time'.")
-        return (values * 86400).round(3), True
+        return _Times((values * 86400).round(3), True, _SERIAL_0)
     for finer, count in _FINER.items():
         if _UNIX_SECONDS[0] < low / count <= high / count < _UNIX_SECONDS[1]:
             warn(f"{said} {finer} since 1970.")
-            return values / count, True
+            return _Times(values / count, True, 0.0)
     named = next(
         (name for name in PER_DAY if re.fullmatch(f"(time(in)?)?{name}?(no|number)?", heading)), unit
     )
@@ -147,7 +158,10 @@ def _from_numbers(table: TextTable, place: int, unit: str) -> tuple[Floats, bool
         warn(
             f"{said} {unit}. If they are {named}, as their heading says, give --set network.timed.unit={named}."
         )
-    return values, False
+    is_unix = unit == "seconds" and _UNIX_SECONDS[0] < low <= high < _UNIX_SECONDS[1]
+    return _Times(
+        values, False, 0.0 if is_unix else _SERIAL_0 if _SERIALS[0] < low and unit == "days" else None
+    )
 
 
 def _doubt_part(table: TextTable, layout: Layout, unit: str) -> None:

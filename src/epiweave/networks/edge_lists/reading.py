@@ -1,6 +1,6 @@
 """Networks from edge lists and contact logs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -37,6 +37,8 @@ from epiweave.tables.table import TextTable
 from epiweave.tables.text.rows import typed
 
 _ENDS = ("source", "target")
+Guess = Callable[[TextTable], tuple[TextTable, Layout]]
+"""Looks at a table first, and says which roles it can tell."""
 
 
 class EdgeList(NamedTuple):
@@ -55,27 +57,42 @@ def read_contacts(
     clock: Clock | None = None,
 ) -> Contacts:
     """Read files as one list of contacts. Warnings and checksums are put on the result."""
+    with collect_warnings(forward=False) as warnings, within_memory(", ".join(path.name for path in paths)):
+        lists, nodes, roster, checksums = open_files(paths, people, columns, timed=clock is not None)
+        contacts = from_tables(lists, roster, reciprocal, clock, people_header=None, nodes=nodes)
+    return replace(contacts, warnings=tuple(warnings), checksums=checksums)
+
+
+def open_files(
+    paths: Sequence[Path],
+    people: Path | None,
+    columns: Columns | None,
+    *,
+    timed: bool,
+    guess: Guess | None = None,
+) -> tuple[list[EdgeList], list[TextTable], TextTable | None, dict[str, str]]:
+    """The lists of links, the people that graph files list, the table of people, and the checksums."""
     if not paths:
         raise KeyedError(("network", "file"), "give at least one file.")
     if len({path.resolve() for path in paths}) < len(paths):
         raise KeyedError(
             ("network", "file"), "a file is listed twice, which doubles its contacts. Remove one."
         )
-    with collect_warnings(forward=False) as warnings, within_memory(", ".join(path.name for path in paths)):
-        lists, nodes, checksums = [], [], {}
-        for path in paths:
-            links, listed, checksums[str(path.resolve())] = _open(path, columns, timed=clock is not None)
-            lists.append(links)
-            nodes += [listed] if listed else []
-        roster = None
-        if people is not None:
-            roster = read_table(people)
-            checksums[str(people.resolve())] = roster.checksum
-        contacts = from_tables(lists, roster, reciprocal, clock, people_header=None, nodes=nodes)
-    return replace(contacts, warnings=tuple(warnings), checksums=checksums)
+    lists, nodes, checksums = [], [], {}
+    for path in paths:
+        links, listed, checksums[str(path.resolve())] = _open(path, columns, guess, timed=timed)
+        lists.append(links)
+        nodes += [listed] if listed else []
+    roster = None
+    if people is not None:
+        roster = read_table(people)
+        checksums[str(people.resolve())] = roster.checksum
+    return lists, nodes, roster, checksums
 
 
-def _open(path: Path, columns: Columns | None, *, timed: bool) -> tuple[EdgeList, TextTable | None, str]:
+def _open(
+    path: Path, columns: Columns | None, guess: Guess | None, *, timed: bool
+) -> tuple[EdgeList, TextTable | None, str]:
     """A file's links, the people it lists if it is a graph, and its checksum."""
     members, checksum = members_of(path)
     name = path.name
@@ -93,7 +110,8 @@ def _open(path: Path, columns: Columns | None, *, timed: bool) -> tuple[EdgeList
         table = table_of(name, members)
         graph = None if columns or _is_indexed_pairs(table) else from_adjacency(table)
         if graph is None:
-            return EdgeList(*find_layout(table, columns, timed=timed)), None, checksum
+            table, known = guess(table) if guess else (table, None)
+            return EdgeList(*find_layout(table, columns, timed=timed, known=known)), None, checksum
     links, layout = find_layout(graph.links, columns, graph=True, timed=timed)
     return EdgeList(links, layout, graph.directed), graph.people, checksum
 
@@ -116,6 +134,18 @@ def from_tables(
 
     `nodes` are the people that graph files list. The table `people` adds to their attributes.
     """
+    return with_records(lists, people, reciprocal, clock, people_header, nodes)[0]
+
+
+def with_records(
+    lists: Sequence[EdgeList],
+    people: TextTable | None,
+    reciprocal: str | None,
+    clock: Clock | None,
+    people_header: bool | None,
+    nodes: Sequence[TextTable],
+) -> tuple[Contacts, Records, list[EdgeList]]:
+    """The network, its records, and the rows of the lists that those are."""
     name = ", ".join(table.name for table, _, _ in lists)
     split = [set_apart_unlinked(table, layout) for table, layout, _ in lists]
     lists = [edges._replace(table=linked) for edges, (linked, _) in zip(lists, split, strict=True)]
@@ -149,7 +179,7 @@ def from_tables(
         and contacts.link_count == len(records.sources) > 1
     ):
         _doubt_time(lists[0].table, lists[0].layout)
-    return replace(contacts, ids=ids, attributes=attributes)
+    return replace(contacts, ids=ids, attributes=attributes), records, lists
 
 
 def _people(

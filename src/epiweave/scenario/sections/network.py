@@ -1,5 +1,6 @@
 """The ``[network]`` table, and the way from it to ``Contacts``."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
@@ -50,7 +51,8 @@ _GENERATED = ("kind", "size", "degree", "rewire", "seed")
 _READ = ("file", "people", "columns", "reciprocal", "timed", "day_first")
 
 
-def build_contacts(scenario: "ScenarioSpec") -> Contacts:
+def build_contacts(scenario: "ScenarioSpec", read: Callable[..., Contacts] | None = None) -> Contacts:
+    """``read`` takes the place of `read_contacts`."""
     table = scenario.file.network or NetworkTable()
     if scenario.network is not None:
         if table.timed:
@@ -59,7 +61,7 @@ def build_contacts(scenario: "ScenarioSpec") -> Contacts:
         contacts = scenario.network._contacts
     elif table.file is not None:
         _refuse(table, _GENERATED, "a network that is read from a file")
-        contacts = _read(scenario, table)
+        contacts = _read(scenario, table, read)
     elif table.kind is not None:
         _refuse(table, _READ, "a generated network")
         if table.size is None:
@@ -77,7 +79,7 @@ def build_contacts(scenario: "ScenarioSpec") -> Contacts:
     return contacts
 
 
-def _read(scenario: "ScenarioSpec", table: NetworkTable) -> Contacts:
+def _read(scenario: "ScenarioSpec", table: NetworkTable, read: Callable[..., Contacts] | None) -> Contacts:
     from epiweave.networks.edge_lists.reading import read_contacts
 
     locate, files = scenario.origin.locate, listed(table.file)
@@ -85,12 +87,14 @@ def _read(scenario: "ScenarioSpec", table: NetworkTable) -> Contacts:
         from epiweave.scenario.workbooks import sheet_for
 
         files = [sheet_for(scenario, "contacts", name) for name in files]
-    return read_contacts(
+    # Beside cases, dates are read without `timed` too.
+    day_first = None if read and not table.timed else table.day_first
+    return (read or read_contacts)(
         [locate(name) for name in files],
         people=locate(table.people) if table.people else None,
         columns=table.columns.model_dump(exclude_none=True) if table.columns else None,
         reciprocal=table.reciprocal,
-        clock=Clock.of(table.timed.model_dump() if table.timed else None, table.day_first),
+        clock=Clock.of(table.timed.model_dump() if table.timed else None, day_first),
     )
 
 

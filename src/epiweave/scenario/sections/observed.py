@@ -1,7 +1,6 @@
 """The ``[observed]`` table: what is known of an outbreak that is under way."""
 
 import math
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import numpy as np
@@ -88,7 +87,7 @@ class ObservedTable(Section):
     ) = None
     since: Day | None = None
     imports: NonNegative | None = None
-    contact_dates: bool = True
+    contact_dates: Literal["last", "each", "none"] | None = None
     tests: FilePath | None = None
     sensitivity: (
         Annotated[
@@ -118,13 +117,8 @@ def refuse_observed(spec: "ScenarioSpec", verb: str) -> None:
         raise KeyedError(("observed",), problem)
 
 
-def read_observations(
-    spec: "ScenarioSpec", inputs: dict[str, str], people: Callable[[str], bool] | None = None
-) -> Observations:
-    """It needs neither a model nor a network, and notes the checksum of what it reads in ``inputs``.
-
-    ``people`` says whether an id is in the contacts, where there are some.
-    """
+def read_observations(spec: "ScenarioSpec", inputs: dict[str, str]) -> Observations:
+    """It needs neither a model nor a network, and notes the checksum of what it reads in ``inputs``."""
     from epiweave.scenario.workbooks import sheet_for
     from epiweave.tables.cases.as_of import as_of, latest_day
     from epiweave.tables.cases.reading import read_cases
@@ -140,7 +134,7 @@ def read_observations(
         day_first=table.day_first,
         where={name: listed(values) for name, values in table.where.items()},
         dated=not isinstance(table.today, float) and not isinstance(table.since, float),
-        people=people,
+        needs_ids=spec.has_network,
     )
     cases = read_cases(spec.origin.table_reader(inputs)(sheet_for(spec, "cases", table.cases)), reading)
     today = latest_day(cases) if table.today is None else _day(table.today, cases, "today")

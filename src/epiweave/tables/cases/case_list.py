@@ -41,6 +41,8 @@ class CaseList:
     """Whether the list says that the case was infected elsewhere."""
     is_counts: bool = False
     """Whether the file holds counts, and not a row for each case."""
+    aliases: Array | None = None
+    """A column for each other way in which the list names its cases, with "" where that is not one case's own."""
 
     def take(self, rows: Flags | Ints) -> "CaseList":
         """Some rows. An infector who is not among them becomes unknown."""

@@ -17,7 +17,7 @@ INFECTOR = Meaning(
     r"|(?:infection|likely|probable|suspected) source|source of infection|^source$|ancestor|contact of"
     r"|contracted from|epi ?link\w*|linked to|(?:infecte|contamine)e? par|(?:infectad|contagiad)[oa] por"
     r"|cas (?:source|index)|caso (?:fuente|fonte|indice)|infektionsquelle|indexfall|angesteckt von",
-    unless=rf"{_TIME}|onset|age|sex|type|relation\w*",
+    unless=rf"{_TIME}|onset|age|sex|type|relation\w*(?! related)",
 )
 _OTHERS = (
     rf"{INFECTOR.pattern}|{_TIME}|household|hh|family|house|home|compound|cluster|outbreak|outcome|location|facility"
@@ -35,6 +35,17 @@ NAME = Meaning(
 FIRST_NAME = Meaning(r"^(?:(?:first|given|other) ?names?|prenoms?|nombres?|vorname)$")
 LAST_NAME = Meaning(r"^(?:(?:last|family|sur) ?name|nom|apellidos?|sobrenome|nachname)$")
 
+THE_CASE = Meaning(
+    rf"{INFECTOR.pattern}|^(?:(?:{_NUMBER}|name|nom|nombre|nome){_OF} )?(?:linked |related |index )?"
+    rf"(?:cases?|patient|cas|caso|paciente|fall|index)(?: ?(?:{_NUMBER}|s name|name|nom|nombre))?$|related ?id",
+    unless=INFECTOR.unless,
+)
+"""In a tracing sheet, as is the next."""
+THE_CONTACT = Meaning(
+    rf"^(?:(?:{_NUMBER}|(?:full )?name|nom|nombre|nome){_OF} )?(?:contacte?e?|contacto|contato|kontakt(?:person)?)"
+    rf"(?: person)?(?: ?(?:u?id|code|(?:s |full )?name|nom|nombre))?$"
+)
+
 # When
 TIME = Meaning(_TIME)
 SPAN = Meaning(r"days|delay|diff\w*|duration|interval|lag|age|since|count|number|hour|from|to|before|after")
@@ -49,6 +60,13 @@ REPORT = Meaning(
 LAST_MET = Meaning(
     r"(?:last|latest|most recent|dernier\w?|ultim[oa]|letzte\w?|end of) (?:(?:date|day|known|of|de) )*"
     r"(?:met|meeting|contact\w?|contato|expos\w+|kontakt\w*)|^last (?:met|contact)\w*|exposure end|end exp\w*"
+)
+MEETING = Meaning(r"met|meeting|contact\w?|contato|expos\w+|kontakt\w*|encounter|visit")
+NO_MEETING = Meaning(
+    rf"birth\w*|dob|naissance|nacimiento|nascimento|geburts\w+|{_DEATH}|{ONSET.pattern}|{REPORT.pattern}|outcome"
+    r"|created|updated?|modified|deleted|export\w*|follow\w*|suivi|seguimiento|seen|monitor\w*|vaccin\w+|test\w*"
+    r"|sampl\w+|interview\w*|identif\w+|regist\w+|enrol\w+|traced|contacted|quarantine\w*|isolat\w+|releas\w+|admi\w+"
+    r"|hospitali\w+|discharge\w*|burial|rash|diag\w*|confirm\w+|first|premier|primer\w?|primeiro"
 )
 OUTCOME = Meaning(
     r"outcome\w*|issue|evolu\w+|desenlace|desfecho|ausgang|status|statut|estado|etat|condition", unless=_TIME

@@ -13,7 +13,7 @@ from epiweave.tables.cases import headings
 from epiweave.tables.cases.days import order_of_dates, read_days
 from epiweave.tables.cases.outcomes import saying
 from epiweave.tables.cases.remedies import for_observed
-from epiweave.tables.cases.roles import Roles, best_ids, id_columns
+from epiweave.tables.cases.roles import Roles, id_columns
 from epiweave.tables.counts import headings as usual
 from epiweave.tables.counts.calendar import said
 from epiweave.tables.counts.columns import label, missing, named
@@ -39,7 +39,8 @@ def read_lab_results(
     if not len(table.lines):
         return LabResults(table, np.empty(0, dtype=object), np.empty(0), np.empty(0, dtype=bool))
     roles = Roles(table, {})
-    ids = best_ids(id_columns(roles) + [(at, table.columns[at]) for at in named(table, _ANYONE)], people)
+    candidates = id_columns(roles) + [(at, table.columns[at]) for at in named(table, _ANYONE)]
+    ids = max(candidates, key=lambda each: sum(map(people, each[1].texts)), default=None)
     times = [at for each in (headings.TEST, headings.TIME) for at in roles.times(each, dated)]
     times = [at for at in times if dated or headings.TIME(table.first[at])]
     times = [

@@ -11,13 +11,13 @@ from epiweave.errors import InputError, KeyedError
 from epiweave.notices import warn
 from epiweave.tables.cases import headings
 from epiweave.tables.cases.case_list import CaseList
+from epiweave.tables.cases.checks import check
 from epiweave.tables.cases.days import order_of_dates, read_days
 from epiweave.tables.cases.names import id_key
 from epiweave.tables.cases.outcomes import read_outcomes, saying
-from epiweave.tables.cases.roles import KEY, Reading, Roles, best_ids, id_columns
+from epiweave.tables.cases.roles import KEY, Reading, Roles, id_columns
 from epiweave.tables.counts import headings as usual
 from epiweave.tables.counts import hints
-from epiweave.tables.counts.calendar import said
 from epiweave.tables.counts.columns import label, missing
 from epiweave.tables.counts.line_lists import doubt_negative_tests, real_cases
 from epiweave.tables.counts.series import Rows, WeekColumns
@@ -48,7 +48,7 @@ def read_line_list(table: TextTable, reading: Reading) -> CaseList:
     reports = roles.times(headings.REPORT, onset.dated) if is_onset else []
     reported = days_in("reported", roles.take("reported", reports) if is_onset else None)
     outcomes = read_outcomes(roles, onset.dated, days_in)
-    ids, infector, is_from_abroad = _people(roles, reading)
+    ids, aliases, infector, is_from_abroad = _people(roles, reading)
     cases = CaseList(
         name=table.name,
         line_word=table.line_word,
@@ -65,13 +65,14 @@ def read_line_list(table: TextTable, reading: Reading) -> CaseList:
         has_outcomes=outcomes.recorded,
         infector=infector,
         imported=_imported(roles) | is_from_abroad,
+        aliases=aliases,
     )
     roles.say("a line list")
     if not is_onset or cases.period > 1:  # someone may die before they are reported, or before the week ends
         cases = replace(
             cases, outcome_day=np.where(cases.outcome_day < cases.onset, cases.onset, cases.outcome_day)
         )
-    _check(cases)
+    check(cases)
     return cases
 
 
@@ -114,8 +115,8 @@ def _onsets(roles: Roles, reading: Reading, day_first: bool | None) -> tuple[Tim
     return times, is_onset or re.fullmatch(r"(?i)da(te|y)", table.first[place]) is not None
 
 
-def _people(roles: Roles, reading: Reading) -> tuple[Array | None, Ints, Flags]:
-    """The ids, the row of each infector, and whether the infector is given as "imported"."""
+def _people(roles: Roles, reading: Reading) -> tuple[Array | None, Array | None, Ints, Flags]:
+    """The ids and aliases, the row of each infector, and whether the infector is given as "imported"."""
     table, size = roles.table, len(roles.table.lines)
     candidates = id_columns(roles)
     keys = {id_key(text) for _, column in candidates for text in column.texts[column.texts != ""]}
@@ -129,16 +130,16 @@ def _people(roles: Roles, reading: Reading) -> tuple[Array | None, Ints, Flags]:
     ]
     source = roles.take("infector", sorted(named, key=known_in, reverse=True) if candidates else ())
     nobody = np.full(size, -1), np.zeros(size, dtype=bool)
-    if (best := best_ids(candidates, reading.people)) is None:
+    if not candidates:
         if source is not None:
             raise KeyedError((*KEY, "id"), "is needed, to find the infectors among the cases. Name it.")
-        return None, *nobody
-    place, column = best
+        return None, None, *nobody
+    place, column = candidates[0]
     is_sure = "id" in roles.given or headings.CASE_ID(table.first[place])
-    if not (is_sure or reading.people or source is not None) and _repeats(column).any():
+    if not (is_sure or reading.needs_ids or source is not None) and _repeats(column).any():
         problem = f"'{label(table, place)}' is repeated, and each row was counted. Remove those of one case."
         warn(str(table.fault(int(_repeats(column).argmax()), problem)))
-        return None, *nobody
+        return None, None, *nobody
     roles.take("id", [place])
     ids = column.texts[column.codes]
     if (blank := ids == "").any():
@@ -147,11 +148,13 @@ def _people(roles: Roles, reading: Reading) -> tuple[Array | None, Ints, Flags]:
             f"this case has no id ({blank.sum():,} such in all), and so can be matched with no other row."
         )
         warn(str(table.fault(int(blank.argmax()), problem)))
+    others = [np.where(_repeats(each), "", each.texts[each.codes]) for _, each in candidates[1:]]
+    aliases = np.column_stack(others) if others else None
     if source is None:
-        return ids, *nobody
-    rows = max((_rows_of(table.columns[source], each) for _, each in [best, *candidates]), key=_matches)
+        return ids, aliases, *nobody
+    rows = max((_rows_of(table.columns[source], each) for _, each in candidates), key=_matches)
     _say_unknown_infectors(table, source, rows)
-    return ids, rows, saying(table.columns[source], headings.IMPORTED) & (rows < 0)
+    return ids, aliases, rows, saying(table.columns[source], headings.IMPORTED) & (rows < 0)
 
 
 def _keys(column: Column) -> Array:
@@ -194,27 +197,3 @@ def _imported(roles: Roles) -> Flags:
 
 def _is_imported(text: str) -> bool:
     return headings.IMPORTED(text) and not re.search(r"(?i)\b(not?|non)\b|related|linked|contact", text)
-
-
-def _check(cases: CaseList) -> None:
-    if cases.ids is not None and (repeats := _repeats(Column.of(cases.ids))).any():
-        raise cases.fault(repeats, "an id is repeated. Keep one row for each case, or give each its own id.")
-    for days, what in ((cases.reported, "report"), (cases.outcome_day, "outcome")):
-        if (early := days <= cases.onset - cases.period).any():
-            row = int(early.argmax())
-            raise cases.fault(
-                early,
-                f"the onset ({said(cases.onset[row], cases.dated)}) is after the {what} "
-                f"({said(days[row], cases.dated)}). Correct the one that is wrong, or leave it blank.",
-            )
-    if (own := cases.infector == np.arange(len(cases.lines))).any():
-        raise cases.fault(own, "a case is its own infector. Name another, or leave it blank.")
-    # After as many steps back as there are cases, only a circle has not ended.
-    earlier = np.append(cases.infector, -1)
-    for _ in range(len(earlier).bit_length()):
-        earlier = earlier[earlier]
-    if (earlier >= 0).any():
-        raise cases.fault(
-            np.isin(np.arange(len(cases.lines)), earlier),
-            "these cases infect each other in a circle. Leave the infector of the first of them blank.",
-        )

@@ -75,7 +75,9 @@ def _read_counts(roles: Roles, reading: Reading) -> CaseList | None:
         roles.say("counts with a column for each delay of reporting")
         return read_triangle(table, time, delays, None, day_first)
     dated = bool(time.larger or is_dated(table, time.place))
-    reports = [at for at in roles.times(headings.REPORT, dated) if dated or headings.TIME(table.first[at])]
+    # The numbers under "reported" are counts, unless another column is.
+    is_day = dated or (headings.ONSET(table.first[time.place]) and bool(roles.free(usual.CASES)))
+    reports = [at for at in roles.times(headings.REPORT, dated) if is_day or headings.TIME(table.first[at])]
     report = roles.take("reported", reports)
     abroad = roles.take("imported", [at for at in roles.free(headings.IMPORTED) if _holds_numbers(table, at)])
     places = _count_columns(roles, time, {report, abroad})

@@ -9,7 +9,6 @@ from epiweave.errors import KeyedError
 from epiweave.notices import warn
 from epiweave.tables.cases import headings
 from epiweave.tables.cases.days import is_dated
-from epiweave.tables.cases.names import id_key
 from epiweave.tables.counts import hints
 from epiweave.tables.counts.columns import find_column, label, missing, named
 from epiweave.tables.counts.series import WeekColumns
@@ -28,8 +27,7 @@ class Reading:
     where: Mapping[str, list[str]] = field(default_factory=dict)
     dated: bool | None = None
     """Whether dates or day numbers are wanted, of a sheet that has both."""
-    people: Callable[[str], bool] | None = None
-    """Whether an id is in the contacts, which chooses among columns of ids."""
+    needs_ids: bool = False
 
 
 class Roles:
@@ -56,7 +54,9 @@ class Roles:
         table = self.table
         places = [place for place in self.free(meaning) if is_dated(table, place) == dated]
         # 0 and 1 under "died" are no days.
-        places = [at for at in places if headings.TIME(table.first[at]) or not _is_yes_or_no(table, at)]
+        places = [
+            at for at in places if dated or headings.TIME(table.first[at]) or not _is_yes_or_no(table, at)
+        ]
         return sorted(
             places,
             key=lambda at: ("week" in table.first[at].lower(), int(missing(table.columns[at]).sum())),
@@ -110,12 +110,3 @@ def id_columns(roles: Roles) -> list[tuple[int, Column]]:
             found += [(first, Column.of(one + " " + other)), (last, Column.of(other + " " + one))]
     found += [(at, table.columns[at]) for at in (*roles.free(headings.NAME), *weak)]
     return [(place, column) for place, column in found if not missing(column).all()]
-
-
-def best_ids(
-    candidates: list[tuple[int, Column]], is_known: Callable[[str], bool] | None
-) -> tuple[int, Column] | None:
-    """The first of those that name the most known people."""
-    if is_known is None or len(candidates) < 2:
-        return next(iter(candidates), None)
-    return max(candidates, key=lambda each: sum(is_known(id_key(text)) for text in each[1].texts))
