@@ -147,7 +147,7 @@ class _Assessor:
             return self._windowed(self.interval, window, rng)
         elif self.listed < FEWEST_CASES:
             self.lacks(_TOO_FEW, "rt")
-        elif not (smooth := smooth_rt(self.late, self.interval, rng)):
+        elif not (smooth := smooth_rt(self.late, self.interval, self.observations.dispersion, rng)):
             self.lacks(
                 "The onsets span too little of a serial interval to show how many each case infects.", "rt"
             )

@@ -7,12 +7,12 @@ import numpy as np
 from epiweave.arrays import Floats
 from epiweave.assessment.smoothing import Term, fit_linear, knots_for, weekdays
 
-_MEMORY = 21.0
+_MEMORY = 30.0
 """The days over which a rate of growth is forgotten."""
-_USUAL_GROWTH = 0.07
+_USUAL_GROWTH = 0.09
 
 
-def curve_terms(days: Floats, step: int) -> tuple[Floats, list[Term]]:
+def curve_terms(days: Floats, step: int, memory: float, doubt: float) -> tuple[Floats, list[Term]]:
     """The log of the expected onsets: the sum of a growth rate that drifts, a level, and the weekday's effect.
 
     The first term's coefficients are the rates of growth, a day.
@@ -20,7 +20,7 @@ def curve_terms(days: Floats, step: int) -> tuple[Floats, list[Term]]:
     knots, between = knots_for(days, max(step, 2))
     summed = step * (np.cumsum(between, axis=0) - between / 2)
     design = np.hstack([summed - summed.mean(axis=0), np.ones((len(days), 1)), weekdays(days, step)])
-    growth = Term.reverting(knots, _MEMORY, _USUAL_GROWTH, 0.6)
+    growth = Term.reverting(knots, memory, _USUAL_GROWTH, doubt)
     return design, [growth, Term.independent(1, 5.0), Term.independent(7, 0.1, 1.0)]
 
 
@@ -37,7 +37,7 @@ def fit_trend(days: Floats, step: int, listed: Floats, complete: Floats, rng: np
     """``listed`` and ``complete``, the share of a period's cases that is listed so far, are by draw (rows)."""
     latest = slice(-max(120 // step, 26, int((complete.mean(axis=0) < 1).sum()) + 28 // step), None)
     days, listed, complete = days[latest], listed[:, latest], complete[:, latest]
-    design, terms = curve_terms(days, step)
+    design, terms = curve_terms(days, step, _MEMORY, 0.6)
     seen = complete.mean(axis=0) > 1e-3
     counts, logs = listed.mean(axis=0)[seen], np.log(np.maximum(complete[:, seen], 1e-6))
     level = np.log((counts.sum() + 0.5) / max(len(counts), 1))

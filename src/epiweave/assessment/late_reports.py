@@ -18,7 +18,10 @@ from epiweave.scenario.observations import Observations
 
 _MOST_DELAYS = 56
 """Where reports take more days than this, the model's steps are longer than a day."""
-_USUAL_LOG_ODDS = -1.3
+_USUAL_LOG_ODDS = -1.0
+"""Of being reported on a day, for a case who has waited the longest delay."""
+_MEMORY, _SETTLING = 9.0, 5.0
+"""The days over which a rate of growth is forgotten, and over which reporting settles once it has begun."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,29 +92,33 @@ class _Triangle:
         self.row, self.delay = np.nonzero(np.add.outer(np.arange(rows), np.arange(last + 1)) < rows)
         self.days = onsets.days[-1] - step * np.arange(rows)[::-1]
         self.level = np.log((self.counts.sum() + 0.5) / rows)
-        curve, terms = curve_terms(self.days, step)
+        curve, terms = curve_terms(self.days, step, _MEMORY, 0.3)
         self.curve = np.hstack([curve, np.eye(rows)])
-        self.reporting, reporting_terms = self._reporting_terms()
+        since_first = self.row + self.delay - (rows - 1 - (today - reported.min()) // step)
+        self.reporting, reporting_terms = self._reporting_terms(np.maximum(since_first, 0))
         self.terms = [*terms, Term.independent(rows, 0.08, 0.8), *reporting_terms]
         # Nobody was reported before the outbreak was known, and in the last column all the rest are.
-        unknown = self.row + self.delay < rows - 1 - (today - reported.min()) // step
+        unknown = since_first < 0
         self.log_odds = np.where(unknown, -12.0, np.where(self.delay == last, 12.0, _USUAL_LOG_ODDS))
         self.reporting[unknown | (self.delay == last)] = 0
 
-    def _reporting_terms(self) -> tuple[Floats, list[Term]]:
+    def _reporting_terms(self, since_first: Floats) -> tuple[Floats, list[Term]]:
         """The log odds that a case who is still unreported is reported, for each cell."""
         rows, reported = len(self.days), self.row + self.delay
         delay_knots = np.unique(np.round(np.geomspace(1, self.last + 1, 24)))
         by_delay = np.stack([np.interp(self.delay + 1, delay_knots, k) for k in np.eye(len(delay_knots))], 1)
         knots, between = knots_for(np.arange(rows, dtype=float), 3)
         drift = between[reported][:, ::-1]
-        short = np.exp(-self.delay / 3)[:, None]
+        short, fresh = np.exp(-self.delay / 3)[:, None], np.exp(-self.delay / 10)[:, None]
+        starting = np.exp(-since_first * self.step / _SETTLING)[:, None]
         weekday = weekdays(self.days, self.step)
         parts = [
-            (np.ones((len(reported), 1)), Term.independent(1, 1.0)),
-            (by_delay - by_delay.mean(axis=0), Term.walk(np.log(delay_knots), 0.8, 0.5)),
+            (np.ones((len(reported), 1)), Term.independent(1, 0.7)),
+            (starting, Term.independent(1, 1.2)),
+            (starting * fresh, Term.independent(1, 6.0)),
+            (by_delay[:, ::-1], Term.walk(-np.log(delay_knots[::-1]), 0.25, 0.5)),
             (drift, Term.walk(knots, 0.06, 0.8)),
-            (drift * short, Term.walk(knots, 0.06, 0.8)),
+            (drift * fresh, Term.walk(knots, 0.06, 0.8)),
             (indicators(reported, rows), Term.independent(rows, 0.15, 0.8)),
             (weekday[reported], Term.independent(7, 0.3, 1.0)),
             (weekday[reported] * short, Term.independent(7, 0.15, 1.0)),

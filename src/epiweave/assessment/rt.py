@@ -12,7 +12,10 @@ from epiweave.assessment.onsets import Onsets
 from epiweave.assessment.serial_interval import Interval
 from epiweave.assessment.smoothing import Term, fit_linear, knots_for, weekdays
 
-_MEMORY, _USUAL_SD, _SD_DOUBT = 60.0, 0.3, 0.7
+_MEMORY, _USUAL_SD, _SD_DOUBT = 60.0, 0.35, 0.7
+_SMOOTH_MEMORIES = (20.0,)
+_DISPERSIONS = (1000.0, 0.4)
+"""Where none is given: cases who are much alike, and superspreading."""
 _PRIOR_SHAPE, _PRIOR_SCALE = 1.0, 5.0
 """EpiEstim's prior, of mean 5 and sd 5."""
 
@@ -47,10 +50,11 @@ def by_day(counts: Floats, period: int, rng: np.random.Generator | None = None) 
     )
 
 
-def _pressure(daily: Floats, chances: Floats) -> Floats:
-    """The onsets that earlier cases would give on each day, if Rt were 1."""
+def _pressure(daily: Floats, chances: Floats, period: int) -> Floats:
+    """The onsets that earlier cases would give in each period, if Rt were 1."""
     chances = chances[np.arange(len(daily)) % len(chances)]
-    return np.asarray(np.maximum(signal.fftconvolve(daily, chances, axes=1)[:, : daily.shape[1]], 0))
+    summed = signal.fftconvolve(daily, chances, axes=1)[:, : daily.shape[1]]
+    return np.asarray(summed.reshape(len(daily), -1, period).sum(axis=2))
 
 
 def windowed_rt(onsets: Onsets, interval: Interval, window: int) -> tuple[Floats, Floats, Floats]:
@@ -66,11 +70,13 @@ def windowed_rt(onsets: Onsets, interval: Interval, window: int) -> tuple[Floats
     return onsets.days[ends // onsets.period], shape, scale
 
 
-def smooth_rt(nowcast: Nowcast, interval: Interval, rng: np.random.Generator) -> SmoothRt | None:
+def smooth_rt(
+    nowcast: Nowcast, interval: Interval, dispersion: float | None, rng: np.random.Generator
+) -> SmoothRt | None:
     """None where no case has yet had the time to infect another."""
     onsets, period = nowcast.onsets, nowcast.onsets.period
     daily = by_day(nowcast.totals, period, rng)
-    pressure = _pressure(daily, interval.draws).reshape(len(daily), -1, period).sum(axis=2)
+    pressure = np.maximum(_pressure(daily, interval.draws, period), 0)
     typical = pressure.mean(axis=0)
     local = np.maximum(onsets.listed.mean(axis=0) - onsets.imported, 0)
     begun = _past_the_start(daily.mean(axis=0), typical, interval, period)
@@ -86,16 +92,20 @@ def smooth_rt(nowcast: Nowcast, interval: Interval, rng: np.random.Generator) ->
         np.maximum(pressure, typical / 10)[:, used] * np.maximum(nowcast.complete[:, used], 1e-6)
     )
     doubt = shared_doubt(exposure)
+    # A case who happens to infect many raises the counts of several days, which is no change in Rt.
+    luck = np.sqrt(daily[:400]) * rng.standard_normal(daily[:400].shape)
+    luck = shared_doubt(_pressure(luck, interval.draws, period)[:, used] / typical[used], 60)
     curve = np.hstack([between, np.ones((len(days), 1))])
-    terms = [
-        Term.reverting(knots, _MEMORY, _USUAL_SD, _SD_DOUBT),
-        Term.independent(1, 0.7),
-        Term.independent(7, 0.05, 1.2),
-        Term.independent(doubt.shape[1], 1.0),
+    shapes = [Term.smooth(knots, memory, _USUAL_SD, _SD_DOUBT) for memory in _SMOOTH_MEMORIES]
+    others = [Term.independent(1, 0.7), Term.independent(7, 0.05, 1.2), Term.independent(doubt.shape[1], 1.0)]
+    rivals = [
+        [shape, *others, Term.independent(luck.shape[1], k**-0.5)]
+        for shape in (Term.reverting(knots, _MEMORY, _USUAL_SD, _SD_DOUBT), *shapes)
+        for k in ([dispersion] if dispersion else _DISPERSIONS)
     ]
-    design = np.hstack([curve[used[shown]], weekdays(onsets.days[used], period), doubt])
-    fitted = fit_linear(local[used], design, exposure.mean(axis=0), terms)
-    draws = fitted.draws(len(daily), rng, (onsets.listed - onsets.listed.mean(axis=0))[:, used])
+    design = np.hstack([curve[used[shown]], weekdays(onsets.days[used], period), doubt, luck])
+    fitted = fit_linear(local[used], design, exposure.mean(axis=0), rivals[0])
+    draws = fitted.draws(len(daily), rng, (onsets.listed - onsets.listed.mean(axis=0))[:, used], rivals)
     return SmoothRt(days, np.exp(draws[:, : curve.shape[1]] @ curve.T), float(local[begun & ~reached].sum()))
 
 

@@ -17,7 +17,7 @@ Predictor = Callable[[Floats], tuple[Floats, Floats]]
 
 _MOST_STEPS = 60
 _MOST_KNOTS = 370
-_USUAL_EXCESS, _EXCESS_DOUBT = np.log([0.1, 0.005]), 2.0
+_USUAL_EXCESS, _EXCESS_DOUBT = np.log([0.04, 0.002]), 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +45,12 @@ class Term:
         kept = np.exp(-np.diff(times, prepend=-np.inf) / memory)
         news = np.eye(len(times)) - np.diag(kept[1:], k=-1)
         return cls(news.T @ (news / (1 - kept**2)[:, None]), scale, doubt)
+
+    @classmethod
+    def smooth(cls, times: Floats, memory: float, scale: float, doubt: float) -> "Term":
+        """Like ``reverting``, but its slope has no jumps: a Matern process of order 3/2."""
+        apart = np.sqrt(3) * np.abs(times[:, None] - times) / memory
+        return cls(np.linalg.inv((1 + apart) * np.exp(-apart) + 1e-6 * np.eye(len(times))), scale, doubt)
 
 
 def knots_for(times: Floats, spacing: float) -> tuple[Floats, Floats]:
@@ -75,24 +81,38 @@ class Fit:
     excess: Floats
     """A count of mean m has the variance m (1 + excess[0] + excess[1] m)."""
 
-    def draws(self, count: int, rng: np.random.Generator, changes: Floats | None = None) -> Floats:
+    def draws(
+        self,
+        count: int,
+        rng: np.random.Generator,
+        changes: Floats | None = None,
+        rivals: Sequence[Sequence[Term]] = (),
+    ) -> Floats:
         """Coefficients by draw (rows), with the doubt about the first term's scale.
 
-        ``changes`` says how each draw's counts differ from those that were fitted.
+        ``changes`` says how each draw's counts differ from those that were fitted. ``rivals`` are other priors,
+        which differ in the first term or in fixed scales. Each is drawn from as often as the counts bear it out.
         """
-        first = self.terms[0]
         score = (self.information + _prior(self.terms, self.scales)) @ self.coefficients
         candidates, evidence = [], []
-        for scale in self.scales[0] * np.exp(first.doubt * np.linspace(-1.8, 1.8, 13)):
-            root = linalg.cholesky(self.information + _prior(self.terms, np.r_[scale, self.scales[1:]]))
-            mean = linalg.cho_solve((root, False), score)
-            candidates.append((root, mean))
-            evidence.append(
-                score @ (mean - self.coefficients) / 2
-                - np.log(np.diag(root)).sum()
-                - len(first.precision) * np.log(scale)
-                - (np.log(scale / first.scale) / first.doubt) ** 2 / 2
+        for terms in rivals or [self.terms]:
+            first, scales = (
+                terms[0],
+                np.where([term.doubt for term in terms], self.scales, [term.scale for term in terms]),
             )
+            scales[0] = 1
+            log_determinant = np.linalg.slogdet(_prior(terms, scales))[1]
+            for scale in self.scales[0] * np.exp(first.doubt * np.linspace(-1.8, 1.8, 13)):
+                prior = _prior(terms, np.r_[scale, scales[1:]])
+                root = linalg.cholesky(self.information + prior)
+                mean = linalg.cho_solve((root, False), score)
+                candidates.append((root, mean))
+                evidence.append(
+                    (score @ (mean - self.coefficients) + log_determinant) / 2
+                    - np.log(np.diag(root)).sum()
+                    - len(first.precision) * np.log(scale)
+                    - (np.log(scale / first.scale) / first.doubt) ** 2 / 2
+                )
         chosen = rng.choice(len(candidates), count, p=special.softmax(evidence))
         draws = rng.standard_normal((count, len(score)))
         for index, (root, mean) in enumerate(candidates):
