@@ -39,6 +39,7 @@ nav:
       - networks.md
       - files.md
       - case-counts.md
+      - observed.md
       - graph-files.md
       - datasets.md
       - promises.md

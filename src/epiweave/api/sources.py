@@ -6,6 +6,7 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from epiweave.models.library import bundled_names
 from epiweave.paths import expanded
 from epiweave.scenario.scenario import Scenario, as_spec
 from epiweave.scenario.sections.doubt import doubt_kind
+from epiweave.scenario.sections.network import Columns
 from epiweave.scenario.sections.observed import CaseColumns
 from epiweave.scenario.spec import Origin, ScenarioSpec, read_spec
 
@@ -289,4 +291,6 @@ def read_columns(columns: str | Mapping[str, Any] | None) -> dict[str, Any]:
 
 
 def _column_key(role: str) -> str:
-    return f"{'observed' if role in CaseColumns.model_fields else 'network'}.columns.{role}"
+    """A misspelt role goes to the table that can suggest the right one."""
+    nearest = get_close_matches(role, [*CaseColumns.model_fields, *Columns.model_fields], n=1)
+    return f"{'observed' if set(nearest) & CaseColumns.model_fields.keys() else 'network'}.columns.{role}"

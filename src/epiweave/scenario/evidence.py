@@ -59,7 +59,12 @@ def read_sheets(spec: ScenarioSpec, inputs: dict[str, str]) -> Sheets:
     cases, links, people = who_is_who.place_cases(traced.cases, traced.links)
     who_is_who.say_strangers(cases, people, links.contacts, traced.named_as_cases)
     is_traced = who_is_who.is_tracing_sheet(links.contacts, people, says_so=bool(traced.named_as_cases))
-    if is_traced:
+    if is_traced and len(people) >= 0.9 * links.contacts.size:
+        warn(
+            "The contacts are a tracing sheet of hardly anyone but the cases, so they cannot show who else is "
+            "infected, and hidden and further cases are far too few. Add the contacts who have not fallen ill."
+        )
+    elif is_traced:
         warn(
             "The contacts are a tracing sheet, which shows only whom the cases met. Spread beyond those people is not "
             "followed, so hidden and further cases are understated."

@@ -87,7 +87,7 @@ class TracedContacts:
                 lists, roster, "max" if once else reciprocal, clock, None, nodes
             )
             contacts = replace(contacts, weights=None) if once else contacts
-            self.named_as_cases = tracing_sheets.named_as_cases(lists)
+            self.named_as_cases = tracing_sheets.named_as_cases(lists, ids_by_key(self.cases))
             if is_dated and self.wanted != "none" and contacts.link_count:
                 self._from_file = self._dated(contacts, records, lists, is_last=is_last)
         return replace(contacts, warnings=tuple(warnings), checksums=checksums)

@@ -11,7 +11,7 @@ from epiweave.tables.archives import within_memory
 from epiweave.tables.cases import headings
 from epiweave.tables.counts.columns import named
 from epiweave.tables.counts.headings import CASES, Meaning
-from epiweave.tables.files import members_of, tables_of
+from epiweave.tables.files import has_parts, members_of, tables_of
 from epiweave.tables.table import TextTable
 from epiweave.tables.text.rows import typed
 
@@ -38,7 +38,7 @@ def sheets_in(origin: "Origin", name: str) -> Mapping[str, list[str]]:
         members, checksum = members_of(path)
         if (key := (str(path), checksum)) in _FOUND:
             return _FOUND[key]
-        if len(members) == 1 and not members[0].content.startswith((b"PK", b"\xd0\xcf")):
+        if len(members) == 1 and not has_parts(members[0]):
             return {}
         try:
             tables = tables_of(path.name, members)

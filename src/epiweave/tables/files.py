@@ -61,6 +61,11 @@ def members_of(path: Path) -> tuple[list[Member], str]:
     return unpack(path, [each.signature for each in _FORMATS if each.has_parts])
 
 
+def has_parts(member: Member) -> bool:
+    """Whether its format can hold several tables."""
+    return any(each.has_parts and re.match(each.signature, member.content) for each in _FORMATS)
+
+
 def table_of(name: str, members: list[Member]) -> TextTable:
     """The one table in a file's members. Several that have the same header are read as one."""
     tables = tables_of(name, members)

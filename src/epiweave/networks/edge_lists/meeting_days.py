@@ -18,13 +18,19 @@ from epiweave.tables.dates import looks_like_dates
 from epiweave.tables.table import TextTable
 
 _DAY = Meaning(r"date|day|jour|dia|tag")
+_LAST_SEEN = Meaning(r"last (?:seen|saw)")
+"""It may be by a team that follows the contact up, which at worst keeps the link open too long."""
 
 
 def is_last_met(table: TextTable, place: int) -> bool:
     """Go.Data's contactDate is the date of the last contact."""
     is_go_data = bool(matching(table.first, ".*visualid|.*relatedid|persons.*"))
     heading = table.first[place]
-    return headings.LAST_MET(heading) or (is_go_data and bool(matching([heading], ".*contactdate")))
+    return (
+        headings.LAST_MET(heading)
+        or _LAST_SEEN(heading)
+        or (is_go_data and bool(matching([heading], ".*contactdate")))
+    )
 
 
 def guess_days(table: TextTable, dated: bool) -> Layout:
@@ -34,7 +40,14 @@ def guess_days(table: TextTable, dated: bool) -> Layout:
     if lasts:
         return {
             "time": (
-                max(lasts, key=lambda at: (is_dated(table, at) == dated, -missing(table.columns[at]).sum())),
+                max(
+                    lasts,
+                    key=lambda at: (
+                        not _LAST_SEEN(table.first[at]),
+                        is_dated(table, at) == dated,
+                        -missing(table.columns[at]).sum(),
+                    ),
+                ),
             )
         }
     if matching(table.first, "t|time|timestamp|contacttime|datetime|date"):

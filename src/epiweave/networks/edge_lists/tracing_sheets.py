@@ -161,12 +161,12 @@ def spelt_alike(
     return [edges._replace(table=respelt(edges.table, ends)) if changed else edges for edges in lists], roster
 
 
-def named_as_cases(lists: Sequence[EdgeList]) -> list[str]:
-    """Whom the sheets put under a heading such as "case"."""
-    columns = [
-        table.columns[layout["source"][0]]
-        for table, layout, _ in lists
-        if headings.THE_CASE(heading := table.first[layout["source"][0]]) and heading.lower() != "source"
-        if not matching(table.first, "target.*")
-    ]
-    return list(dict.fromkeys(text for column in columns for text in column.texts if text))
+def named_as_cases(lists: Sequence[EdgeList], cases: Mapping[str, str]) -> list[str]:
+    """Whom the sheets put under a heading such as "case". A "contact of" may be of anyone, unless most are cases."""
+    found: list[str] = []
+    for table, layout, _ in lists:
+        heading, names = table.first[layout["source"][0]], table.columns[layout["source"][0]].texts.tolist()
+        if headings.THE_CASE(heading) and not matching(table.first, "source|target.*"):
+            is_mostly_cases = sum(id_key(name) in cases for name in names) >= 0.75 * len(names)
+            found += names if is_mostly_cases or not headings.INFECTOR(heading) else []
+    return list(dict.fromkeys(found))

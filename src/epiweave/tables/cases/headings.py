@@ -73,6 +73,7 @@ OUTCOME = Meaning(
 )
 OUTCOME_DATE = Meaning(r"outcome\w*|issue|evolu\w+|desenlace|desfecho|ausgang\w*")
 DEATH = Meaning(rf"{_DEATH}|dod|fatal", unless=r"place|cause|lieu|lugar|infector|source|report\w*")
+DEATHS = Meaning(rf"{_DEATH}|deaths|fatalities|muertes|obitos")
 RECOVERY = Meaning(r"recover\w+|discharge\w*|cured|guerison|sortie|alta|recupera\w+|cura|genes\w+|entlass\w+")
 IMPORTED = Meaning(r"import\w*|eingeschleppt", unless=_TIME)
 ORIGIN = Meaning(

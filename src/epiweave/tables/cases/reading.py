@@ -20,7 +20,7 @@ from epiweave.tables.counts.columns import chosen, label, missing, named
 from epiweave.tables.counts.doubts import may_be_cumulative
 from epiweave.tables.counts.layout import guess_counts
 from epiweave.tables.counts.series import Kind, Rows, Series, WeekColumns
-from epiweave.tables.counts.time_columns import TimeColumns, find_time
+from epiweave.tables.counts.time_columns import TimeColumns, find_time, spelling_in
 from epiweave.tables.counts.wide import in_rows
 from epiweave.tables.table import TextTable
 
@@ -104,12 +104,25 @@ def _read_counts(roles: Roles, reading: Reading) -> CaseList | None:
         roles.take("total" if is_total else "count", places)
     if len(table.columns) > 2 or is_total:
         roles.say(f"{'running totals' if is_total else 'counts'} by {'week' if series.period > 1 else 'day'}")
+    _say_what_is_assumed(roles, time, is_weekly=series.period == 7 and not is_total and not series.by_start)
     cases = counted(table, series.dated, int(series.period), series.days, series.values)
     if abroad is not None:
         cases = _with_imports(
             table, series, evenly_spaced(series_of(table, [abroad], kind, rows), table.name)
         )
     return _with_lines(cases, table, time, day_first)
+
+
+def _say_what_is_assumed(roles: Roles, time: TimeColumns, *, is_weekly: bool) -> None:
+    table, heading = roles.table, label(roles.table, time.place)
+    if is_weekly and "end" not in heading.lower() and spelling_in(table, time.place) == "date":
+        warn(
+            f"{table.name}: each week was taken to end on its '{heading}'. If it begins then, head that week_start."
+        )
+    if deaths := roles.free(headings.DEATHS):
+        warn(
+            f"{table.name}: '{label(table, deaths[0])}' is not used. For fatality, give a line list with outcomes."
+        )
 
 
 def _is_running_total(table: TextTable, places: list[int], rows: Rows) -> bool:
