@@ -109,7 +109,8 @@ def _on_network(search: Search, trials: Trials, effort: float) -> tuple[Ints, li
     rivals = []
     reasons = obstacles(*problem, cut_short=trials.cut_short())
     if not reasons:
-        rivals.append(_by_percolation(search, trials, effort))
+        # Random index cases are most of the noise, and from today there are none.
+        rivals.append(_by_percolation(search, trials, effort / 4 if trials.resolved.present else effort))
         # Protection can slow an outbreak down, until the last day cuts it short.
         reasons = obstacles(*problem, cut_short=trials.cut_short(rivals[0]))
         if not reasons:
