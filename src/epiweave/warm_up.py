@@ -8,11 +8,9 @@ from pathlib import Path
 from typing import Any
 
 import epiweave as ew
-from epiweave.assessment.from_contacts import from_today
 from epiweave.equations.analysis.nonbacktracking import NonBacktracking
 from epiweave.networks.generators import generate
 from epiweave.notices import collect_warnings
-from epiweave.scenario.resolution import resolve
 
 
 def warm_up() -> None:
@@ -60,7 +58,7 @@ def _assess() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "cases.csv")
         path.write_text("id,onset\n0,1\n", encoding="utf-8")
-        from_today(resolve(_scenario({"rate": 0.2}, observed={"cases": str(path)})), 1)
+        ew.plan(_scenario({"rate": 0.2}, observed={"cases": str(path)}), doses=1)
 
 
 if __name__ == "__main__":
