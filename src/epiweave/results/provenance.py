@@ -161,10 +161,11 @@ def _from_today(evidence: Evidence) -> list[str]:
         f"Each run begins from one draw of who is infected by now, given the "
         f"{wording.counted(len(evidence.people), 'case')} in {Path(cases.name).name}{tests} and that "
         f"{wording.exact_percent(observations.share)} of cases are listed in the end.",
-        "No infection comes from outside after today.",
+        "After today no infection comes from outside, and even listed cases keep their contacts unless a strategy "
+        "isolates them.",
     ]
-    if evidence.timing:
-        sentences.append("Contacts keep to their dates until today, and go on at their average after it.")
+    if evidence.timing or evidence.last_met is not None:
+        sentences.append("The past keeps to the dates of contacts. After today, every link is open.")
     return sentences
 
 

@@ -19,6 +19,12 @@ def baseline(table: pd.DataFrame) -> pd.DataFrame:
     return table if chosen.all() else table[chosen]  # choosing copies, and there may be millions of rows
 
 
+def new_cases(summary: Simulated, tables: Tables) -> pd.DataFrame:
+    """Today's own infections belong to the past, so its 0 would read as a lull."""
+    table = tables["new_cases"]
+    return table[table["day"] > 0] if "today" in summary else table
+
+
 @dataclass(frozen=True)
 class OutbreakCurves:
     """The daily tallies of the large outbreaks, or of all runs when none was large, without the flat tail."""
@@ -34,7 +40,7 @@ class OutbreakCurves:
         large = words.large_runs(summary)
         daily = baseline(tables["daily_large" if large else "daily"])
         states = {state: daily[daily["state"] == state] for state in summary["model"]["states"]}
-        new = baseline(tables["new_cases"])
+        new = baseline(new_cases(summary, tables))
         new = new[new["outbreaks"] == ("large" if large else "all")]
         end = max(7, *(charts.last_lively_day(rows) for rows in (new, *states.values())))
         return cls(

@@ -12,7 +12,7 @@ from epiweave.reports.parts.page import Block, Chart, Page, Paragraph, ReportSec
 from epiweave.reports.run import strategies, strategy_words
 from epiweave.reports.run.date_axes import dated
 from epiweave.reports.run.page import RunView, baseline_sections, subtitle
-from epiweave.summaries import PLAN
+from epiweave.summaries import PLAN, known
 from epiweave.summaries.run import PlanSummary
 
 if TYPE_CHECKING:
@@ -85,7 +85,9 @@ def _people(summary: PlanSummary, plan: pd.DataFrame) -> list[Block]:
 def _dose_chart(summary: PlanSummary, doses: pd.DataFrame) -> Chart:
     plan, measure = summary["plan"], strategy_words.goal(summary)
     spent, key = "Doses" if plan["action"] == "vaccinate" else "People isolated", measure.averted
-    traces = []
+    noun, column, traces = measure.noun.capitalize(), measure.name, []
+    if "today" in summary:  # The totals include the past, which no dose can change.
+        noun, column = f"{noun} averted", known(key)
     for name, colour, dash in ((PLAN, charts.BLUE, "solid"), (plan["best_rival"], charts.ORANGE, "dash")):
         rows = doses[doses["strategy"] == name]
         half = ((rows[f"{key}_high"] - rows[f"{key}_low"]) / 2).fillna(0)
@@ -95,18 +97,15 @@ def _dose_chart(summary: PlanSummary, doses: pd.DataFrame) -> Chart:
                 "mode": "lines+markers",
                 "name": "The plan" if name == PLAN else f"The best simple choice: {name}",
                 "x": rows["doses"].tolist(),
-                "y": rows[measure.name].round(3).tolist(),
+                "y": rows[column].round(3).tolist(),
                 "error_y": {"array": half.round(3).tolist(), "thickness": 1.3},
                 "line": {"color": colour, "width": 2.5, "dash": dash},
             }
         )
-    so_far = " with those so far" * ("today" in summary)
-    figure = charts.plot(
-        traces, x=spent, y=f"{measure.noun.capitalize()}{so_far}, on average", hovermode="x unified"
-    )
+    figure = charts.plot(traces, x=spent, y=f"{noun}, on average", hovermode="x unified")
     figure["layout"]["xaxis"]["tickvals"] = traces[0]["x"]
     caption = (
         "Each point takes that many people from the top of the list. Its whisker is a 95% interval for the "
         "fall from no action. A plan made for the smaller number may do better."
     )
-    return Chart(f"{measure.noun.capitalize()} against the number of {spent.lower()}", figure, caption)
+    return Chart(f"{noun} against the number of {spent.lower()}", figure, caption)

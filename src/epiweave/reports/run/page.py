@@ -114,16 +114,17 @@ def figure(summary: Simulated, tables: Tables) -> "Figure":
 
 def _today_figures(summary: Simulated) -> list[KeyFigure]:
     today, outcome = summary["today"], summary["strategies"][BASELINE]
-    spreads = {"Infected and not listed": today["unlisted"], "Further infections": INFECTIONS.spread(outcome)}
+    spreads = {
+        "Infected so far, not listed": today["unlisted"],
+        "Further infections": INFECTIONS.spread(outcome),
+    }
     return [
         KeyFigure("Listed cases", wording.whole(today["listed"]), f"by {today_words.when(summary)}"),
         *(
-            KeyFigure(label, wording.whole(spread["median"]), f"{words.between(spread)}, 9 times in 10")
+            KeyFigure(label, wording.whole(spread["median"]), f"{words.between(spread)} in 9 of 10 runs")
             for label, spread in spreads.items()
         ),
-        KeyFigure(
-            "Chance of no further infection", wording.percent(outcome["no_more_infections"]), "with no action"
-        ),
+        KeyFigure("Chance of no further infection", today_words.no_more(summary, BASELINE), "with no action"),
     ]
 
 

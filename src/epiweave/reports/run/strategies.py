@@ -8,9 +8,10 @@ from epiweave.actions import BASELINE
 from epiweave.outputs import CASES, INFECTIONS, compared
 from epiweave.reports.parts import charts, words
 from epiweave.reports.parts.answer import Tables
+from epiweave.reports.parts.curves import new_cases
 from epiweave.reports.parts.demand import labels as demand_labels
 from epiweave.reports.parts.page import Block, Chart, KeyFigure, Paragraph, ReportSection, ReportTable
-from epiweave.reports.run import strategy_words
+from epiweave.reports.run import strategy_words, today_words
 from epiweave.summaries import known
 from epiweave.summaries.run import ActionDescription, Simulated
 
@@ -29,13 +30,11 @@ def key_figures(summary: Simulated, name: str, label: str) -> list[KeyFigure]:
         detail = f"95% interval {strategy_words.span(output.averted_interval(after))}"
         title = f"{output.noun.capitalize()} averted by {label}"
         keys.append(KeyFigure(title, strategy_words.amount(output.mean_averted(after)), detail))
-    title, chances = "Chance of a large outbreak", [each["large"]["probability"] for each in (after, before)]
+    title = "Chance of a large outbreak"
+    chance, without = (wording.percent(outcome["large"]["probability"]) for outcome in (after, before))
     if "today" in summary:
-        title, chances = (
-            "Chance of no further infection",
-            [each["no_more_infections"] for each in (after, before)],
-        )
-    chance, without = map(wording.percent, chances)
+        title = "Chance of no further infection"
+        chance, without = (today_words.no_more(summary, each) for each in (name, BASELINE))
     return [*keys, KeyFigure(title, chance, f"with {label}; {without} with no action")]
 
 
@@ -138,7 +137,7 @@ def _demand(summary: Simulated) -> list[Block]:
 
 def curves_figure(summary: Simulated, tables: Tables) -> charts.Figure:
     """A panel for each strategy, since a dozen curves in one cannot be told apart."""
-    names, new = strategy_words.ranked(summary), tables["new_cases"]
+    names, new = strategy_words.ranked(summary), new_cases(summary, tables)
     new = new[new["outbreaks"] == "all"]
     curves = {name: new.loc[new["strategy"] == name, ["day", "mean"]] for name in (BASELINE, *names)}
     actions = {name: summary["strategies"][name]["actions"] for name in names}

@@ -27,7 +27,7 @@ MOST_NAMED = 4
 def legend(summary: Simulated) -> str:
     chance = "'Large' the chance of a large outbreak"
     if "today" in summary:
-        chance = "'Further' the infections after today, 'No more' the chance of none"
+        chance = "'Further' the infections after today, 'No more' the share of runs with none"
     return (
         f"The table holds averages over all runs, with ± for the 95% interval. The baseline is no action, {chance}, "
         "and 'Per dose' the cases averted by each dose."
