@@ -98,6 +98,7 @@ def test_a_contact_who_became_a_case_is_known_by_name(tie):
     [
         "Case,Contact,Date last met / Ana,Ben,2024-03-04 / Ben,Cai,",
         "No,Name of contact,Age,Phone,Name of case,Date of last contact / 1,Ben,3,,Ana,2024-03-04 / 2,Cai,9,,Ben,",
+        "No,Contact name,Source case,Setting,Last contact / 1,Ben,Ana,home,2024-03-04 / 2,Cai,Ben,,",
         "Cas,Contact,Date du dernier contact / Ana,Ben,4 mars 2024 / Ben,Cai,inconnue",
         "Nombre,Caso índice,Fecha del último contacto / Ben,Ana,2024-03-04 / Cai,Ben,",
         "case,contact,first_exposure,last_exposure / Ana,Ben,2024-03-01,2024-03-02 / ben,ana,2024-03-03,2024-03-04"
@@ -111,6 +112,12 @@ def test_a_link_is_open_until_the_two_last_met(tie, contacts):
     assert by_link(scenario, scenario.evidence.last_met) == {"Ana-Ben": MARCH_1 + 3, "Ben-Cai": np.inf}
     assert set(by_link(scenario).values()) == {1}
     assert scenario.evidence.timing is None
+
+
+def test_the_cases_show_the_order_of_day_and_month_for_the_other_sheets(tie):
+    cases = "id,onset / Ana,01/03/2024 / Ben,14/03/2024"
+    scenario = tie(cases, "case,contact,last_met / Ana,Ben,04/03/2024", "id,date,result / Ben,05/03/2024,neg")
+    assert (scenario.evidence.last_met[0], scenario.evidence.tests.days[0]) == (MARCH_1 + 3, MARCH_1 + 4)
 
 
 def test_go_datas_own_ids_lead_to_those_that_people_use(tie):

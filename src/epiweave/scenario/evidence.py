@@ -86,6 +86,7 @@ def _read_tests(
         dated=observed.cases.dated,
         today=observed.today,
         day_first=table.day_first,
+        cases_day_first=observed.cases.day_first,
         people=lambda name: directory.find(name) >= 0,
     )
     rows, people = results.table, directory.find_all(results.ids.tolist())

@@ -25,6 +25,7 @@ from epiweave.scenario.sections.network import build_contacts
 from epiweave.scenario.sections.observed import observed_table
 from epiweave.scenario.spec import ScenarioSpec
 from epiweave.tables.archives import within_memory
+from epiweave.tables.cases.days import order_of_dates
 from epiweave.tables.cases.names import ids_by_key, named_as_in
 from epiweave.tables.counts.calendar import said
 from epiweave.tables.table import TextTable
@@ -93,7 +94,7 @@ class TracedContacts:
         return replace(contacts, warnings=tuple(warnings), checksums=checksums)
 
     def _guess(self, columns: Columns, timed: bool, table: TextTable) -> tuple[TextTable, Layout]:
-        table = tracing_sheets.without_deleted(table)
+        table = tracing_sheets.with_settings(tracing_sheets.without_deleted(table))
         known = ids_by_key(self.cases)
         table = tracing_sheets.with_a_case_in_each_row(table, known)
         table, layout = tracing_sheets.guess_ends(table, columns, known)
@@ -109,7 +110,7 @@ class TracedContacts:
     ) -> DatedLinks | None:
         (table, layout, _), dated = lists[0], self.cases.dated
         name, column = table.name, label(table, layout["time"][0])
-        read = [days_of(*edges[:2], dated, self.day_first, last=is_last) for edges in lists]
+        read = [days_of(*edges[:2], dated, self._day_first(edges.table), last=is_last) for edges in lists]
         if any(each is None for each in read):
             problem = (
                 f"the times in {column} are not {'dates' if dated else 'day numbers'}, as the onsets are"
@@ -139,6 +140,12 @@ class TracedContacts:
         )
         if is_last:
             warn(f"{name}: each link is open up to the day in {column}, when the two last met.{undated}")
+            if len(lists) == 1 and (old := days < self.first_onset - _LONGEST_INCUBATION).any():
+                problem = (
+                    f"{said(days[old][0], dated)} is long before the first case, so this link counts for nothing "
+                    f"until today ({old.sum():,} such in all). Correct it if it is a slip."
+                )
+                warn(str(table.fault(int(old.argmax()), problem)))
             return with_last_days(contacts, records, days)
         warn(
             f"{name}: until today, people met only at the times in {column}.{undated} If that is when they last met, "
@@ -146,6 +153,10 @@ class TracedContacts:
         )
         self._doubt_cover(known.min(), known.max())
         return with_each_day(contacts, records, days, self.open_days)
+
+    def _day_first(self, table: TextTable) -> bool | None:
+        own = order_of_dates(table, self.day_first)
+        return self.cases.day_first if own is None else own
 
     def _asked_for(self, timing: Timing) -> Timing | None:
         if self.wanted == "last":

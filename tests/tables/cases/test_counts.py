@@ -64,6 +64,9 @@ def test_imported_counts(observe, rows):
     [
         "onset_day,report_day,cases / 1,1,2 / 1,3,1 / 2,3,4 / 4,4,1",
         "onset,reported,count / 1,1,2 / 1,3,1 / 2,3,4 / 4,4,1",
+        "onset_day,report_day,confirm / 1,1,2 / 1,2,2 / 1,3,3 / 2,3,4 / 4,4,1",
+        "day,delay,cases / 1,0,2 / 1,2,1 / 2,1,4 / 4,0,1",
+        "day,0,1,2 / 1,2,0,1 / 2,0,4,0 / 3,0,0, / 4,1,,",
         "day,d0,d1,d2,d3 / 1,2,0,1,0 / 2,0,4,0, / 3,0,0,, / 4,1,,,",
         "day,d0,d1,d2,d3 / 1,2,0,3,-2 / 2,0,4,0, / 3,0,0,, / 4,1,,,",
     ],

@@ -92,6 +92,12 @@ def test_a_list_needs_no_ids_and_may_have_namesakes(observe):
     assert observe("case,onset / 17,5 / 230,6").cases.ids.tolist() == ["17", "230"]
 
 
+def test_spare_rows_of_a_form_are_no_cases(observe):
+    cases = observe("no,name,onset,age / ,,(day),(years) / 1,Ana,3,30 / 2,Ben,,4 / 3,,, / 4,,,").cases
+    assert cases.ids.tolist() == ["Ana", "Ben"]
+    assert "3 such" in observe.said
+
+
 def test_non_cases_are_left_out_and_rows_can_be_chosen(observe):
     rows = "id,onset,classification,district / a,1,confirmed,x / b,2,Not a case,x / c,3,probable,y"
     assert observe(rows).cases.ids.tolist() == ["a", "c"]

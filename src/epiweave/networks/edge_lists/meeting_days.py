@@ -9,7 +9,7 @@ from epiweave.networks.edge_lists.headers import Layout, matching
 from epiweave.networks.edge_lists.log_times import read_moments
 from epiweave.networks.timing import Clock
 from epiweave.tables.cases import headings
-from epiweave.tables.cases.days import is_dated, order_of_dates, read_days
+from epiweave.tables.cases.days import is_dated, read_days
 from epiweave.tables.cases.remedies import for_observed
 from epiweave.tables.counts.columns import missing, named
 from epiweave.tables.counts.headings import Meaning
@@ -68,7 +68,6 @@ def days_of(
     """For each row, with NaN for a blank. None if the times are not on the axis of the cases."""
     places, days = layout["time"], np.full(len(table.lines), np.nan)
     column, heading = table.columns[places[0]], table.first[places[0]]
-    day_first = order_of_dates(table, day_first)
     has_hours = len(places) > 1 or any(":" in text for text in column.texts[:200])
     if last or (not has_hours and (looks_like_dates(column) or _DAY(heading))):
         with for_observed():

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from epiweave.networks.edge_lists.column_roles import Columns
-from epiweave.networks.edge_lists.headers import CASE, Layout, label, matching
+from epiweave.networks.edge_lists.headers import CASE, LIKELY, Layout, label, matching
 from epiweave.networks.edge_lists.line_lists import find_ends
 from epiweave.networks.edge_lists.reading import EdgeList
 from epiweave.notices import warn
@@ -29,6 +29,16 @@ def without_deleted(table: TextTable) -> TextTable:
             warn(f"{table.name}: left out {gone.sum():,} of the rows, which are marked as deleted.")
             table = table.take(~gone)
     return table
+
+
+def with_settings(table: TextTable) -> TextTable:
+    """Where the setting of a contact was left blank, it is a layer of its own."""
+    places = matching(table.first, LIKELY["layer"])
+    columns = (
+        column.respelt([text or "other" for text in column.texts]) if place in places else column
+        for place, column in enumerate(table.columns)
+    )
+    return replace(table, columns=tuple(columns))
 
 
 def with_a_case_in_each_row(table: TextTable, cases: Mapping[str, str]) -> TextTable:
@@ -77,23 +87,23 @@ def guess_ends(table: TextTable, given: Columns, cases: Mapping[str, str]) -> tu
         )
         return bool(odd.mean() > 0.5 or _numbers_rows(column))
 
-    ends = find_ends(table)
+    def rank(table: TextTable, place: int) -> tuple[bool, bool, int]:
+        """The least is the best. Where a contact has become a case, the right column shows it."""
+        column = table.columns[place]
+        return is_poor(column), not headings.THE_CONTACT(table.first[place]), -known(column)
+
     sources = named(table, headings.THE_CASE)
-    is_plain = ends is not None and len(ends[0]) == len(ends[1]) == 1
-    if not sources or (
-        ends and is_plain and known(table.columns[ends[0][0]]) and not is_poor(table.columns[ends[1][0]])
-    ):
+    if not sources or matching(table.first, "target.*"):
         return table, {}
     source = max(sources, key=lambda place: known(table.columns[place]))
-    if matching([table.first[source]], "source.+") and matching(table.first, "target.+"):
-        return table, {}
     wider = _with_full_names(table)
     meanings = (headings.THE_CONTACT, headings.CASE_ID, headings.NAME)
     targets = [at for each in meanings for at in named(wider, each) if at not in sources]
     if not targets or not known(table.columns[source]):
         return table, {}
-    # Where a contact has become a case, the right column shows it.
-    target = min(targets, key=lambda at: (is_poor(wider.columns[at]), -known(wider.columns[at])))
+    target = min(targets, key=lambda place: rank(wider, place))
+    if find_ends(table) == ([source], [target]):
+        return table, {}
     return wider if target >= len(table.columns) else table, {"source": (source,), "target": (target,)}
 
 

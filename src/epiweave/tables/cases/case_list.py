@@ -43,6 +43,8 @@ class CaseList:
     """Whether the file holds counts, and not a row for each case."""
     aliases: Array | None = None
     """A column for each other way in which the list names its cases, with "" where that is not one case's own."""
+    day_first: bool | None = None
+    """The order of its dates, which goes for other sheets that do not show their own."""
 
     def take(self, rows: Flags | Ints) -> "CaseList":
         """Some rows. An infector who is not among them becomes unknown."""

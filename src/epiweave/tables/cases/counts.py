@@ -1,28 +1,22 @@
-"""Counts of cases by date, and reporting triangles, which count them by date and by the day of report."""
+"""Counts of cases by date, with one for every day or week."""
 
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from epiweave import limits
-from epiweave.arrays import Floats, Ints
+from epiweave.arrays import Floats
 from epiweave.errors import InputError
 from epiweave.notices import collect_warnings, warn
 from epiweave.tables.cases.case_list import CaseList
-from epiweave.tables.cases.days import read_days
-from epiweave.tables.counts import headings
 from epiweave.tables.counts.calendar import said
-from epiweave.tables.counts.columns import label
 from epiweave.tables.counts.count_tables import read_count_table
 from epiweave.tables.counts.locations import EVERYWHERE
-from epiweave.tables.counts.periods import unit_of, usual_period
+from epiweave.tables.counts.periods import unit_of
 from epiweave.tables.counts.series import Kind, Rows, Series
-from epiweave.tables.counts.time_columns import TimeColumns
-from epiweave.tables.counts.values import read_values
 from epiweave.tables.table import TextTable
 
-_MOST = 10**12
+MOST_CASES = 10**12
 
 
 def series_of(table: TextTable, places: list[int], kind: Kind, rows: Rows) -> Series:
@@ -32,7 +26,7 @@ def series_of(table: TextTable, places: list[int], kind: Kind, rows: Rows) -> Se
     for message in messages:
         if "count as missing" not in message:
             warn(message)
-    if not series.is_count or (series.values % 1).any() or series.values.max() > _MOST:
+    if not series.is_count or (series.values % 1).any() or series.values.max() > MOST_CASES:
         raise InputError(f"{table.name}: '{series.name}' does not hold whole numbers of cases. Give counts.")
     if series.period > 14:
         raise InputError(f"{table.name}: has a count for each {unit_of(series.period)}. Give days or weeks.")
@@ -117,62 +111,3 @@ def counted(table: TextTable, dated: bool, period: int, onset: Floats, counts: F
         imported=np.zeros(size, dtype=bool),
         is_counts=True,
     )
-
-
-def read_triangle(
-    table: TextTable, time: TimeColumns, places: list[int], reports: int | None, day_first: bool | None
-) -> CaseList:
-    """With a column of `reports` and one of counts; or without, and with a column of counts for each delay."""
-    onsets = read_days(table, time, day_first)
-    if onsets is None:
-        raise InputError(f"{table.name}: no row has a '{label(table, time.place)}'. Fill in the dates.")
-    distinct = np.unique(onsets.days[np.isfinite(onsets.days)])
-    is_weekly = (
-        len(distinct) > 3 and usual_period(distinct, onsets.dated) == 7 and not (np.diff(distinct) % 7).any()
-    )
-    period = 7 if is_weekly or onsets.lengths is not None else 1
-    days = onsets.days + (period - 1) * onsets.by_start
-    if reports is None:
-        steps = np.array([int(headings.words(table.first[at]).split()[-1]) for at in places])
-        # Beside weekly rows, d1, d2 and so on are weeks too, unless they go in sevens.
-        reported = days[:, None] + steps * (period if (steps % 7).any() else 1)
-        counts = np.column_stack([_counts(table, [at]) for at in places])
-    else:
-        times = read_days(table, TimeColumns(reports), day_first)
-        reported = (times.days + (period - 1) * times.by_start if times else np.nan * days)[:, None]
-        counts = _counts(table, places)[:, None]
-    rows, _ = np.nonzero(known := np.isfinite(counts))
-    cells = pd.DataFrame({"line": table.lines[rows], "onset": days[rows], "reported": reported[known]})
-    cells["count"] = counts[known]
-    if (early := np.asarray((cells.reported <= cells.onset - period) & (cells["count"] != 0))).any():
-        raise table.fault(rows[early.argmax()], "these cases were reported before their date. Correct it.")
-    if (faulty := (counts[known] % 1 != 0) | (np.abs(counts[known]) > _MOST)).any():
-        raise table.fault(rows[faulty.argmax()], "this is no whole number of cases. Give counts.")
-    cells = _without_retractions(cells.sort_values(["onset", "reported"], kind="stable"), table.name)
-    latest = cells.reported == cells.reported.max()  # even without a case, it shows how recent the table is
-    cells = cells[(cells["count"] > 0) | latest]
-    every = every_period(table.name, np.nanmin(days), np.nanmax(days), period)
-    empty = np.setdiff1d(every, cells.onset[cells.reported <= cells.onset])
-    zeros = pd.DataFrame({"line": table.lines[0], "onset": empty, "reported": empty, "count": 0.0})
-    cells = pd.concat([zeros, cells]).sort_values("onset", kind="stable")
-    cases = counted(table, onsets.dated, period, cells.onset.to_numpy(), cells["count"].to_numpy())
-    lines: Ints = cells.line.to_numpy()
-    return replace(cases, lines=lines, reported=cells.reported.to_numpy())
-
-
-def _counts(table: TextTable, places: list[int]) -> Floats:
-    if all(np.isnan(table.columns[at].numbers).all() for at in places) and headings.DELAY(
-        table.first[places[0]]
-    ):
-        return np.full(len(table.lines), np.nan)
-    return read_values(table, places, strict=True).numbers
-
-
-def _without_retractions(cells: pd.DataFrame, name: str) -> pd.DataFrame:
-    """A count below 0 takes back the latest reports of its date."""
-    if not (cells["count"] < 0).any():
-        return cells
-    warn(f"{name}: counts below 0 were taken off the reports before them, of the same date.")
-    dates = cells.onset.fillna(np.inf)
-    totals = cells["count"].groupby(dates).cumsum()[::-1].groupby(dates).cummin()[::-1].clip(lower=0)
-    return cells.assign(count=totals - totals.groupby(dates).shift(fill_value=0))

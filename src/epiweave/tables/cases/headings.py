@@ -37,7 +37,8 @@ LAST_NAME = Meaning(r"^(?:(?:last|family|sur) ?name|nom|apellidos?|sobrenome|nac
 
 THE_CASE = Meaning(
     rf"{INFECTOR.pattern}|^(?:(?:{_NUMBER}|name|nom|nombre|nome){_OF} )?(?:linked |related |index )?"
-    rf"(?:cases?|patient|cas|caso|paciente|fall|index)(?: ?(?:{_NUMBER}|s name|name|nom|nombre))?$|related ?id",
+    rf"(?:cases?|patient|cas|caso|paciente|fall|index)(?: ?(?:{_NUMBER}|s name|name|nom|nombre))?$"
+    r"|related ?(?:person )?u?id",
     unless=INFECTOR.unless,
 )
 """In a tracing sheet, as is the next."""
@@ -68,6 +69,7 @@ NO_MEETING = Meaning(
     r"|sampl\w+|interview\w*|identif\w+|regist\w+|enrol\w+|traced|contacted|quarantine\w*|isolat\w+|releas\w+|admi\w+"
     r"|hospitali\w+|discharge\w*|burial|rash|diag\w*|confirm\w+|first|premier|primer\w?|primeiro"
 )
+LATENESS = Meaning(r"^(?:report\w* )?(?:delay|lag)(?: days)?$")
 OUTCOME = Meaning(
     r"outcome\w*|issue|evolu\w+|desenlace|desfecho|ausgang|status|statut|estado|etat|condition", unless=_TIME
 )

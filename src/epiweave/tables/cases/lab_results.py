@@ -33,7 +33,13 @@ class LabResults:
 
 
 def read_lab_results(
-    table: TextTable, *, dated: bool, today: float, day_first: bool | None, people: Callable[[str], bool]
+    table: TextTable,
+    *,
+    dated: bool,
+    today: float,
+    day_first: bool | None,
+    cases_day_first: bool | None,
+    people: Callable[[str], bool],
 ) -> LabResults:
     """Those known by today. A test is dated by its sample."""
     if not len(table.lines):
@@ -70,8 +76,9 @@ def read_lab_results(
         raise table.fault(
             row, f"the result is '{column.cell(row)}'. Write positive or negative, or leave it blank."
         )
+    day_first = order_of_dates(table, day_first)
     with for_observed():
-        read = read_days(table, TimeColumns(times[0]), order_of_dates(table, day_first))
+        read = read_days(table, TimeColumns(times[0]), cases_day_first if day_first is None else day_first)
     days = read.days if read else np.full(len(table.lines), np.nan)
     if (undated := np.isnan(days) & ~waiting).any():
         raise table.fault(int(undated.argmax()), f"this test has no '{label(table, times[0])}'. Give it one.")

@@ -12,24 +12,26 @@ from epiweave.notices import warn
 from epiweave.tables.cases import headings
 from epiweave.tables.cases.case_list import CaseList
 from epiweave.tables.cases.checks import check
-from epiweave.tables.cases.days import order_of_dates, read_days
+from epiweave.tables.cases.days import is_dated, order_of_dates, read_days
 from epiweave.tables.cases.names import id_key
 from epiweave.tables.cases.outcomes import read_outcomes, saying
 from epiweave.tables.cases.roles import KEY, Reading, Roles, id_columns
 from epiweave.tables.counts import headings as usual
 from epiweave.tables.counts import hints
-from epiweave.tables.counts.columns import label, missing
+from epiweave.tables.counts.columns import label, matching, missing, named
 from epiweave.tables.counts.line_lists import doubt_negative_tests, real_cases
 from epiweave.tables.counts.series import Rows, WeekColumns
 from epiweave.tables.counts.time_columns import TimeColumns, find_time
 from epiweave.tables.counts.times import Times
 from epiweave.tables.table import Column, TextTable
 
+_WITH_DIGIT = re.compile(r"(?s).*\d.*")
 _NOBODY = re.compile(r"(?i)-\d+(\.0)?|0(\.0)?|(index|primary|first)( case)?|import.*|inconnue?|desconocido")
 
 
 def read_line_list(table: TextTable, reading: Reading) -> CaseList:
     table = table.take(real_cases(table, Rows(where=reading.where)))
+    table = _without_empty_rows(table)
     size, day_first = len(table.lines), order_of_dates(table, reading.day_first)
     doubt_negative_tests(table, np.ones(size, dtype=bool))
     roles = Roles(table, reading.columns)
@@ -66,6 +68,7 @@ def read_line_list(table: TextTable, reading: Reading) -> CaseList:
         infector=infector,
         imported=_imported(roles) | is_from_abroad,
         aliases=aliases,
+        day_first=day_first,
     )
     roles.say("a line list")
     if not is_onset or cases.period > 1:  # someone may die before they are reported, or before the week ends
@@ -74,6 +77,22 @@ def read_line_list(table: TextTable, reading: Reading) -> CaseList:
         )
     check(cases)
     return cases
+
+
+def _without_empty_rows(table: TextTable) -> TextTable:
+    """A form's spare rows have a number and nothing else, and a row of notes has neither an id nor a date."""
+    filled = np.column_stack([~column.holds("") for column in table.columns])
+    empty = (
+        (filled.sum(axis=1) == 1) & filled[:, 0] & (len(table.columns) > 3) & (is_dated(table, 0) is not True)
+    )
+    if ids := named(table, headings.CASE_ID) + named(table, headings.NAME):
+        has_digits = np.any([matching(column, _WITH_DIGIT) for column in table.columns], axis=0)
+        empty |= ~filled[:, ids].any(axis=1) & ~has_digits
+    if not empty.any() or empty.all():
+        return table
+    problem = f"this row holds no case, and was left out ({empty.sum():,} such in all)."
+    warn(str(table.fault(int(empty.argmax()), problem)))
+    return table.take(~empty)
 
 
 def _onsets(roles: Roles, reading: Reading, day_first: bool | None) -> tuple[Times, bool]:
@@ -125,10 +144,10 @@ def _people(roles: Roles, reading: Reading) -> tuple[Array | None, Array | None,
         return sum(id_key(text) in keys for text in table.columns[place].texts)
 
     # A 'source' that is no case may be a funeral, or the newspaper that told of it.
-    named = [
+    sources = [
         at for at in roles.free(headings.INFECTOR) if known_in(at) or "infect" in table.first[at].lower()
     ]
-    source = roles.take("infector", sorted(named, key=known_in, reverse=True) if candidates else ())
+    source = roles.take("infector", sorted(sources, key=known_in, reverse=True) if candidates else ())
     nobody = np.full(size, -1), np.zeros(size, dtype=bool)
     if not candidates:
         if source is not None:

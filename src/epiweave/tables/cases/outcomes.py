@@ -41,6 +41,7 @@ def read_outcomes(roles: Roles, dated: bool, days_in: Callable[[str, int], Float
     ]
     worded.sort(key=lambda at: not saying(table.columns[at], headings.DIED).any())
     answered = [at for at in roles.free(headings.DEATH) if not headings.TIME(table.first[at])]
+    answered = [at for at in answered if not headings.SPAN(table.first[at])]
     place = roles.take("outcome", worded + answered)
     died, recovered = (np.zeros(size, bool), np.zeros(size, bool)) if place is None else _words(table, place)
     recorded = place is not None and bool(died.any() or recovered.any() or not _strange(table, place).any())

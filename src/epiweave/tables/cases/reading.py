@@ -9,11 +9,12 @@ from epiweave.errors import InputError, KeyedError
 from epiweave.notices import collect_warnings, warn
 from epiweave.tables.cases import headings
 from epiweave.tables.cases.case_list import CaseList
-from epiweave.tables.cases.counts import counted, evenly_spaced, read_triangle, series_of
+from epiweave.tables.cases.counts import counted, evenly_spaced, series_of
 from epiweave.tables.cases.days import is_dated, order_of_dates, read_days
 from epiweave.tables.cases.line_list import read_line_list
 from epiweave.tables.cases.remedies import for_observed
 from epiweave.tables.cases.roles import KEY, Reading, Roles, id_columns, is_distinct
+from epiweave.tables.cases.triangles import read_triangle
 from epiweave.tables.counts import headings as usual
 from epiweave.tables.counts import hints
 from epiweave.tables.counts.columns import chosen, label, missing, named
@@ -50,7 +51,10 @@ def _is_list(roles: Roles) -> bool:
         return False
     if of_lists or roles.given.get("count") == "":
         return True
-    if any(table.first[at].lower() not in ("case", "cas", "n", "value") for at in named(table, usual.CASES)):
+    counts = [
+        at for at in named(table, usual.CASES) if table.first[at].lower() not in ("case", "cas", "n", "value")
+    ]
+    if any((table.columns[at].numbers != 1).any() for at in counts):
         return False
     has_onsets = any(named(table, each) for each in (headings.ONSET, headings.INFECTOR))
     return any(
@@ -71,29 +75,33 @@ def _read_counts(roles: Roles, reading: Reading) -> CaseList | None:
                 return None
             raise
     roles.take("onset", [time.place])
-    if len(delays := roles.free(usual.DELAY)) > 1:
+    numbered = roles.free(str.isdecimal)
+    is_numbered = [table.first[at] for at in numbered] == list(map(str, range(len(numbered))))
+    if len(delays := numbered if numbered and is_numbered else roles.free(usual.DELAY)) > 1:
         roles.say("counts with a column for each delay of reporting")
         return read_triangle(table, time, delays, None, day_first)
     dated = bool(time.larger or is_dated(table, time.place))
     # The numbers under "reported" are counts, unless another column is.
     is_day = dated or (headings.ONSET(table.first[time.place]) and bool(roles.free(usual.CASES)))
     reports = [at for at in roles.times(headings.REPORT, dated) if is_day or headings.TIME(table.first[at])]
-    report = roles.take("reported", reports)
+    report = roles.take("reported", reports + roles.free(headings.LATENESS))
     abroad = roles.take("imported", [at for at in roles.free(headings.IMPORTED) if _holds_numbers(table, at)])
-    places = _count_columns(roles, time, {report, abroad})
+    places = _count_columns(roles, time, report, abroad)
     if not places:
         return None
     is_total = "total" in roles.places or (
         "count" not in roles.places and usual.CUMULATIVE(table.first[places[0]])
     )
     if report is not None:
-        if is_total or abroad is not None:
+        if abroad is not None:
             raise KeyedError(
-                (*KEY, "reported"), 'goes only with new counts, in one column. For none, set it to "".'
+                (*KEY, "reported"), 'cannot go with a column of imported cases. For none, set it to "".'
             )
-        roles.take("count", places)
+        running = is_total or (None if "count" not in roles.places else False)
+        if not {"count", "total"} & roles.places.keys():
+            roles.take("total" if is_total else "count", places)
         roles.say("counts by date and by day of report")
-        return read_triangle(table, time, places, report, day_first)
+        return read_triangle(table, time, places, report, day_first, running=running)
     given = reading.columns.get("onset")
     rows = Rows(given if isinstance(given, WeekColumns) else time.place + 1, day_first)
     if not is_total and "count" not in roles.places:
@@ -144,15 +152,22 @@ def _holds_numbers(table: TextTable, place: int) -> bool:
     return bool(np.isfinite(table.columns[place].numbers).any())
 
 
-def _count_columns(roles: Roles, time: TimeColumns, taken: set[int | None]) -> list[int]:
+def _count_columns(roles: Roles, time: TimeColumns, report: int | None, abroad: int | None) -> list[int]:
     table = roles.table
     if given := [roles.places[role] for role in ("count", "total") if role in roles.places]:
         if len(given) > 1:
             raise KeyedError((*KEY, "total"), "cannot go with count. Give one of them.")
         return given
-    if local := [at for at in roles.free(headings.LOCAL) if _holds_numbers(table, at) and taken - {None}]:
+    if local := [at for at in roles.free(headings.LOCAL) if _holds_numbers(table, at) and abroad is not None]:
         return local[:1]
-    kept = [at for at in range(len(table.first)) if at not in taken]
+    kept = [at for at in range(len(table.first)) if at not in (report, abroad)]
+    if report is not None and len(others := [at for at in kept if at not in time.places]) == 1:
+        # Beside the two days of a triangle, which no two rows share, a number under any heading is the count.
+        pairs = pd.DataFrame({at: table.columns[at].codes for at in (*time.places, report)})
+        meanings = (usual.AGE, usual.SEX, usual.PERSONAL, headings.WEAK_ID, headings.DEATH, headings.SPAN)
+        is_other = any(meaning(table.first[others[0]]) for meaning in meanings)
+        if table.columns[others[0]].numeric and not is_other and not pairs.duplicated().any():
+            return others
     rest = replace(
         table, first=tuple(table.first[at] for at in kept), columns=tuple(table.columns[at] for at in kept)
     )

@@ -32,6 +32,7 @@ def for_observed() -> Iterator[None]:
 
 
 def _reworded(message: str) -> str:
+    message = message.replace(", and fit.first and fit.last", "")
     for theirs, ours in _KEYS.items():
         message = message.replace(theirs, ours)
     first, *rest = re.split(r"(?<=\.) (?=[A-Z-])", message)
