@@ -205,3 +205,17 @@ def test_a_checkpoint_knows_an_action_on_a_group():
         return checkpoints.fingerprint(Isolate(who=Selection(where={"age": {"min": low}})))
 
     assert mark(60) == mark(60) != mark(70)
+
+
+def test_runs_from_today_resume_on_a_cluster(scenario, tmp_path, cluster, monkeypatch, caplog):
+    (tmp_path / "cases.csv").write_text("id,onset\np1,2024-02-26\np2,2024-02-28\n")
+    scenario.write_text(SCENARIO.replace("start.I = 2", 'observed = { cases = "cases.csv", share = 0.9 }'))
+    whole = saved(ew.simulate(scenario, workers=1), tmp_path / "whole")
+    at_batch(monkeypatch, 2, interrupt)
+    monkeypatch.setattr(checkpoints, "SECONDS_APART", 0)
+    with pytest.raises(KeyboardInterrupt):
+        ew.simulate(scenario, workers=2, checkpoint=tmp_path / "kept")
+    with caplog.at_level(logging.INFO, "epiweave"):
+        result = ew.simulate(scenario, cluster=cluster[0], checkpoint=tmp_path / "kept")
+    assert "Resuming" in caplog.text
+    assert saved(result, tmp_path / "cut") == whole

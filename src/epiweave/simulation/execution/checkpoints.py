@@ -43,6 +43,8 @@ def _feed(update: Callable[[bytes], None], value: Any) -> None:
         value = dict(value)
     elif isinstance(value, frozenset):
         value = sorted(value)
+    elif isinstance(value, np.ndarray) and value.dtype.hasobject:
+        value = value.tolist()  # Its bytes are addresses, which differ from process to process.
     if isinstance(value, np.ndarray):
         update(f"{value.dtype}{value.shape}".encode() + value.tobytes())
     elif isinstance(value, Mapping | list | tuple):
