@@ -1,6 +1,6 @@
 """The hidden present by brute force: of many outbreaks among a few people, those that give the same evidence.
 
-It shares nothing with the sampler. Everyone has a latent stay, then perhaps one that is infectious before onset, and
+Only `scenario_of` uses epiweave. Everyone has a latent stay, then perhaps one that is infectious before onset, and
 then an infectious one, which is without onset for some.
 """
 
@@ -9,12 +9,14 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import stats
 
+import epiweave as ew
+
 
 @dataclass(frozen=True)
 class Problem:
     size: int
-    links: dict
-    """Weights by pair."""
+    links: dict | None
+    """Weights by pair. Without any, people mix evenly with a degree of 2."""
     onsets: dict
     """By listed person: the day, or None where it is not known."""
     today: int
@@ -45,11 +47,12 @@ class Problem:
     last_met: dict = field(default_factory=dict)
 
 
-def posterior(problem, outbreaks, seed=1):
-    """Each estimate with its standard error. Day 0 is the last on which everyone was susceptible."""
-    generator = np.random.default_rng(seed)
-    parts = [_weighted(problem, 100_000, generator) for _ in range(outbreaks // 100_000)]
-    weights = np.concatenate([weights for weights, _ in parts])
+def posterior(problem, kept):
+    """Each estimate with its standard error, from so many outbreaks. Everyone was susceptible on day 0."""
+    generator, parts, weights = np.random.default_rng(1), [], np.zeros(0)
+    while weights.sum() ** 2 <= kept * (weights @ weights):
+        parts.append(_weighted(problem, 50_000, generator))
+        weights = np.concatenate([weights for weights, _ in parts])
     weights /= weights.sum()
     estimates = {}
     for name in parts[0][1]:
@@ -75,11 +78,11 @@ def _weighted(problem, count, generator):
         if isinstance(problem.rate, tuple)
         else np.full(count, problem.rate)
     )
-    # Imports are drawn as if there were about one in all, and weighted back.
-    true, drawn = problem.imports / problem.size, 1 / today / problem.size
-    due = generator.exponential(1 / drawn, shape)
-    weights = np.where(due < today, true / drawn, 1) * np.exp((drawn - true) * np.minimum(due, today))
-    weights, source, infected = weights.prod(axis=1), np.full(shape, -1), np.full(shape, np.inf)
+    # One import is given to everyone's outbreak, and one with n in all could have been made in n ways.
+    due = generator.exponential(problem.size / problem.imports, shape)
+    cut = -np.expm1(-today * problem.imports / problem.size) * generator.random(count)
+    due[every, generator.integers(problem.size, size=count)] = -np.log1p(-cut) * problem.size / problem.imports
+    weights, source, infected = 1 / (due < today).sum(axis=1), np.full(shape, -1), np.full(shape, np.inf)
     for _ in range(problem.size):
         who = np.where(np.isinf(infected), due, np.inf).argmin(axis=1)
         time = np.where(np.isinf(infected[every, who]), due[every, who], np.inf)
@@ -88,6 +91,10 @@ def _weighted(problem, count, generator):
         infected[every[is_new], who[is_new]] = time[is_new]
         for person in range(problem.size):
             runs = np.flatnonzero(is_new & (who == person))
+            if problem.latent and problem.onsets.get(person) is not None:
+                fitting = problem.onsets[person] - time[runs] - early[runs, person]
+                latent[runs, person], chances = _latent_stay(problem, fitting, generator)
+                weights[runs] *= chances
             begin = time[runs] + latent[runs, person]
             end = begin + early[runs, person] + infectious[runs, person]
             power = np.where(is_silent[runs, person], 0.5, 1)
@@ -124,6 +131,17 @@ def _weighted(problem, count, generator):
     return weights[kept], {name: value[kept] for name, value in values.items()}
 
 
+def _latent_stay(problem, fitting, generator):
+    """One that gives a listed onset, and its chance. Waiting for three to come by luck would take minutes."""
+    mean, sd = problem.latent
+    law = stats.gamma((mean / sd) ** 2, scale=sd**2 / mean)
+    if problem.daily:
+        chances = np.diff(law.cdf([0, 0, *np.arange(1.5, problem.today + 1)]))
+        return np.maximum(fitting, 1), chances[np.maximum(fitting, 0).astype(int)]
+    exact = fitting - generator.random(len(fitting))
+    return np.maximum(exact, 0), law.pdf(exact)
+
+
 def _attempt(problem, person, other, begin, end, rate, power, generator):
     """When one person first would infect another."""
     pair = (min(person, other), max(person, other))
@@ -142,18 +160,80 @@ def _attempt(problem, person, other, begin, end, rate, power, generator):
             # Within a day, or an instant, chance decides who was first.
             moment = day + level / np.maximum(hazard, 1) if problem.daily else day - 1e-9 * (1 - level / 99)
             when, level = np.where(strikes, moment, when), level - hazard
-    elif pair in problem.links:
-        when = begin + level / problem.links[pair]
+    elif problem.links is None or pair in problem.links:
+        when = begin + level / (problem.links[pair] if problem.links else 2 / problem.size)
         if problem.halved_from is not None:
             when = when + np.maximum(when - np.maximum(begin, problem.halved_from), 0)
         when[when >= np.minimum(end, problem.last_met.get(pair, np.inf) + problem.daily)] = np.inf
     if problem.jumps:
         jump = (
             begin
-            + stats.expon.rvs(size=len(begin), random_state=generator)
+            + generator.exponential(size=len(begin))
             * (problem.size - 1)
             / problem.jumps
             / power
         )
         when = np.minimum(when, np.where(jump < end, jump, np.inf))
     return when
+
+
+def scenario_of(problem, folder):
+    """The same problem for epiweave, with its files written to a folder."""
+
+    def table(name, heading, rows):
+        lines = [heading, *(",".join("" if cell is None else str(cell) for cell in row) for row in rows)]
+        (folder / name).write_text("\n".join(lines) + "\n")
+        return str(folder / name)
+
+    def date(day):
+        return None if day is None else str(np.datetime64("2024-03-01") + day)
+
+    def after(moments):
+        return {"dist": "gamma", "mean": moments[0], "sd": moments[1]}
+
+    names = [f"p{number}" if problem.links else str(number) for number in range(problem.size)]
+    network = {"kind": "well-mixed", "size": problem.size, "degree": 2}
+    if problem.met_on:
+        rows = [(names[a], names[b], date(day)) for (a, b), days in problem.met_on.items() for day in days]
+        network = {"file": table("contacts.csv", "source,target,date", rows)}
+    elif problem.links:
+        rows = [(names[a], names[b], w, date(problem.last_met.get((a, b)))) for (a, b), w in problem.links.items()]
+        heading = "source,target,weight,date last met" if problem.last_met else "source,target,weight"
+        network = {"file": table("contacts.csv", heading, [row[: heading.count(",") + 1] for row in rows])}
+    traits = {}
+    if problem.susceptibility:
+        network["people"] = table("people.csv", "id,frailty", zip(names, problem.susceptibility, strict=True))
+        traits = {"susceptibility": {"from": "frailty"}}
+
+    # Those without an onset have states of their own, from the first that is infectious.
+    stays = {"P": problem.early, "I": problem.infectious} if problem.early else {"I": problem.infectious}
+    kinds = {"": 1 - problem.silent, "a": problem.silent} if problem.silent else {"": 1}
+    infectious = {next(iter(stays)) + kind: share for kind, share in kinds.items()}
+    rate = "beta" if problem.halved_from is None else f"beta * (1 if t < {problem.halved_from - problem.today} else 0.5)"
+    first, transitions = "E" if problem.latent else infectious, []
+    for kind in kinds:
+        own = [state + kind for state in stays]
+        transitions.append({"from": "S", "to": first, "by": own, "rate": f"{rate} * {0.5 if kind else 1}"})
+        for state, to, moments in zip(own, [*own[1:], "R"], stays.values(), strict=True):
+            transitions.append({"from": state, "to": to, "after": after(moments)})
+    if problem.latent:
+        transitions.append({"from": "E", "to": infectious, "after": after(problem.latent)})
+    if problem.jumps:
+        transitions.append({"from": "S", "to": first, "by": "I", "rate": problem.jumps, "via": "anyone"})
+    states = ["S", *["E"] * bool(problem.latent), *(state + kind for kind in kinds for state in stays), "R"]
+
+    infectors = {case: names[source] for case, source in problem.infectors.items()}
+    cases = [(names[case], date(day), infectors.get(case)) for case, day in problem.onsets.items()]
+    observed = {"cases": table("cases.csv", "id,onset,infector", cases), "state": "I", "share": problem.share}
+    observed |= {"since": date(0), "today": date(problem.today), "delay": problem.delay, "imports": problem.imports}
+    if problem.tests:
+        rows = [(names[who], date(day), "positive" if result else "negative") for who, day, result in problem.tests]
+        observed |= {"tests": table("tests.csv", "id,date,result", rows), "specificity": problem.specificity}
+        observed["sensitivity"] = dict(zip("EI", problem.sensitivity, strict=True))
+    return ew.Scenario(
+        network=network,
+        model={"clock": "daily" if problem.daily else "continuous", "states": states, "transitions": transitions},
+        parameters={"beta": {"between": list(problem.rate)} if isinstance(problem.rate, tuple) else problem.rate},
+        traits=traits,
+        observed=observed,
+    )
