@@ -81,7 +81,9 @@ def _weighted(problem, count, generator):
     # One import is given to everyone's outbreak, and one with n in all could have been made in n ways.
     due = generator.exponential(problem.size / problem.imports, shape)
     cut = -np.expm1(-today * problem.imports / problem.size) * generator.random(count)
-    due[every, generator.integers(problem.size, size=count)] = -np.log1p(-cut) * problem.size / problem.imports
+    due[every, generator.integers(problem.size, size=count)] = (
+        -np.log1p(-cut) * problem.size / problem.imports
+    )
     weights, source, infected = 1 / (due < today).sum(axis=1), np.full(shape, -1), np.full(shape, np.inf)
     for _ in range(problem.size):
         who = np.where(np.isinf(infected), due, np.inf).argmin(axis=1)
@@ -166,13 +168,7 @@ def _attempt(problem, person, other, begin, end, rate, power, generator):
             when = when + np.maximum(when - np.maximum(begin, problem.halved_from), 0)
         when[when >= np.minimum(end, problem.last_met.get(pair, np.inf) + problem.daily)] = np.inf
     if problem.jumps:
-        jump = (
-            begin
-            + generator.exponential(size=len(begin))
-            * (problem.size - 1)
-            / problem.jumps
-            / power
-        )
+        jump = begin + generator.exponential(size=len(begin)) * (problem.size - 1) / problem.jumps / power
         when = np.minimum(when, np.where(jump < end, jump, np.inf))
     return when
 
@@ -197,7 +193,9 @@ def scenario_of(problem, folder):
         rows = [(names[a], names[b], date(day)) for (a, b), days in problem.met_on.items() for day in days]
         network = {"file": table("contacts.csv", "source,target,date", rows)}
     elif problem.links:
-        rows = [(names[a], names[b], w, date(problem.last_met.get((a, b)))) for (a, b), w in problem.links.items()]
+        rows = [
+            (names[a], names[b], w, date(problem.last_met.get((a, b)))) for (a, b), w in problem.links.items()
+        ]
         heading = "source,target,weight,date last met" if problem.last_met else "source,target,weight"
         network = {"file": table("contacts.csv", heading, [row[: heading.count(",") + 1] for row in rows])}
     traits = {}
@@ -209,7 +207,11 @@ def scenario_of(problem, folder):
     stays = {"P": problem.early, "I": problem.infectious} if problem.early else {"I": problem.infectious}
     kinds = {"": 1 - problem.silent, "a": problem.silent} if problem.silent else {"": 1}
     infectious = {next(iter(stays)) + kind: share for kind, share in kinds.items()}
-    rate = "beta" if problem.halved_from is None else f"beta * (1 if t < {problem.halved_from - problem.today} else 0.5)"
+    rate = (
+        "beta"
+        if problem.halved_from is None
+        else f"beta * (1 if t < {problem.halved_from - problem.today} else 0.5)"
+    )
     first, transitions = "E" if problem.latent else infectious, []
     for kind in kinds:
         own = [state + kind for state in stays]
@@ -225,15 +227,29 @@ def scenario_of(problem, folder):
     infectors = {case: names[source] for case, source in problem.infectors.items()}
     cases = [(names[case], date(day), infectors.get(case)) for case, day in problem.onsets.items()]
     observed = {"cases": table("cases.csv", "id,onset,infector", cases), "state": "I", "share": problem.share}
-    observed |= {"since": date(0), "today": date(problem.today), "delay": problem.delay, "imports": problem.imports}
+    observed |= {
+        "since": date(0),
+        "today": date(problem.today),
+        "delay": problem.delay,
+        "imports": problem.imports,
+    }
     if problem.tests:
-        rows = [(names[who], date(day), "positive" if result else "negative") for who, day, result in problem.tests]
+        rows = [
+            (names[who], date(day), "positive" if result else "negative")
+            for who, day, result in problem.tests
+        ]
         observed |= {"tests": table("tests.csv", "id,date,result", rows), "specificity": problem.specificity}
         observed["sensitivity"] = dict(zip("EI", problem.sensitivity, strict=True))
     return ew.Scenario(
         network=network,
-        model={"clock": "daily" if problem.daily else "continuous", "states": states, "transitions": transitions},
-        parameters={"beta": {"between": list(problem.rate)} if isinstance(problem.rate, tuple) else problem.rate},
+        model={
+            "clock": "daily" if problem.daily else "continuous",
+            "states": states,
+            "transitions": transitions,
+        },
+        parameters={
+            "beta": {"between": list(problem.rate)} if isinstance(problem.rate, tuple) else problem.rate
+        },
         traits=traits,
         observed=observed,
     )

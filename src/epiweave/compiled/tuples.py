@@ -44,17 +44,34 @@ def bundle(kind: type[T]) -> type[T]:
     return kind
 
 
+class _Addressed(_Bundle):
+    pass
+
+
+def addressed_bundle(kind: type[T]) -> type[T]:
+    """A bundle that is handed around by its address, for kernels whose many small parts are not merged into one."""
+    typeof_impl.register(kind)(lambda value, _context: _Addressed(value))
+    return kind
+
+
 def _is_packed(kind: Any) -> bool:
     return isinstance(kind, numba.types.Array) and kind.layout == "C"
 
 
-def _model(manager: Any, whole: _Bundle) -> Any:
+def _layout(manager: Any, whole: _Bundle) -> Any:
     def packed(kind: Any) -> Any:
         if _is_packed(kind):
             return ir.LiteralStructType([cgutils.voidptr_t, *[_WORD] * kind.ndim])
         return manager[kind].get_value_type()
 
-    return models.PrimitiveModel(manager, whole, ir.LiteralStructType([*map(packed, whole.fields.values())]))
+    return ir.LiteralStructType([*map(packed, whole.fields.values())])
+
+
+def _model(manager: Any, whole: _Bundle) -> Any:
+    layout = _layout(manager, whole)
+    return models.PrimitiveModel(
+        manager, whole, layout.as_pointer() if isinstance(whole, _Addressed) else layout
+    )
 
 
 def _put(context: Any, builder: Any, whole: Any, place: int, kind: Any, value: Any) -> Any:
@@ -71,10 +88,15 @@ def _put(context: Any, builder: Any, whole: Any, place: int, kind: Any, value: A
 
 def _get(context: Any, builder: Any, whole: _Bundle, value: Any, name: str) -> Any:
     kind, place = whole.fields[name], whole.place(name)
+    field = (
+        builder.load(cgutils.gep_inbounds(builder, value, 0, place))
+        if isinstance(whole, _Addressed)
+        else builder.extract_value(value, place)
+    )
     if not _is_packed(kind):
-        return builder.extract_value(value, place)
+        return field
     model, item = context.data_model_manager[kind], context.get_data_type(kind.dtype)
-    address, *shape = (builder.extract_value(value, [place, position]) for position in range(1 + kind.ndim))
+    address, *shape = (builder.extract_value(field, position) for position in range(1 + kind.ndim))
     count, strides = shape[0], [_WORD(_size(kind.dtype))]
     for length in reversed(shape[1:]):
         count, strides = builder.mul(count, length), [builder.mul(strides[0], length), *strides]
@@ -96,11 +118,13 @@ def _size(item: Any) -> int:
 
 def _unbox(whole: _Bundle, python_tuple: Any, call: Any) -> Any:
     assert not call.context.enable_nrt, "a bundle would never give back the references to its arrays"
-    value, failed = call.context.get_value_type(whole)(None), cgutils.false_bit
+    value, failed = _layout(call.context.data_model_manager, whole)(None), cgutils.false_bit
     for place, kind in enumerate(whole.fields.values()):
         field = call.unbox(kind, call.pyapi.tuple_getitem(python_tuple, place))
         value = _put(call.context, call.builder, value, place, kind, field.value)
         failed = call.builder.or_(failed, field.is_error)
+    if isinstance(whole, _Addressed):
+        value = cgutils.alloca_once_value(call.builder, value)
     return NativeValue(value, is_error=failed)
 
 
@@ -112,6 +136,7 @@ class _Fields(AttributeTemplate):  # type: ignore[misc]
 
 
 register_model(_Bundle)(_model)
+register_model(_Addressed)(_model)
 unbox(_Bundle)(_unbox)
 infer_getattr(_Fields)
 lower_getattr_generic(_Bundle)(_get)

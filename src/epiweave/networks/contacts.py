@@ -73,6 +73,11 @@ class Contacts:
         return len(self.flattened.neighbours) // 2
 
     @cached_property
+    def strengths(self) -> Floats:
+        """Each person's summed weight of links."""
+        return np.bincount(self.owners(), self.weights, self.size).astype(np.float64)
+
+    @cached_property
     def flattened(self) -> "Contacts":
         """The same network with its layers added up."""
         if self.layers is None:

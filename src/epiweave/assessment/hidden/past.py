@@ -40,6 +40,7 @@ def build_past(
         offsets=writable(contacts.offsets if contacts.mixed_degree is None else np.zeros(size + 1), "i8"),
         neighbours=writable(contacts.neighbours, "i4"),
         weights=writable(contacts.weights, "f8"),
+        strengths=contacts.strengths,
         layers=writable(contacts.layers, "u1"),
         open_until=writable(open_until, "f8"),
         **_dated_contacts(evidence, model.daily, start),

@@ -84,11 +84,20 @@ def build_rates(resolved: ResolvedScenario, start: float) -> Rates:
         masses=writable(
             np.bincount(of_person, np.broadcast_to(resolved.susceptibility, size), profiles), "f8"
         ),
+        exposed=_exposed(resolved),
         cells_per_day=float(per_day),
         to_anyone=any(each.jump for each in model.transmissions)
         or resolved.contacts.mixed_degree is not None,
         inputs=build_inputs(for_stays, NO_ACTION),
     )
+
+
+def _exposed(resolved: ResolvedScenario) -> Floats:
+    contacts, susceptibility = resolved.contacts, resolved.susceptibility
+    if len(susceptibility) == 1:
+        return np.asarray(susceptibility * contacts.strengths)
+    weights = susceptibility[contacts.neighbours] * (1 if contacts.weights is None else contacts.weights)
+    return writable(np.bincount(contacts.owners(), weights, contacts.size), "f8")
 
 
 def _hazard(resolved: ResolvedScenario, values: Values, transition: Transition) -> Floats:

@@ -21,6 +21,7 @@ from epiweave.assessment.hidden.kernels.exposure import (
     partners,
     spared,
     time_of_attempt,
+    weight_of,
 )
 from epiweave.assessment.hidden.kernels.records import ANYONE, NOBODY, OUTSIDE, Chain, Past, Rates, luck
 from epiweave.assessment.hidden.kernels.retiming import wander
@@ -39,9 +40,12 @@ def regrow_from(past: Past, rates: Rates, chain: Chain, source: int) -> None:
         person = chain.courses[source].person
         if chain.times[source, chain.courses[source].first_active] >= 0.0:
             return
+        most = _most_exposure(past, rates, chain, source, 0)
         for entry in range(past.offsets[person], past.offsets[person + 1]):
-            _regrow_link(past, rates, chain, source, past.neighbours[entry], entry, luck(chain))
-        chain.counters[0].work += 2 * (past.offsets[person + 1] - past.offsets[person])
+            target, chance = past.neighbours[entry], luck(chain)
+            if chance < most * weight_of(past, entry) or chain.slot_of[target] != NOBODY:
+                _regrow_link(past, rates, chain, source, target, entry, chance)
+        chain.counters[0].work += past.offsets[person + 1] - past.offsets[person]
         if not rates.to_anyone:
             return
     # Without links, only those whom the source has infected or may now try for need a turn.
@@ -55,7 +59,7 @@ def regrow_from(past: Past, rates: Rates, chain: Chain, source: int) -> None:
                 chain.targets[place] = chain.targets[place - 1]
                 place -= 1
             chain.targets[place], count = course.person, count + 1
-    most = _most_exposure(past, rates, chain, source)
+    most = _most_exposure(past, rates, chain, source, 1)
     done, tried, size = 0, _next_tried(chain, -1.0, most), rates.inputs.size
     while done < count or tried < size:
         target = min(chain.targets[done] if done < count else size, int(min(tried, size)))
@@ -67,12 +71,15 @@ def regrow_from(past: Past, rates: Rates, chain: Chain, source: int) -> None:
 
 
 @inlined
-def _most_exposure(past: Past, rates: Rates, chain: Chain, source: int) -> float:
+def _most_exposure(past: Past, rates: Rates, chain: Chain, source: int, kind: int) -> float:
+    """On anyone (kind 1), or along a link of weight 1 (kind 0)."""
+    if kind == 0 and len(past.record_offsets):
+        return np.inf
     if source == OUTSIDE:
         return exposure(past, rates, chain, OUTSIDE, 0, ANYONE, 0.0)
     most = 0.0
     for profile in range(len(rates.masses)):
-        most = max(most, given_off(past, rates, chain, source, 1, profile, 0.0))
+        most = max(most, given_off(past, rates, chain, source, kind, profile, 0.0))
     return float(most * rates.inputs.most_susceptible)
 
 
@@ -268,13 +275,14 @@ def _grow(
 def _queue_attempts(past: Past, rates: Rates, chain: Chain, member: int, waiting: int) -> int:
     slot = chain.new[member].slot
     person = chain.courses[slot].person
+    most = _most_exposure(past, rates, chain, slot, 0)
     for entry in range(past.offsets[person], past.offsets[person + 1]):
-        other = past.neighbours[entry]
-        if chain.slot_of[other] == NOBODY:
-            time = _attempt(past, rates, chain, slot, other, entry, luck(chain))
+        other, chance = past.neighbours[entry], luck(chain)
+        if chance < most * weight_of(past, entry) and chain.slot_of[other] == NOBODY:
+            time = _attempt(past, rates, chain, slot, other, entry, chance)
             waiting = _queue(chain, waiting, other, time, member, entry)
-    chain.counters[0].work += 2 * (past.offsets[person + 1] - past.offsets[person]) + waiting
-    most = _most_exposure(past, rates, chain, slot) if rates.to_anyone else 0.0
+    chain.counters[0].work += past.offsets[person + 1] - past.offsets[person] + waiting
+    most = _most_exposure(past, rates, chain, slot, 1) if rates.to_anyone else 0.0
     tried = _next_tried(chain, -1.0, most)
     while tried < rates.inputs.size:
         if chain.slot_of[int(tried)] == NOBODY:

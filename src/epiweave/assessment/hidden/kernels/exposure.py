@@ -39,6 +39,11 @@ def channel_of(past: Past, entry: int) -> int:
 
 
 @inlined
+def weight_of(past: Past, entry: int) -> float:
+    return float(past.weights[entry]) if len(past.weights) else 1.0
+
+
+@inlined
 def import_hazard(rates: Rates, chain: Chain) -> float:
     return float(chain.counters[0].imports / rates.inputs.size)
 
@@ -115,7 +120,7 @@ def exposure(
     if entry != ANYONE:
         if len(past.record_offsets):
             return scale * _in_records(past, rates, chain, slot, profile, entry, until)
-        scale *= past.weights[entry] if len(past.weights) else 1.0
+        scale *= weight_of(past, entry)
         until = min(until, past.open_until[entry]) if len(past.open_until) else until
     return scale * given_off(past, rates, chain, slot, int(entry == ANYONE), profile, until)
 
@@ -143,7 +148,7 @@ def hazard(
     elif entry != ANYONE:
         if len(past.open_until) and past.open_until[entry] <= time:
             return 0.0, 0.0
-        weight = past.weights[entry] if len(past.weights) else 1.0
+        weight = weight_of(past, entry)
     kind, state, profile = int(entry == ANYONE), state_at(chain, slot, time), rate_profile(rates, target)
     plain = weight * rates.hazards[kind, state, profile, _cell(past, rates, time)]
     plain *= trait(rates.inputs.infectiousness, course.person) * trait(rates.inputs.susceptibility, target)
@@ -188,9 +193,12 @@ def all_exposure(past: Past, rates: Rates, chain: Chain, slot: int) -> float:
     person = course.person
     if chain.times[slot, course.first_active] >= 0.0:
         return total
-    for entry in range(past.offsets[person], past.offsets[person + 1]):
-        total += exposure(past, rates, chain, slot, past.neighbours[entry], entry, 0.0)
-    chain.counters[0].work += past.offsets[person + 1] - past.offsets[person]
+    if len(past.record_offsets) or len(past.open_until) or len(rates.masses) > 1:
+        for entry in range(past.offsets[person], past.offsets[person + 1]):
+            total += exposure(past, rates, chain, slot, past.neighbours[entry], entry, 0.0)
+        chain.counters[0].work += 2 * (past.offsets[person + 1] - past.offsets[person])
+    else:
+        total = given_off(past, rates, chain, slot, 0, 0, 0.0) * rates.exposed[person]
     if rates.to_anyone:
         for profile in range(len(rates.masses)):
             total += rates.masses[profile] * given_off(past, rates, chain, slot, 1, profile, 0.0)
@@ -250,9 +258,7 @@ def onward_infections(past: Past, rates: Rates, chain: Chain, slot: int) -> floa
     for entry in range(past.offsets[person], past.offsets[person + 1]):
         other = past.neighbours[entry]
         if chain.slot_of[other] == NOBODY:
-            scale = trait(rates.inputs.susceptibility, other) * (
-                past.weights[entry] if len(past.weights) else 1.0
-            )
+            scale = trait(rates.inputs.susceptibility, other) * weight_of(past, entry)
             total -= math.expm1(-scale * _still_to_give(rates, chain, slot, 0, rate_profile(rates, other)))
     for profile in range(len(rates.masses) if rates.to_anyone else 0):
         uninfected = rates.masses[profile] * (1.0 - chain.counters[0].infected / rates.inputs.size)

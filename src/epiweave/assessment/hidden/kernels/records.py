@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from epiweave.arrays import Array
 from epiweave.compiled.decorators import inlined
-from epiweave.compiled.tuples import bundle
+from epiweave.compiled.tuples import addressed_bundle
 from epiweave.simulation.kernels.random_keys import Bits, draw, uniform
 from epiweave.simulation.kernels.records import RunInputs, record
 
@@ -54,7 +54,7 @@ ROW = record(
 BY_SIGHTING, BY_INFECTOR = 1, 2
 
 
-@bundle
+@addressed_bundle
 class Rates(NamedTuple):
     """What the parameters decide. The first axis of the first three is along links (0), or to anyone (1).
 
@@ -71,13 +71,15 @@ class Rates(NamedTuple):
     """``[profile, state]``: where infection leads, on average over the routes."""
     masses: Array
     """Everyone's summed susceptibility, by profile."""
+    exposed: Array
+    """By person, the sum over their links of the weight times the other's susceptibility."""
     cells_per_day: float
     to_anyone: bool
     inputs: RunInputs
     """The engine's own tables, for the stays and the traits."""
 
 
-@bundle
+@addressed_bundle
 class Past(NamedTuple):
     """The contacts and the evidence. Weights, layers and dates are empty where there are none."""
 
@@ -85,6 +87,8 @@ class Past(NamedTuple):
     offsets: Array
     neighbours: Array
     weights: Array
+    strengths: Array
+    """By person, the summed weight."""
     layers: Array
     open_until: Array
     """By entry."""
@@ -110,7 +114,7 @@ class Past(NamedTuple):
     """Days of watching that the prior of the imports is worth. It is negative if they are not estimated."""
 
 
-@bundle
+@addressed_bundle
 class Chain(NamedTuple):
     """Each infected person's course has a slot, and so has each course that is only proposed."""
 

@@ -28,6 +28,7 @@ from epiweave.assessment.hidden.kernels.exposure import (
     spared,
     time_of_attempt,
     total_hazard,
+    weight_of,
 )
 from epiweave.assessment.hidden.kernels.records import ANYONE, NOBODY, OUTSIDE, Chain, Past, Rates, luck
 from epiweave.compiled.decorators import inlined, subroutine
@@ -160,22 +161,13 @@ def wander(past: Past, rates: Rates, chain: Chain, person: int, steps: int) -> t
         return int(luck(chain) * rates.inputs.size), 0.0
     if past.offsets[person] == past.offsets[person + 1]:
         return person, 0.0
-    first = strength = _strength(past, person)
+    first = past.strengths[person]
     for _ in range(steps):
-        left, entry = luck(chain) * strength, past.offsets[person]
+        left, entry = luck(chain) * past.strengths[person], past.offsets[person]
         while entry < past.offsets[person + 1] - 1:
-            left -= past.weights[entry] if len(past.weights) else 1.0
+            left -= weight_of(past, entry)
             if left < 0.0:
                 break
             entry += 1
         person = int(past.neighbours[entry])
-        strength = _strength(past, person)
-    return person, math.log(first / strength)
-
-
-@inlined
-def _strength(past: Past, person: int) -> float:
-    total = 0.0
-    for entry in range(past.offsets[person], past.offsets[person + 1]):
-        total += past.weights[entry] if len(past.weights) else 1.0
-    return total
+    return person, math.log(first / past.strengths[person])
