@@ -42,13 +42,11 @@ def fit_trend(days: Floats, step: int, listed: Floats, complete: Floats, rng: np
     counts, logs = listed.mean(axis=0)[seen], np.log(np.maximum(complete[:, seen], 1e-6))
     level = np.log((counts.sum() + 0.5) / max(len(counts), 1))
     doubt = shared_doubt(logs)
-    fitted = fit_linear(
-        counts,
-        np.hstack([design[seen], doubt]),
-        level + logs.mean(axis=0),
-        [*terms, Term.independent(doubt.shape[1], 1.0)],
-    )
-    draws = fitted.draws(len(listed), rng, listed[:, seen] - counts)[:, : design.shape[1]]
+    terms.append(Term.independent(doubt.shape[1], 1.0))
+    steady = curve_terms(days, step, 10 * _MEMORY, 0.6)[1][0]
+    fitted = fit_linear(counts, np.hstack([design[seen], doubt]), level + logs.mean(axis=0), terms)
+    draws = fitted.draws(len(listed), rng, listed[:, seen] - counts, [terms, [steady, *terms[1:]]])
+    draws = draws[:, : design.shape[1]]
     return Trend(np.exp(level + draws @ design.T), draws[:, len(terms[0].precision) - 1], fitted.excess)
 
 

@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 from scipy import special
 
-from epiweave.arrays import Flags, Floats
+from epiweave.arrays import Floats
 from epiweave.assessment.growth import curve_terms, fit_trend
 from epiweave.assessment.onsets import DRAWS, Onsets, count_onsets
 from epiweave.assessment.smoothing import Term, fit, indicators, knots_for, overdispersed, weekdays
@@ -80,7 +80,7 @@ class _Triangle:
     def __init__(self, onsets: Onsets, today: float) -> None:
         self.onsets, self.today = onsets, today
         onset, reported, cases = onsets.reports
-        longest = _longest_delay(reported - onset, cases, reported >= reported.max() - 120)
+        longest = _longest_delay(onset, reported, cases, today)
         self.step = step = onsets.period * int(np.ceil(longest / onsets.period / _MOST_DELAYS))
         self.last = last = int(np.ceil(longest / step))
         ages = ((onsets.days[-1] - onset) // step).astype(int)
@@ -187,6 +187,11 @@ class _Triangle:
         return np.asarray(np.maximum.accumulate(within))
 
 
-def _longest_delay(delays: Floats, cases: Floats, recent: Flags) -> float:
-    """Somewhat past all but the rarest delays, since the longest have had the least time to be seen."""
-    return float(np.quantile(delays[recent], 0.99, weights=cases[recent], method="inverted_cdf") * 1.25 + 3)
+def _longest_delay(onset: Floats, reported: Floats, cases: Floats, today: float) -> float:
+    """All but the rarest delays; and somewhat more, until most cases have had the time to show longer ones."""
+    recent = reported >= reported.max() - 120
+    delays, cases, ages = (reported - onset)[recent], cases[recent], today - onset[recent]
+    seen = float(np.quantile(delays, 0.99, weights=cases, method="inverted_cdf"))
+    longer = 1.25 * seen + 3
+    has_shown = cases[ages > longer].sum() > max(cases.sum() / 2, 1000)
+    return max(seen, 1) if has_shown else longer
