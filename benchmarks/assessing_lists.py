@@ -55,23 +55,24 @@ def triangles() -> Iterator[tuple[str, Floats, Floats, Ints, range]]:
     """Days from the first onset, the cases with each pair of them, and the days on which to nowcast."""
     for name, file, days in (
         ("mpox", "mpox_nyc_2022", range(14, 90)),
-        ("HUS", "hus_o104_2011", range(14, 46)),
+        ("HUS", "hus_o104_2011", range(23, 39)),
+        ("HUS, all", "hus_o104_2011", range(14, 46)),
     ):
         rows = pd.read_csv(DATA / f"{file}_triangle.csv", parse_dates=[0, 1])
         onset, reported = ((rows.iloc[:, side] - rows.iloc[0, 0]).dt.days.to_numpy(float) for side in (0, 1))
         yield name, onset, reported, rows["cases"].to_numpy(), days
     wide = pd.read_csv(DATA / "germany_covid_hosp_triangle.csv", index_col=0).fillna(0).to_numpy(int)
     day, delay = np.nonzero(wide)
-    yield "Germany", 1.0 * day, 1.0 * (day + delay), wide[day, delay], range(42, 448, 5)
+    yield "Germany", 1.0 * day, 1.0 * (day + delay), wide[day, delay], range(42, 448, 8)
 
 
 def chain_ladder(onset: Floats, reported: Floats, counts: Ints, today: int) -> Floats:
-    """The last seven days, scaled up by how the latest 28 days that are old enough grew with each day of delay."""
+    """The last seven days, scaled up by how the latest 14 days that are old enough grew with each day of delay."""
     table = np.zeros((today + 1, 41))
     np.add.at(table, (onset.astype(int), np.minimum(reported - onset, 40).astype(int)), counts)
     so_far, factors = table.cumsum(axis=1), np.ones(41)
     for delay in range(min(40, today)):
-        rows = so_far[max(today - delay - 28, 0) : today - delay].sum(axis=0)
+        rows = so_far[max(today - delay - 14, 0) : today - delay].sum(axis=0)
         factors[: delay + 1] *= rows[delay + 1] / rows[delay] if rows[delay] else 1
     return np.asarray(so_far[-7:, -1] * factors[6::-1])
 
@@ -79,7 +80,7 @@ def chain_ladder(onset: Floats, reported: Floats, counts: Ints, today: int) -> F
 def reports() -> None:
     print("The absolute error of the last seven days, summed over the days, as a share of their cases")
     for name, onset, reported, counts, days in triangles():
-        final, rows = np.bincount(onset.astype(int), counts), []
+        final, rows, of_sums = np.bincount(onset.astype(int), counts), [], np.zeros(4)
         for today in days:
             seen = reported <= today
             cases = case_list(onset[seen], reported=reported[seen], counts=counts[seen])
@@ -87,15 +88,17 @@ def reports() -> None:
             truth, draws = final[today - 6 : today + 1], found.totals[:, -7:]
             ladder = chain_ladder(onset[seen], reported[seen], counts[seen], today)
             guesses = found.onsets.known[-7:], ladder, draws.mean(axis=0), np.median(draws, axis=0)
+            of_sums += [abs(guess.sum() - truth.sum()) for guess in guesses]
             rows.append(
                 [truth.sum(), *(abs(guess - truth).sum() for guess in guesses), holds(draws, truth).mean()]
             )
         table = np.array(rows)
         errors = table[:, 1:5].sum(axis=0) / table[:, 0].sum()
         print(
-            f"  {name:8} as reported {errors[0]:.2f}, chain ladder {errors[1]:.2f}, mean {errors[2]:.2f}, median "
+            f"  {name:9}as reported {errors[0]:.2f}, chain ladder {errors[1]:.2f}, mean {errors[2]:.2f}, median "
             f"{errors[3]:.2f}; mean over reported {errors[2] / errors[0]:.2f}; 90% holds {table[:, 5].mean():.0%}"
         )
+        print(f"{'':11}the same four for the week's sum {np.round(of_sums / table[:, 0].sum(), 2)}")
         thirds = [part[:, 3].sum() / part[:, 1].sum() for part in np.array_split(table, 3)]
         weekly = [table[start::7, 3].sum() / table[start::7, 1].sum() for start in range(7)]
         print(

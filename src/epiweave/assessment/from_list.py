@@ -19,6 +19,7 @@ from epiweave.assessment.serial_interval import FEWEST_PAIRS, Interval, serial_i
 from epiweave.notices import warn
 from epiweave.scenario.observations import Observations
 from epiweave.simulation.tally import LEVELS, STATISTICS, spread, statistics
+from epiweave.summaries import known
 from epiweave.summaries.assess import FromList, ListBasis
 from epiweave.summaries.common import Spread
 from epiweave.tables.counts.calendar import said, spelt
@@ -50,7 +51,7 @@ def assess_list(observations: Observations, disease: Disease | None, seed: int) 
     assessor.late_reports()
     rt = assessor.rt(streams[2])
     assessor.growth(streams[3])
-    assessor.fatality(disease, streams[4])
+    assessor.fatality(streams[4])
     assessor.ending(streams[5])
     table = assessor.table(late.onsets.days, statistics(late.totals))
     table.insert(1, "reported", late.onsets.known.astype(np.int64))
@@ -130,7 +131,14 @@ class _Assessor:
             self.lacks(reason, "unreported")
             warn(reason)
         else:
-            self.now["unreported"] = spread(late.unreported.sum(axis=1))
+            self.now["unreported"] = unreported = known(spread(late.unreported.sum(axis=1)))
+            if unreported["q95"] > 4 * max(unreported["q05"], self.listed, 10):
+                warn("So little of the latest days is reported that their nowcast is mostly a guess.")
+        if early := late.onsets.known[late.complete.max(axis=0) == 0].sum():
+            warn(
+                f"The list has {wording.counted(early, 'case')} whom observed.delay does not allow to be listed "
+                "yet, and the trend leaves them out. Give a shorter delay, or one that varies."
+            )
         if late.source == "given" and has_reports:
             warn("The nowcast uses observed.delay, not the list's report dates. Remove it to use them.")
         if imputed := self.basis["imputed_onsets"]:
@@ -209,13 +217,13 @@ class _Assessor:
         self.now["growing"], self.now["growth_rate"] = float((rates > 0).mean()), spread(rates)
         self.now["doubling_time"] = float(np.log(2) / (np.median(rates) or 1e-9))
 
-    def fatality(self, disease: Disease | None, rng: np.random.Generator) -> None:
+    def fatality(self, rng: np.random.Generator) -> None:
         if not self.cases.has_outcomes or not self.listed:
             self.lacks(
                 "The list records no outcomes. Add a column of outcomes, or of dates of death.", "fatality"
             )
             return
-        published = disease.days_to_death if disease else None
+        published = self.observations.onset_to_death
         found = fatality(self.cases, self.observations.today, self.basis["delay"]["median"], published, rng)
         self.now["fatality"] = spread(found.draws)
         self.basis["days_to_death"] = {
@@ -231,7 +239,8 @@ class _Assessor:
         ):
             warn(
                 "No death has dates of both onset and outcome, so fatality assumes about "
-                f"{wording.whole(found.days_to_death)} days between them, give or take a factor of 2."
+                f"{wording.whole(found.days_to_death)} days between them, give or take a factor of 2. "
+                "Give observed.onset_to_death if you know better."
             )
 
     def ending(self, rng: np.random.Generator) -> None:
@@ -245,13 +254,10 @@ class _Assessor:
             self.lacks(
                 "So few cases are listed that the outbreak could go on unseen for long.", "days_until_over"
             )
-        r, dispersion = spread(found.r), spread(found.dispersion)
-        assert r
-        assert dispersion
         self.basis["offspring"] = {
-            "r": r,
+            "r": known(spread(found.r)),
             "r_given": self.observations.r is not None,
-            "dispersion": dispersion,
+            "dispersion": known(spread(found.dispersion)),
             "dispersion_given": self.observations.dispersion is not None,
             "known_infectors": int((self.cases.infector >= 0).sum()),
         }

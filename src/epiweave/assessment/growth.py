@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from epiweave.arrays import Floats
-from epiweave.assessment.smoothing import Term, fit_linear, knots_for, weekdays
+from epiweave.assessment.smoothing import Term, fit_linear, from_logs, knots_for, weekdays
 
 _MEMORY = 30.0
 """The days over which a rate of growth is forgotten."""
@@ -21,7 +21,7 @@ def curve_terms(days: Floats, step: int, memory: float, doubt: float) -> tuple[F
     summed = step * (np.cumsum(between, axis=0) - between / 2)
     design = np.hstack([summed - summed.mean(axis=0), np.ones((len(days), 1)), weekdays(days, step)])
     growth = Term.reverting(knots, memory, _USUAL_GROWTH, doubt)
-    return design, [growth, Term.independent(1, 5.0), Term.independent(7, 0.1, 1.0)]
+    return design, [growth, Term.independent(1, 2.0), Term.independent(7, 0.1, 1.0)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,7 @@ def fit_trend(days: Floats, step: int, listed: Floats, complete: Floats, rng: np
     fitted = fit_linear(counts, np.hstack([design[seen], doubt]), level + logs.mean(axis=0), terms)
     draws = fitted.draws(len(listed), rng, listed[:, seen] - counts, [terms, [steady, *terms[1:]]])
     draws = draws[:, : design.shape[1]]
-    return Trend(np.exp(level + draws @ design.T), draws[:, len(terms[0].precision) - 1], fitted.excess)
+    return Trend(from_logs(level + draws @ design.T), draws[:, len(terms[0].precision) - 1], fitted.excess)
 
 
 def shared_doubt(draws: Floats, most: int = 30) -> Floats:

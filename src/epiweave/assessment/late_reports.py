@@ -13,7 +13,7 @@ from scipy import special
 from epiweave.arrays import Floats
 from epiweave.assessment.growth import curve_terms, fit_trend
 from epiweave.assessment.onsets import DRAWS, Onsets, count_onsets
-from epiweave.assessment.smoothing import Term, fit, indicators, knots_for, overdispersed, weekdays
+from epiweave.assessment.smoothing import Term, fit, from_logs, indicators, knots_for, overdispersed, weekdays
 from epiweave.scenario.observations import Observations
 
 _MOST_DELAYS = 56
@@ -69,7 +69,9 @@ def _with_given_delay(onsets: Onsets, today: float, within: Floats, rng: np.rand
         latest = slice(-trend.expected.shape[1], None)
         # A day that is above the trend in what has come will be above it in what is to come.
         size = trend.expected / (trend.excess[0] + trend.excess[1] * trend.expected)
-        own = rng.gamma(size + onsets.listed[:, latest]) / (size / trend.expected + complete[:, latest])
+        so_far = np.where(complete > 0, onsets.listed, 0)[:, latest]
+        own = rng.gamma(size + so_far) / (size / trend.expected + complete[:, latest])
+        own = np.maximum(own - onsets.listed[:, latest] + so_far, 0)
         unreported[:, latest] = rng.poisson(np.minimum(own * (1 - complete[:, latest]), 1e12))
     return Nowcast(onsets, unreported, complete, within, "given", within)
 
@@ -153,7 +155,7 @@ class _Triangle:
         is_open = np.arange(rows) > rows - 1 - self.last
         late = np.zeros((DRAWS, rows))
         late[:, is_open] = waiting[(reported == rows - 1) & (self.delay < self.last)].T
-        means = np.exp(self.level + of_curve @ self.curve.T) * late
+        means = from_logs(self.level + of_curve @ self.curve.T) * late
         # What is to come is spread over several days, whose departures from their means partly cancel.
         unreported = overdispersed(means, fitted.excess[0] + fitted.excess[1] * means / 4, rng)
         lately = reported >= rows - max(7 // self.step, 1)

@@ -20,12 +20,6 @@ class Disease:
     parameters: Parameters
     onset_state: int
 
-    @property
-    def days_to_death(self) -> float | None:
-        """The mean from onset, if a parameter gives it. The time in a state that transmits is often shorter."""
-        given = self.parameters.shared.get("onset_to_death")
-        return None if given is None or (days := self.parameters.number(given)) <= 0 else days
-
 
 @dataclass(frozen=True, eq=False)
 class Intervals:

@@ -10,7 +10,7 @@ from epiweave.assessment.growth import shared_doubt
 from epiweave.assessment.late_reports import Nowcast
 from epiweave.assessment.onsets import Onsets
 from epiweave.assessment.serial_interval import Interval
-from epiweave.assessment.smoothing import Term, fit_linear, knots_for, weekdays
+from epiweave.assessment.smoothing import Term, fit_linear, from_logs, knots_for, weekdays
 
 _MEMORY, _USUAL_SD, _SD_DOUBT = 60.0, 0.35, 0.7
 _SMOOTH_MEMORIES = (20.0,)
@@ -106,7 +106,9 @@ def smooth_rt(
     design = np.hstack([curve[used[shown]], weekdays(onsets.days[used], period), doubt, luck])
     fitted = fit_linear(local[used], design, exposure.mean(axis=0), rivals[0])
     draws = fitted.draws(len(daily), rng, (onsets.listed - onsets.listed.mean(axis=0))[:, used], rivals)
-    return SmoothRt(days, np.exp(draws[:, : curve.shape[1]] @ curve.T), float(local[begun & ~reached].sum()))
+    return SmoothRt(
+        days, from_logs(draws[:, : curve.shape[1]] @ curve.T), float(local[begun & ~reached].sum())
+    )
 
 
 def _past_the_start(daily: Floats, pressure: Floats, interval: Interval, period: int) -> Flags:

@@ -203,6 +203,11 @@ def _excess(counts: Floats, means: Floats, leverage: Floats, start: Floats) -> F
     )
 
 
+def from_logs(draws: Floats) -> Floats:
+    """The approximation is too long in its upper tail, so the top 1% of draws (rows) is kept from ruling a mean."""
+    return np.asarray(np.exp(np.minimum(draws, np.quantile(draws, 0.99, axis=0))))
+
+
 def overdispersed(means: Floats, extra: Floats, rng: np.random.Generator) -> Floats:
     """Negative binomial counts, whose variance is ``1 + extra`` times their mean."""
     return rng.poisson(np.minimum(rng.gamma(means / extra, extra), 1e12)).astype(np.float64)

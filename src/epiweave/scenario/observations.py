@@ -28,6 +28,7 @@ class Observations:
     window: int | None = None
     r: float | None = None
     dispersion: float | None = None
+    onset_to_death: float | None = None
 
 
 @dataclass(frozen=True, eq=False)

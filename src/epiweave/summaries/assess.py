@@ -56,7 +56,7 @@ class DaysToDeath(TypedDict):
     deaths: int
     """The deaths with both dates, from which it was estimated"""
     published: float | None
-    """The disease's own value, which those deaths update"""
+    """`observed.onset_to_death`, or the disease's own, which those deaths update"""
 
 
 class Offspring(TypedDict):

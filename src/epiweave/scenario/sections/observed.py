@@ -101,6 +101,7 @@ class ObservedTable(Section):
     window: Annotated[Whole, Field(ge=1, le=limits.DAYS)] | None = None
     r: NonNegative | None = None
     dispersion: Positive | None = None
+    onset_to_death: Annotated[float, Field(gt=0, le=_LONGEST_DELAY)] | None = None
 
 
 def observed_table(spec: "ScenarioSpec") -> ObservedTable:
@@ -151,6 +152,7 @@ def read_observations(spec: "ScenarioSpec", inputs: dict[str, str]) -> Observati
         window=table.window,
         r=table.r,
         dispersion=table.dispersion,
+        onset_to_death=table.onset_to_death,
     )
 
 
