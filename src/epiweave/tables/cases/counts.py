@@ -24,8 +24,7 @@ def series_of(table: TextTable, places: list[int], kind: Kind, rows: Rows) -> Se
     with collect_warnings(forward=False) as messages:
         (series,) = read_count_table(table, [(places, kind)], rows, None)[EVERYWHERE]
     for message in messages:
-        if "count as missing" not in message:
-            warn(message)
+        warn(message.replace("count as missing, not 0", "were skipped"))
     if not series.is_count or (series.values % 1).any() or series.values.max() > MOST_CASES:
         raise InputError(f"{table.name}: '{series.name}' does not hold whole numbers of cases. Give counts.")
     if series.period > 14:
