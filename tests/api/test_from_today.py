@@ -45,12 +45,14 @@ def test_every_action_works_from_today_and_replays_from_a_folder(chain, tmp_path
         "trace": ([FIND | {"share": 0}, {"do": "trace", "days": 10}], 0),
         "around": ([FIND | {"share": 0}, {"do": "ring-vaccinate", "depth": 2}], 0),
         "ring": ([{"do": "vaccinate", "who": "ring", "count": 1}], 3),
+        "named": ([{"do": "vaccinate", "who": ["ana", "dev"], "count": 1}], 1),
         "planned": ([{"do": "vaccinate", "who": "planned", "count": 1, "day": 6}], 1),
     }
     strategies = [{"name": name, "actions": actions} for name, (actions, _) in further.items()]
     result = ew.simulate(chain.replace(strategies=strategies))
     means = result.runs.groupby("strategy")["infections"].mean()
     assert means.to_dict() == {"baseline": 3} | {name: count for name, (_, count) in further.items()}
+    assert any("'named' passes over 1 listed case" in warning for warning in result.summary["warnings"])
     result.save(tmp_path / "out", report=False)
     events = ew.load_results(tmp_path / "out").events(3, "planned")
     assert events.equals(result.events(3, "planned"))

@@ -54,6 +54,10 @@ def choose(
         )
     eligible = _eligible(resolved, action, alongside)
     count = min(action.count, len(eligible))
+    if resolved.present and count < action.count:
+        warn(
+            f"The plan has {count:,} of the {action.count:,} people asked for, as it cannot help the listed cases."
+        )
     if not count:
         return Plan(
             eligible[:0], "equal", "Nobody could be chosen: no dose is given, or nobody would gain by one."

@@ -3,15 +3,19 @@
 from dataclasses import replace
 from typing import TypeGuard
 
+import numpy as np
+
 from epiweave.actions.action import Action
 from epiweave.actions.campaign import Campaign
 from epiweave.actions.strategy import Strategy
-from epiweave.notices import progress
+from epiweave.notices import progress, warn
 from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.simulation.choosing import with_rankings
 from epiweave.simulation.ensemble import Ensemble
 from epiweave.simulation.execution.dispatch import Execution
 from epiweave.simulation.footprint import Footprint
+from epiweave.summaries import known
+from epiweave.wording import counted
 
 
 def with_present(resolved: ResolvedScenario, threads: int) -> ResolvedScenario:
@@ -26,10 +30,22 @@ def with_present(resolved: ResolvedScenario, threads: int) -> ResolvedScenario:
 def with_people(resolved: ResolvedScenario, threads: int, *, tables: bool = True) -> ResolvedScenario:
     """The scenario with every ranking and plan of its strategies worked out, if there is room to simulate them."""
     Footprint.of(resolved).require(tables=tables)
+    for strategy in resolved.strategies if resolved.present else ():
+        _warn_of_listed(resolved, strategy)
     strategies = tuple(
         _planned(resolved, with_rankings(resolved, strategy), threads) for strategy in resolved.strategies
     )
     return replace(resolved, strategies=strategies)
+
+
+def _warn_of_listed(resolved: ResolvedScenario, strategy: Strategy) -> None:
+    for action in strategy.actions:
+        if isinstance(action, Campaign) and action.doses and action.people is not None:
+            count = np.isin(action.reached, known(resolved.present).listed_people).sum()
+            if count:
+                warn(
+                    f"'{strategy.name}' passes over {counted(count, 'listed case')}, whom a dose cannot help."
+                )
 
 
 def _is_open(action: Action) -> TypeGuard[Campaign]:

@@ -40,7 +40,8 @@ def headline(summary: Simulated) -> list[str]:
 
 
 def _about(spread: Spread) -> str:
-    return f"{'about ' * bool(spread['sd'])}{people(spread['median'])}{_range(spread)}"
+    rough, count = ("about ", people(spread["median"])) if spread["median"] else ("probably ", "nobody")
+    return f"{rough * bool(spread['sd'])}{count}{_range(spread)}"
 
 
 def _range(spread: Spread) -> str:
