@@ -14,7 +14,7 @@ from epiweave.wording import counted, exact_percent, people, whole
 NO_DIAGNOSIS = "A person's chance comes from a model, and is no diagnosis."
 RANGES = "Ranges in brackets hold the truth 9 times in 10, as far as the assumptions hold."
 MOST_NAMED = 3
-_FIRST_VISITS = 10
+FIRST_VISITS = 10
 _OVER = 0.95
 _VERDICTS = ((0.95, "Yes"), (0.75, "Probably"), (0.25, "Not clear"), (0.05, "Probably not"), (0, "No"))
 _NEEDS = {
@@ -110,9 +110,9 @@ def _growing(summary: AssessSummary) -> tuple[str, list[str]]:
         verdict = next(word for least, word in _VERDICTS if growing >= least)
         sentences.append(f"The chance that it is growing is {chance(growing)}.")
     if rt is not None:
-        spread = between(rt, lambda value: f"{value:.1f}")
+        word = ("{:.1f}" if rt["q95"] - rt["q05"] > 0.5 else "{:.2f}").format
         sentences.append(
-            f"Rt, the number whom each case now infects, is about {rt['median']:.1f} ({spread})."
+            f"Rt, the number whom each case now infects, is about {word(rt['median'])} ({between(rt, word)})."
         )
     if rate is not None:
         sentences.append(_pace(rate))
@@ -165,8 +165,10 @@ def _missed(summary: AssessSummary) -> tuple[str, list[str]]:
         sentences.append(
             f"Among the {people(summary['network']['people'])} whose contacts are recorded, about "
             f"{_about(now['missed'])} have been infected and are not on the list. About {_about(now['hidden'])} "
-            "are infected today, ill or not yet ill."
+            "of them are still infected, ill or not yet ill."
         )
+        if summary["is_tracing_sheet"]:
+            sentences.append("A tracing sheet cannot show spread beyond them, so there may be more.")
         if late is not None and late["q95"] >= 1:
             sentences.append(
                 f"By the delays in reporting, about {_about(late)} are ill already and will be reported."
@@ -197,15 +199,16 @@ def _visits(summary: AssessSummary, tables: Tables, anonymous: bool) -> tuple[st
             ["No recorded contact is likely enough to be infected today.", NO_DIAGNOSIS],
             "",
         )
-    first = visits.head(_FIRST_VISITS)
+    first = visits.head(FIRST_VISITS)
     chances, sentences = first["infected_now"], []
     if not anonymous:
         named = [f"{name} ({chance(value)})" for name, value in zip(first["person"], chances, strict=True)]
-        sentences.append(f"Begin with {listing(named[:MOST_NAMED])}, with their chances of being infected.")
+        named[0] = f"{named[0][:-1]} chance of being infected)"
+        sentences.append(f"Begin with {listing(named[:MOST_NAMED])}.")
     whom = f"The first {len(first)} of the {whole(len(visits))}" if len(first) < len(visits) else "Those"
     sentences.append(
         f"{whom} in visits.csv have chances of {from_to(chances.min(), chances.max(), chance)}, so expect "
-        f"{chances.sum():.1f} to be infected. The order also counts whom each would go on to infect."
+        f"about {chances.sum():.{int(chances.sum() < 2)}f} of them to be infected. The order also counts whom each would go on to infect."
     )
     verdict = (
         "Nobody stands out"

@@ -4,13 +4,12 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from epiweave.reports.assess.findings import NO_DIAGNOSIS, chance, short_day
+from epiweave.reports.assess.findings import FIRST_VISITS, NO_DIAGNOSIS, chance, short_day
 from epiweave.reports.parts.answer import Tables
 from epiweave.reports.parts.page import Block, Paragraph, ReportTable
 from epiweave.summaries.assess import AssessSummary
 from epiweave.wording import counted, whole
 
-MOST_VISITS = 20
 MOST_DOSES = 40
 
 
@@ -40,15 +39,15 @@ def visit_blocks(summary: AssessSummary, tables: Tables, names: Mapping[str, str
     if "visits" not in tables or tables["visits"].empty:
         return []
     visits = tables["visits"]
-    top = visits.head(MOST_VISITS)
+    top = visits.head(FIRST_VISITS)
     columns = {
         "Person": [
             f"{rank}. {names[person]}" for rank, person in zip(top["rank"], top["person"], strict=True)
         ],
-        "Chance of being infected": [chance(value) for value in top["infected_now"]],
     }
     if summary["anonymous"]:  # a reason may name people
         onsets = tables["people"].set_index("person").loc[top["person"], ["onset_from", "onset_to"]]
+        columns["Chance of being infected"] = [chance(value) for value in top["infected_now"]]
         columns["Likeliest source"] = [names.get(source, "") for source in top["source"]]
         columns["Onset, if infected"] = [
             "" if pd.isna(first) else f"{short_day(summary, first)} to {short_day(summary, last)}"
