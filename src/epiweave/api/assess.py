@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import pandas as pd
 
-from epiweave.api.repeating import assess_command
+from epiweave.api.repeating import assess_command, r0_of
 from epiweave.api.sources import open_cases
 from epiweave.assessment.from_list import assess_list
 from epiweave.assessment.listed import known_chains, never_listed
@@ -122,6 +122,7 @@ def _warn_of_unused(spec: ScenarioSpec, lacks: Sequence[str]) -> None:
         warn("assess does not simulate the scenario's strategies. To compare them from today, use run.")
     keys = [f"observed.{key}" for key in ("tests", "since", "imports")] + ["network.file"]
     unused = [key for key in keys if spec.given(key) is not None]
+    unused += ["--r0"] * any(r0_of(spec.given(key)) is not None for key in spec.origin.changed)
     if lacks and unused:
         warn(f"Without {' and '.join(lacks)}, there is no use for {', '.join(unused)}.")
 
@@ -145,6 +146,7 @@ def _from_list(
             "file": cases.name,
             "today": spelt(observations.today, cases.dated),
             "today_given": observed_table(spec).today is not None,
+            "has_ids": cases.ids is not None,
             "dated": cases.dated,
             "share": observations.share,
             "never_listed": never_listed(found.basis["cases"], found.now["unreported"], observations.share),

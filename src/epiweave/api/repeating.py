@@ -30,11 +30,21 @@ def assess_command(spec: ScenarioSpec) -> str | None:
     for key, value in values.items():
         if is_plain and key in ("network.file", "observed.tests") and value == cases:
             continue  # a workbook's other sheets are found unasked
-        if key in _FLAGS and not isinstance(value, list) and not (key == "model.use" and origin.text):
+        if (r0 := r0_of(value)) is not None and is_plain and key == "parameters.beta":
+            words.append(flag("--r0", r0))
+        elif key in _FLAGS and not isinstance(value, list) and not (key == "model.use" and origin.text):
             words.append(flag(_FLAGS[key], _text(value)))
         else:
             words.append(flag("--set", f"{key}={_text(value)}"))
     return " ".join(words)
+
+
+def r0_of(value: Any) -> str | None:
+    """The ``--r0`` that gives a parameter this value, if any does."""
+    r0 = value.get("r0") if isinstance(value, dict) and value.get("of") == "typical" else None
+    if isinstance(r0, dict):
+        return "-".join(map(_text, r0["between"])) if "between" in r0 else None
+    return None if r0 is None else _text(r0)
 
 
 def _text(value: Any, *, quoted: bool = False) -> str:

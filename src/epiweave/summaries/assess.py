@@ -148,6 +148,8 @@ class Observed(ListBasis):
     """Its date, or day"""
     today_given: bool
     """Whether that was given, and not taken to be the list's latest"""
+    has_ids: bool
+    """Whether it names its cases, without which contacts are of no use"""
     dated: bool
     """Whether days are dates"""
     share: float

@@ -13,7 +13,7 @@ from epiweave.wording import counted, percent, whole
 MOST_NAMED = 45
 """So many rows with names fit on a printed page. More people share rows, and are named on pointing at them."""
 MOST_DRAWN = 300
-_ROW, _TALLEST, _LONGEST_NAME = 16, 760, 24
+_ROW, _TALLEST, _LONGEST_NAME = 16, 630, 24
 _LINKS = {
     "Known infector": {"color": charts.INK, "width": 1.5},
     "Probable infector": {"color": charts.BLUE, "width": 1.3, "dash": "4px,2px"},

@@ -1,5 +1,6 @@
 """The epidemic curve with its unreported part, and Rt."""
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -9,6 +10,7 @@ from epiweave.reports.parts.page import Chart
 from epiweave.summaries.assess import AssessSummary
 from epiweave.wording import counted
 
+_LATEST_BARS = 42
 _DAY = 86_400_000
 """On an axis of dates, Plotly counts milliseconds."""
 
@@ -18,6 +20,15 @@ def today_of(summary: AssessSummary) -> str | float:
     return (
         summary["observed"]["today"] if summary["observed"]["dated"] else float(summary["observed"]["today"])
     )
+
+
+def epidemic_curves(summary: AssessSummary, nowcast: pd.DataFrame) -> list[Chart]:
+    """In a long outbreak, the late reports are too narrow to see without a second chart."""
+    whole, latest = epidemic_curve(summary, nowcast), nowcast.tail(_LATEST_BARS)
+    if len(nowcast) <= 3 * _LATEST_BARS or (latest["mean"] - latest["reported"]).sum() < 1:
+        return [whole]
+    title = f"The last {counted(_LATEST_BARS * summary['observed']['period'], 'day')}"
+    return [whole, replace(epidemic_curve(summary, latest), title=title, caption="The end of the chart above.")]
 
 
 def epidemic_curve(summary: AssessSummary, nowcast: pd.DataFrame) -> Chart:
@@ -64,7 +75,7 @@ def rt_chart(summary: AssessSummary, rt: pd.DataFrame) -> Chart | None:
     level["line"] = {"color": charts.INK, "width": 1, "dash": "dash"}
     figure = _plot(summary, traces, "Date" if summary["observed"]["dated"] else "Day", "Rt", shapes=[level])
     # The first days rest on a case or two, and their range would flatten all the others.
-    top = max(1.5, rows["q95"].iloc[-1], min(rows["q95"].max(), 2 * rows["q95"].median()))
+    top = max(1.5, rows["q95"].iloc[-1], rows["median"].max(), min(rows["q95"].max(), 2 * rows["q95"].median()))
     figure["layout"]["yaxis"]["range"] = [0, 1.05 * float(top)]
     caption = "Above the dashed line each case infects more than one other, so the outbreak grows."
     if rows["q95"].max() > 1.05 * top:

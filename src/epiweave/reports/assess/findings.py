@@ -94,9 +94,11 @@ def _why(summary: AssessSummary, *names: str) -> str:
 
 def _asking(summary: AssessSummary, anonymous: bool, *more: str) -> tuple[list[str], str]:
     """How to get an answer. A command's paths and settings may hold names."""
-    flags = [*summary["lacks"], *more]
+    flags = [*(summary["lacks"] if summary["observed"]["has_ids"] else ["--disease", "--contacts"]), *more]
     needs = f"That takes {listing([_NEEDS[flag][0] for flag in flags])}"
     options = " ".join(f"{flag} {_NEEDS[flag][1]}" for flag in flags)
+    if not summary["observed"]["has_ids"]:
+        return [f"{needs}, with a line list that names each case:"], f"epiweave assess LIST {options}"
     if anonymous or summary["repeat"] is None:
         return [f"{needs}: assess it again with {options}."], ""
     return [f"{needs}:"], f"{summary['repeat']} {options}"
@@ -111,24 +113,24 @@ def _growing(summary: AssessSummary) -> tuple[str, list[str]]:
         sentences.append(f"The chance that it is growing is {chance(growing)}.")
     if rt is not None:
         word = ("{:.1f}" if rt["q95"] - rt["q05"] > 0.5 else "{:.2f}").format
-        sentences.append(
-            f"Rt, the number whom each case now infects, is about {word(rt['median'])} ({between(rt, word)})."
-        )
+        value, dated = f"about {word(rt['median'])} ({between(rt, word)})", known(summary["observed"]["rt_date"])
+        when = f"is {value}" if _days_since(summary, dated) <= 7 else f"was {value} on {day(summary, dated)}"
+        sentences.append(f"Rt, the number whom each case infects, {when}.")
     if rate is not None:
         sentences.append(_pace(rate))
     missing = now["missing"]
     if growing is None:
         sentences.append(missing["growing"])
-        if _quiet_days(summary) > _LONG_QUIET or (now["no_more_cases"] or 0) >= _OVER:
+        if _days_since(summary, summary["observed"]["last_onset"]) > _LONG_QUIET or (now["no_more_cases"] or 0) >= _OVER:
             verdict = "No sign of it"
     if rt is None and missing["rt"] not in sentences:
         sentences.append(f"Rt cannot be given. {missing['rt']}")
     return verdict, sentences
 
 
-def _quiet_days(summary: AssessSummary) -> float:
+def _days_since(summary: AssessSummary, spelt: str | None) -> float:
     cases = summary["observed"]
-    today, last = cases["today"], cases["last_onset"] or cases["today"]
+    today, last = cases["today"], spelt or cases["today"]
     return (
         (date.fromisoformat(today) - date.fromisoformat(last)).days
         if cases["dated"]

@@ -24,7 +24,7 @@ def page(summary: AssessSummary, tables: Tables) -> Page:
     rt = curves.rt_chart(summary, tables["rt"]) if "rt" in tables else None
     sections: dict[str, list[Block]] = {
         "The course of the outbreak": [
-            curves.epidemic_curve(summary, tables["nowcast"]),
+            *curves.epidemic_curves(summary, tables["nowcast"]),
             *filter(None, [rt]),
         ],
         "Chains of transmission": _chains(summary, tables.get("chains"), names),
