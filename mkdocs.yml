@@ -17,6 +17,7 @@ nav:
       - tutorial.md
       - eon.md
   - Questions:
+      - assess.md
       - spread.md
       - centrality.md
       - timed-contacts.md

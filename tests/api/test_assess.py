@@ -93,7 +93,7 @@ def test_counts_are_told_that_visits_need_a_line_list():
     assert result.nowcast["reported"].tolist() == counts["cases"].tolist()
 
 
-@pytest.mark.parametrize("options", [{"disease": "marburg"}, WITH_CONTACTS | {"doses": 2, "people": "people.csv"}])
+@pytest.mark.parametrize("options", [{"disease": "marburg"}, pytest.param(WITH_CONTACTS | {"doses": 2, "people": "people.csv"}, marks=pytest.mark.slow)])
 def test_an_anonymous_report_names_nobody_and_a_saved_one_is_drawn_alike(options):
     named, shared = (ew.assess("cases.csv", **options, runs=50, anonymous=each) for each in (False, True))
     words = " ".join([*LISTED, *OTHERS, "Quirin Stray cordwainer"]).split()
@@ -111,6 +111,7 @@ def test_an_anonymous_report_names_nobody_and_a_saved_one_is_drawn_alike(options
         assert page_text(ew.load_results("out")) == page_text(result)
 
 
+@pytest.mark.slow
 def test_the_doses_go_to_those_whom_plan_chooses():
     assessed = ew.assess("cases.csv", **WITH_CONTACTS, doses=2, runs=100)
     scenario = ew.Scenario(

@@ -77,6 +77,13 @@ def counted(folder, **fit):
     return scenario.replace(fit=table | fit)
 
 
+def assessed():
+    cases = pd.DataFrame({"id": list("abcde"), "onset": [0, 7, 9, 15, 17], "outcome": ["died", *[""] * 4]})
+    links = pd.DataFrame({"source": list("aabcde"), "target": list("bcdefg")})
+    contacts = ew.Network.from_pandas(links)
+    return ew.assess(cases, disease="marburg", contacts=contacts, doses=1, runs=10)
+
+
 def refitted(folder):
     ew.fit(counted(folder, likelihood="normal")).save(folder / "fit", report=False)
     return [ew.load_results(folder / "fit"), ew.simulate(folder / "fit" / "fitted.toml", runs=2)]
@@ -98,7 +105,7 @@ def results(tmp_path_factory):
         ew.fit(counted(folder)),
         ew.fit(counted(folder, method="simulation")),
         ew.forecast(counted(folder, estimate={})),
-        ew.assess("marburg-outbreak", doses=2, runs=10),
+        assessed(),
         reproduce("liu-xiao", None),
     ]
 

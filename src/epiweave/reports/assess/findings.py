@@ -165,7 +165,7 @@ def _missed(summary: AssessSummary) -> tuple[str, list[str]]:
         share = "This assumes that every case is listed sooner or later; if some never are, give --share."
     if "missed" in now:
         sentences.append(
-            f"Among the {people(summary['network']['people'])} whose contacts are recorded, about "
+            f"Among the {people(summary['network']['people'])} on record, about "
             f"{_about(now['missed'])} have been infected and are not on the list. About {_about(now['hidden'])} "
             "of them are still infected, ill or not yet ill."
         )
@@ -229,7 +229,7 @@ def _doses(summary: AssessSummary, tables: Tables, anonymous: bool) -> tuple[str
     sentences = [
         plan["description"].replace("On day 0,", "Today,"),
         f"They are in plan.csv{first}.",
-        f"Among the recorded people, that cuts further infections from {without['mean']:,.1f} on average "
+        f"Among the people on record, that cuts further infections from {without['mean']:,.1f} on average "
         f"({between(without)}) to {within['mean']:,.1f} ({between(within)}).",
         f"Giving the doses to the cases' closest contacts would leave {plan['infections_with_ring']['mean']:,.1f}.",
     ]
