@@ -30,13 +30,17 @@ WITH_CONTACTS = {"disease": "marburg", "contacts": "contacts.csv", "share": 0.8}
 def sheets(command):
     everyone = LISTED + OTHERS
     Path("cases.csv").write_text(CASES)
-    Path("contacts.csv").write_text("source,target\n" + "".join(f"{everyone[a]},{everyone[b]}\n" for a, b in LINKS))
+    Path("contacts.csv").write_text(
+        "source,target\n" + "".join(f"{everyone[a]},{everyone[b]}\n" for a, b in LINKS)
+    )
     Path("people.csv").write_text("id,job\n" + "".join(f"{name},cordwainer\n" for name in everyone))
 
 
 def page_text(result):
     """All of the page but Plotly's packed script, in which any word may turn up."""
-    return html.unescape(re.sub(r'(?s)<script type="application/gzip".*?</script>', "", views.page(result).html()))
+    return html.unescape(
+        re.sub(r'(?s)<script type="application/gzip".*?</script>', "", views.page(result).html())
+    )
 
 
 def test_a_list_alone_gives_its_own_chains_and_the_files_foretold(command, monkeypatch):
@@ -46,7 +50,9 @@ def test_a_list_alone_gives_its_own_chains_and_the_files_foretold(command, monke
     assert status == 0
     assert foretold[0] == {path.name for path in Path("out").glob("[!.]*")}
     chains = pd.read_csv("out/chains.csv").set_index("person")
-    assert chains["infector"].dropna().to_dict() == dict(zip(LISTED[1:5], [LISTED[at] for at in (0, 0, 1, 2)], strict=True))
+    assert chains["infector"].dropna().to_dict() == dict(
+        zip(LISTED[1:5], [LISTED[at] for at in (0, 0, 1, 2)], strict=True)
+    )
     assert len(re.findall(r"(?m)^[A-Z][\w ]+\? ", out)) == 5
     assert "give --share" in " ".join(out.split())
 
@@ -64,7 +70,18 @@ def test_a_frame_a_file_and_a_scenario_give_the_same_figures():
 
 def test_the_command_that_is_offered_repeats_the_assessment(command):
     Path("cases.csv").rename("my cases.csv")
-    options = ["--today", "2025-03-25", "--share", 0.7, "--seed", 4, "--columns", "onset=2", "--disease", "ebola"]
+    options = [
+        "--today",
+        "2025-03-25",
+        "--share",
+        0.7,
+        "--seed",
+        4,
+        "--columns",
+        "onset=2",
+        "--disease",
+        "ebola",
+    ]
     options += ["--r0", 2, "--set", "observed.delay={dist='gamma', mean=2, sd=1}"]
     first = json.loads(command("assess", "my cases.csv", *options, "--json", "--no-report")[1])
     again = json.loads(command(*shlex.split(first["repeat"])[1:], "--json", "--no-report")[1])
@@ -93,13 +110,21 @@ def test_counts_are_told_that_visits_need_a_line_list():
     assert result.nowcast["reported"].tolist() == counts["cases"].tolist()
 
 
-@pytest.mark.parametrize("options", [{"disease": "marburg"}, pytest.param(WITH_CONTACTS | {"doses": 2, "people": "people.csv"}, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"disease": "marburg"},
+        pytest.param(WITH_CONTACTS | {"doses": 2, "people": "people.csv"}, marks=pytest.mark.slow),
+    ],
+)
 def test_an_anonymous_report_names_nobody_and_a_saved_one_is_drawn_alike(options):
     named, shared = (ew.assess("cases.csv", **options, runs=50, anonymous=each) for each in (False, True))
     words = " ".join([*LISTED, *OTHERS, "Quirin Stray cordwainer"]).split()
 
     def found(result):
-        return {word for word in words if re.search(rf"(?i)\b{word}\b", page_text(result) + result._repr_html_())}
+        return {
+            word for word in words if re.search(rf"(?i)\b{word}\b", page_text(result) + result._repr_html_())
+        }
 
     assert {"Zelda", "Quirin"} <= found(named)
     assert found(shared) == set()
@@ -115,7 +140,9 @@ def test_an_anonymous_report_names_nobody_and_a_saved_one_is_drawn_alike(options
 def test_the_doses_go_to_those_whom_plan_chooses():
     assessed = ew.assess("cases.csv", **WITH_CONTACTS, doses=2, runs=100)
     scenario = ew.Scenario(
-        network={"file": "contacts.csv"}, model={"use": "marburg"}, observed={"cases": "cases.csv", "share": 0.8}
+        network={"file": "contacts.csv"},
+        model={"use": "marburg"},
+        observed={"cases": "cases.csv", "share": 0.8},
     )
     planned = ew.plan(scenario, doses=2, runs=100)
     pd.testing.assert_frame_equal(assessed.plan, planned.plan)

@@ -11,7 +11,9 @@ def test_the_range_of_those_never_listed_holds_the_truth_nine_times_in_ten(ill, 
     totals = random.poisson(ill, 400)
     listed = random.binomial(totals, share)
     ranges = [never_listed(int(count), None, share) for count in listed]
-    held = [each["q05"] <= missed <= each["q95"] for each, missed in zip(ranges, totals - listed, strict=True)]
+    held = [
+        each["q05"] <= missed <= each["q95"] for each, missed in zip(ranges, totals - listed, strict=True)
+    ]
     assert 0.86 < np.mean(held) < 0.97
 
 

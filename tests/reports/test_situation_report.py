@@ -15,7 +15,10 @@ from epiweave.reports.assess.page import page
 def tree(size):
     """Each case's infector is an earlier one, or unknown."""
     random = np.random.default_rng(size)
-    parents = [-1, *(int(random.integers(at // 3, at)) if random.random() < 0.85 else -1 for at in range(1, size))]
+    parents = [
+        -1,
+        *(int(random.integers(at // 3, at)) if random.random() < 0.85 else -1 for at in range(1, size)),
+    ]
     days = []
     for parent in parents:
         days.append(int(random.integers(3, 9)) + (days[parent] if parent >= 0 else 0))
@@ -69,7 +72,15 @@ def test_the_end_goes_by_the_more_cautious_estimate(result, by_list, wait, by_co
 def test_the_pace_is_the_doubling_time_of_each_end_of_the_range(result):
     summary = deepcopy(result.summary)
     summary["now"]["growth_rate"] = {"q05": -np.log(2) / 5, "median": -np.log(2) / 10, "q95": -np.log(2) / 30}
-    assert "halve in about 10 days (5 to 30)" in " ".join(findings.findings(summary, result._tables)[0].sentences)
+    assert "halve in 10 days (5 to 30)" in " ".join(findings.findings(summary, result._tables)[0].sentences)
+
+
+def test_missed_cases_are_no_fewer_than_the_list_alone_shows(result):
+    summary = deepcopy(result.summary) | {"network": {"people": 30}, "is_tracing_sheet": True}
+    few, many = ({"q05": 0, "median": middle, "q95": 20} for middle in (2, 9))
+    summary["now"] |= {"missed": few, "hidden": few, "unreported": many}
+    missed = findings.findings(summary, result._tables)[1]
+    assert (missed.verdict, "beyond the recorded contacts" in " ".join(missed.sentences)) == ("About 9", True)
 
 
 def test_one_case_gets_a_page_that_says_why_the_rest_is_missing():

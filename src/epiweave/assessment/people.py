@@ -99,7 +99,11 @@ class People:
 
     def chains(self) -> pd.DataFrame:
         """The listed, and those who were more likely infected than not, in the order of their onsets."""
-        onsets = np.where(np.isnan(self.listed_onsets), self.onsets[1], self.listed_onsets)
+        # Over all draws, like the infector. Given infection today, an onset may come after those whom it caused.
+        rows = self.posterior.rows[np.isfinite(self.posterior.rows["onset"])]
+        middle = pd.Series(rows["onset"].astype(int)).groupby(rows["person"]).quantile(0.5, "lower")
+        usual = middle.reindex(range(self.contacts.size)).to_numpy(float) + self.evidence.observations.today
+        onsets = np.where(np.isnan(self.listed_onsets), usual, self.listed_onsets)
         people = np.flatnonzero(self.is_listed | (self.ever_infected > 0.5))
         people = people[np.argsort(onsets[people], kind="stable")]
         is_known = np.isin(people, self.evidence.people[self.evidence.observations.cases.infector >= 0])

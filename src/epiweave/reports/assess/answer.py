@@ -1,6 +1,7 @@
 """What `epiweave assess` says in the terminal."""
 
 from epiweave.reports.assess import findings
+from epiweave.reports.assess.words import listing
 from epiweave.reports.parts.answer import Answer, Tables
 from epiweave.summaries.assess import AssessSummary
 
@@ -16,6 +17,6 @@ def answer(summary: AssessSummary, tables: Tables) -> Answer:
     if summary["anonymous"]:
         named = [f"{name}.csv" for name, table in tables.items() if "person" in table]
         lines.append(
-            f"report.html names nobody. Share it alone: {findings.listing([*named, 'summary.json'])} may hold names."
+            f"report.html names nobody. Share it alone: {listing([*named, 'summary.json'])} may hold names."
         )
     return lines, []

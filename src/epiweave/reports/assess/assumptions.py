@@ -1,6 +1,6 @@
 """What a situation report takes for granted."""
 
-from epiweave.reports.assess.findings import day
+from epiweave.reports.assess.words import day
 from epiweave.reports.parts.assumptions import values_table
 from epiweave.reports.parts.page import Block, Bullets, Paragraph, ReportSection
 from epiweave.reports.parts.words import between
@@ -17,7 +17,10 @@ _SOURCES = {
 
 
 def assumptions(summary: AssessSummary) -> ReportSection:
-    blocks: list[Block] = [Bullets("The list of cases", _list(summary))]
+    blocks: list[Block] = [
+        Paragraph("Try other plausible values before you rely on a number. summary.json records them all."),
+        Bullets("The list of cases", _list(summary)),
+    ]
     if "sampling" in summary:
         blocks += [
             Bullets("The contacts", _contacts(summary)),
@@ -28,9 +31,6 @@ def assumptions(summary: AssessSummary) -> ReportSection:
             for name, spread in summary["sampling"]["parameters"].items()
         }
         blocks += values_table(summary["model"], updated)
-    blocks.append(
-        Paragraph("Try other plausible values before you rely on a number. summary.json records them all.")
-    )
     return ReportSection("What was assumed", blocks)
 
 

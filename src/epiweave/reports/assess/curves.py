@@ -28,7 +28,10 @@ def epidemic_curves(summary: AssessSummary, nowcast: pd.DataFrame) -> list[Chart
     if len(nowcast) <= 3 * _LATEST_BARS or (latest["mean"] - latest["reported"]).sum() < 1:
         return [whole]
     title = f"The last {counted(_LATEST_BARS * summary['observed']['period'], 'day')}"
-    return [whole, replace(epidemic_curve(summary, latest), title=title, caption="The end of the chart above.")]
+    return [
+        whole,
+        replace(epidemic_curve(summary, latest), title=title, caption="The end of the chart above."),
+    ]
 
 
 def epidemic_curve(summary: AssessSummary, nowcast: pd.DataFrame) -> Chart:
@@ -75,7 +78,9 @@ def rt_chart(summary: AssessSummary, rt: pd.DataFrame) -> Chart | None:
     level["line"] = {"color": charts.INK, "width": 1, "dash": "dash"}
     figure = _plot(summary, traces, "Date" if summary["observed"]["dated"] else "Day", "Rt", shapes=[level])
     # The first days rest on a case or two, and their range would flatten all the others.
-    top = max(1.5, rows["q95"].iloc[-1], rows["median"].max(), min(rows["q95"].max(), 2 * rows["q95"].median()))
+    top = max(
+        1.5, rows["q95"].iloc[-1], rows["median"].max(), min(rows["q95"].max(), 2 * rows["q95"].median())
+    )
     figure["layout"]["yaxis"]["range"] = [0, 1.05 * float(top)]
     caption = "Above the dashed line each case infects more than one other, so the outbreak grows."
     if rows["q95"].max() > 1.05 * top:

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from epiweave.reports.assess.findings import FIRST_VISITS, NO_DIAGNOSIS, chance, short_day
+from epiweave.reports.assess.next_steps import FIRST_VISITS
+from epiweave.reports.assess.words import NO_DIAGNOSIS, chance, short_day
 from epiweave.reports.parts.answer import Tables
 from epiweave.reports.parts.page import Block, Paragraph, ReportTable
 from epiweave.summaries.assess import AssessSummary
