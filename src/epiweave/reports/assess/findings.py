@@ -139,6 +139,10 @@ def _missed(summary: AssessSummary) -> tuple[str, list[str]]:
             f"infected and are not listed. About {_about(now['hidden'])} of them are still infected, ill or "
             "not yet ill."
         ]
+        if now["missed"]["q95"] < 1:
+            found = [
+                f"Among the {people(summary['network']['people'])} on record, no unlisted infection is expected."
+            ]
         if by_list >= now["missed"]["median"] + 1:
             found += [
                 *sentences[late is None :],
@@ -168,7 +172,7 @@ def _end(summary: AssessSummary) -> tuple[str, list[str]]:
             verdict = "Not yet"
         if none is not None and (abs(nobody - none) > 0.1 or (nobody >= _OVER) != (none >= _OVER)):
             sentences.append(
-                "That is lower, as it also counts whoever is still ill or will never be listed. Go by the lower."
+                "That is lower: it uses the contacts and any tests, and counts whoever is still ill. Go by the lower."
                 if nobody < none
                 else "That is higher, but it sees only the recorded contacts. Go by the lower."
             )

@@ -24,10 +24,10 @@ def whom_to_visit(summary: AssessSummary, tables: Tables, anonymous: bool) -> tu
     if only_cases(summary):
         return "Not known", [_ONLY_CASES], ""
     visits = tables["visits"]
-    if visits.empty:
+    if not (visits["infected_now"] >= 0.01).any():
         return (
             "Nobody stands out",
-            ["No recorded contact is likely enough to be infected today.", NO_DIAGNOSIS],
+            ["No contact on record has a chance of 1% of being infected.", NO_DIAGNOSIS],
             "",
         )
     first = visits.head(FIRST_VISITS)
@@ -42,11 +42,7 @@ def whom_to_visit(summary: AssessSummary, tables: Tables, anonymous: bool) -> tu
         f"about {chances.sum():.{int(chances.sum() < 2)}f} of them to be infected. The order also counts "
         "whom each would go on to infect."
     )
-    verdict = (
-        "Nobody stands out"
-        if chances.max() < 0.01
-        else people(len(first)) + " first" * (len(first) < len(visits))
-    )
+    verdict = people(len(first)) + " first" * (len(first) < len(visits))
     return verdict, [*sentences, NO_DIAGNOSIS], ""
 
 

@@ -50,7 +50,7 @@ def visit_blocks(summary: AssessSummary, tables: Tables, names: Mapping[str, str
         onsets = tables["people"].set_index("person").loc[top["person"], ["onset_from", "onset_to"]]
         columns["Chance of being infected"] = [chance(value) for value in top["infected_now"]]
         columns["Likeliest source"] = [names.get(source, "") for source in top["source"]]
-        columns["Onset, if infected"] = [
+        columns["Onset, if infected (80% range)"] = [
             "" if pd.isna(first) else f"{short_day(summary, first)} to {short_day(summary, last)}"
             for first, last in onsets.to_numpy()
         ]
