@@ -3,7 +3,7 @@
 import runpy
 from pathlib import Path
 from types import NoneType
-from typing import Any, get_args, get_origin, is_typeddict
+from typing import Any, Literal, get_args, get_origin, is_typeddict
 
 import numpy as np
 import pandas as pd
@@ -27,6 +27,8 @@ def faults(value, hint, path, seen):
         return []
     if len(alternatives(hint)) > 1:
         return min((faults(value, each, path, seen) for each in alternatives(hint)), key=len)
+    if get_origin(hint) is Literal:
+        return [] if value in get_args(hint) else [f"{path} is {value!r}, not {hint}"]
     if is_typeddict(hint) and isinstance(value, dict):
         return table_faults(value, keys(hint), path, seen)
     if get_origin(hint) in (dict, list) and isinstance(value, get_origin(hint)):

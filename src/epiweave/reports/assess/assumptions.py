@@ -70,6 +70,8 @@ def _list(summary: AssessSummary) -> list[str]:
         basis = (
             f"by {counted(dying['deaths'], 'death')} with both dates" if dying["deaths"] else "by assumption"
         )
+        if dying["published"]:
+            basis += f", from a starting value of {dying['published']:g}" * bool(dying["deaths"])
         items.append(f"Death comes {counted(dying['mean'], 'day')} after onset on average, {basis}.")
     return items
 
