@@ -11,6 +11,7 @@ import math
 
 import numpy as np
 
+from epiweave.arrays import Array
 from epiweave.assessment.hidden.kernels.courses import attach, detach, draw_course, evidence, release
 from epiweave.assessment.hidden.kernels.exposure import (
     channel_of,
@@ -23,6 +24,7 @@ from epiweave.assessment.hidden.kernels.exposure import (
     time_of_attempt,
     weight_of,
 )
+from epiweave.assessment.hidden.kernels.infectors import is_child
 from epiweave.assessment.hidden.kernels.records import ANYONE, NOBODY, OUTSIDE, Chain, Past, Rates, luck
 from epiweave.assessment.hidden.kernels.retiming import wander
 from epiweave.compiled.decorators import inlined, subroutine
@@ -149,9 +151,9 @@ def _replace(
     for place in range(after):
         listed -= past.case_of[chain.courses[chain.new[place].slot].person] != NOBODY
     if is_whole and not listed:
-        gained, children = _weigh(past, rates, chain, chain.new, after, entry, from_hazard)
+        gained, children = _weigh(past, rates, chain, chain.new, after, from_hazard)
         _exchange(chain, chain.new, after, chain.old, before)
-        lost, children_before = _weigh(past, rates, chain, chain.old, before, entry, from_hazard)
+        lost, children_before = _weigh(past, rates, chain, chain.old, before, from_hazard)
         if children == children_before and math.log(luck(chain)) < odds + gained - lost:
             _exchange(chain, chain.old, before, chain.new, after)
             for place in range(before):
@@ -164,7 +166,7 @@ def _replace(
 
 
 @subroutine
-def _exchange(chain: Chain, leaving: np.ndarray, left: int, coming: np.ndarray, come: int) -> None:
+def _exchange(chain: Chain, leaving: Array, left: int, coming: Array, come: int) -> None:
     for place in range(left):
         detach(chain, leaving[place].slot)
     for place in range(come):
@@ -181,7 +183,7 @@ def _is_anchor(past: Past, person: int, tests_anchor: bool) -> bool:
 
 
 @inlined
-def _add(members: np.ndarray, place: int, slot: int, parent: int, below: bool) -> None:
+def _add(members: Array, place: int, slot: int, parent: int, below: bool) -> None:
     member = members[place]
     member.slot, member.parent, member.below, member.kept = slot, parent, below, False
 
@@ -199,7 +201,7 @@ def _collect(past: Past, rates: Rates, chain: Chain, root: int, tests_anchor: bo
         is_active = chain.times[slot, chain.courses[slot].first_active] < 0.0
         for turn in range(partners(past, rates, chain, person) if is_active else 0):
             other, entry = partner(past, chain, person, turn)
-            if not _is_child(past, chain, person, other, entry):
+            if not is_child(past, chain, person, other, entry):
                 continue
             is_anchor = _is_anchor(past, other, tests_anchor)
             if is_anchor and found[place].below:
@@ -217,14 +219,6 @@ def _collect(past: Past, rates: Rates, chain: Chain, root: int, tests_anchor: bo
         if not found[place].kept:
             found[members].slot, members = found[place].slot, members + 1
     return members if members <= MOST_MEMBERS else -1
-
-
-@inlined
-def _is_child(past: Past, chain: Chain, person: int, other: int, entry: int) -> bool:
-    if chain.slot_of[other] == NOBODY:
-        return False
-    course = chain.courses[chain.slot_of[other]]
-    return bool(course.infector == person and course.channel == channel_of(past, entry))
 
 
 @subroutine
@@ -307,7 +301,7 @@ def _queue(chain: Chain, waiting: int, person: int, time: float, source: int, en
 
 @subroutine
 def _weigh(
-    past: Past, rates: Rates, chain: Chain, members: np.ndarray, count: int, entry: int, from_hazard: bool
+    past: Past, rates: Rates, chain: Chain, members: Array, count: int, from_hazard: bool
 ) -> tuple[float, int]:
     """The log of a branch's posterior over its chance in simulation; and how many others it has infected."""
     total, children = 0.0, 0
@@ -324,12 +318,12 @@ def _weigh(
             theirs = chain.slot_of[other]
             if theirs == NOBODY:
                 continue
-            if _is_child(past, chain, other, course.person, link):
+            if is_child(past, chain, other, course.person, link):
                 total += _own_infection(past, rates, chain, theirs, slot, link, place == 0)
             if not chain.courses[theirs].in_branch:
                 total += spared(past, rates, chain, theirs, slot, link)
                 total -= exposure(past, rates, chain, slot, other, link, chain.courses[theirs].infected)
-                if _is_child(past, chain, course.person, other, link):
+                if is_child(past, chain, course.person, other, link):
                     total += math.log(hazard(past, rates, chain, slot, theirs, link)[1])
                     children += 1
     for place in range(count):

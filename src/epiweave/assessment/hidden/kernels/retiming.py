@@ -163,11 +163,16 @@ def wander(past: Past, rates: Rates, chain: Chain, person: int, steps: int) -> t
         return person, 0.0
     first = past.strengths[person]
     for _ in range(steps):
-        left, entry = luck(chain) * past.strengths[person], past.offsets[person]
-        while entry < past.offsets[person + 1] - 1:
-            left -= weight_of(past, entry)
-            if left < 0.0:
-                break
-            entry += 1
-        person = int(past.neighbours[entry])
+        person = int(past.neighbours[link_by_weight(past, chain, person)])
     return person, math.log(first / past.strengths[person])
+
+
+@subroutine
+def link_by_weight(past: Past, chain: Chain, person: int) -> int:
+    left, entry = luck(chain) * past.strengths[person], past.offsets[person]
+    while entry < past.offsets[person + 1] - 1:
+        left -= weight_of(past, entry)
+        if left < 0.0:
+            break
+        entry += 1
+    return int(entry)

@@ -14,16 +14,11 @@ from epiweave.assessment.hidden.kernels.courses import (
     stay_at,
 )
 from epiweave.assessment.hidden.kernels.exposure import (
-    channel_of,
-    hazard,
     log_likelihood_of_spread,
     onward_infections,
-    partner,
-    partners,
-    total_hazard,
 )
+from epiweave.assessment.hidden.kernels.infectors import add_or_remove_infector, any_import, draw_infector
 from epiweave.assessment.hidden.kernels.records import (
-    ANYONE,
     BLOCK,
     BY_INFECTOR,
     BY_SIGHTING,
@@ -41,7 +36,7 @@ from epiweave.compiled.decorators import inlined, kernel
 from epiweave.simulation.kernels.durations import gamma
 
 _FIRST_TRIES, _MOST_TRIES = 30, 100_000
-_IMPORT_MOVES = 4
+_IMPORT_MOVES, _INFECTOR_MOVES = 2, 10
 _IMPORTS_SHAPE = 0.5
 
 
@@ -92,20 +87,23 @@ def likelihood_of_spread(past: Past, rates: Rates, chain: Chain) -> float:
 
 @inlined
 def _sweep(past: Past, rates: Rates, chain: Chain) -> None:
-    """No turn is given by something that its own move can change, which would upset the balance."""
+    """No turn is given by something that its own move can change, which would upset the balance.
+
+    There is always a listed case, and so always an import.
+    """
     counters = chain.counters[0]
-    for _ in range(2 * counters.infected):
+    for _ in range(counters.infected):
         retime(past, rates, chain, chain.infected[int(luck(chain) * counters.infected)])
-    imported = _draw_infectors(past, rates, chain)
+    imported = 0
+    for position in range(counters.infected):
+        draw_infector(past, rates, chain, chain.infected[position])
+        imported += chain.courses[chain.infected[position]].infector == OUTSIDE
+    for _ in range(len(past.cases) + _INFECTOR_MOVES):
+        imported = add_or_remove_infector(past, rates, chain, imported)
     if past.imports_prior >= 0.0:
         _draw_imports(past, rates, chain, imported)
-    for _ in range(_IMPORT_MOVES if imported else 0):
-        left = int(luck(chain) * imported)
-        for position in range(counters.infected):
-            left -= chain.courses[chain.infected[position]].infector == OUTSIDE
-            if left < 0:
-                move_import(past, rates, chain, chain.infected[position])
-                break
+    for _ in range(_IMPORT_MOVES):
+        move_import(past, rates, chain, any_import(chain, imported))
     regrow_from(past, rates, chain, OUTSIDE)
     for block in range(len(chain.in_block)):
         if chain.in_block[block]:
@@ -114,26 +112,6 @@ def _sweep(past: Past, rates: Rates, chain: Chain) -> None:
                     regrow_from(past, rates, chain, chain.slot_of[person])
             counters.work += BLOCK // 16
     counters.work += len(chain.in_block) // 16
-
-
-@inlined
-def _draw_infectors(past: Past, rates: Rates, chain: Chain) -> int:
-    """Returns how many are imported."""
-    imported = 0
-    for position in range(chain.counters[0].infected):
-        slot = chain.infected[position]
-        course = chain.courses[slot]
-        left = luck(chain) * total_hazard(past, rates, chain, slot)[1]
-        course.infector, course.channel = OUTSIDE, ANYONE
-        for place in range(partners(past, rates, chain, course.person)):
-            other, entry = partner(past, chain, course.person, place)
-            if chain.slot_of[other] != NOBODY and other != course.person:
-                left -= hazard(past, rates, chain, chain.slot_of[other], slot, entry)[1]
-                if left < 0.0:
-                    course.infector, course.channel = other, channel_of(past, entry)
-                    break
-        imported += course.infector == OUTSIDE
-    return imported
 
 
 @inlined
