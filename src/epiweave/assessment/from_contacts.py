@@ -65,9 +65,8 @@ def from_today(resolved: ResolvedScenario, threads: int) -> ResolvedScenario:
 
 def _sampled(resolved: ResolvedScenario, threads: int) -> People:
     evidence = known(resolved.evidence)
-    bare = replace(resolved, evidence=None, present=None, strategies=(), demands=())
     return People(
-        sample(bare, evidence, listed_within(evidence.observations), threads), evidence, resolved.contacts
+        sample(resolved, evidence, listed_within(evidence.observations), threads), evidence, resolved.contacts
     )
 
 

@@ -28,6 +28,8 @@ class Observations:
     window: int | None = None
     r: float | None = None
     dispersion: float | None = None
+    effort: float = 1.0
+    """How many times longer than usual the hidden present is sampled."""
     onset_to_death: float | None = None
 
 

@@ -51,9 +51,9 @@ def check_model(resolved: ResolvedScenario) -> None:
         warn("For the past, each day's jumps are taken as independent, so a case may have made two in a day.")
 
 
-def build_rates(resolved: ResolvedScenario, start: float) -> Rates:
-    """For the time from ``start``, which is negative, until today."""
-    model, size = resolved.model, resolved.contacts.size
+def build_rates(resolved: ResolvedScenario, start: float, like: Rates | None = None) -> Rates:
+    """For the time from ``start``, which is negative, until today. ``like`` has the same stays and traits."""
+    model = resolved.model
     per_day = 1 if model.daily else _CELLS_A_DAY
     edges = np.array([start, 0.0])
     if resolved.parameters.varies(*model.expressions()):
@@ -72,22 +72,35 @@ def build_rates(resolved: ResolvedScenario, start: float) -> Rates:
             firsts[:, first] += share[:, 0] / len(by_route)
             toward[kind, list(transition.by), :, first] += hazard.mean(axis=1) * share[:, 0]
     usual = hazards.mean(axis=3, keepdims=True) * firsts
-    of_person = resolved.profiles if profiles > 1 and resolved.profiles is not None else np.zeros(size, int)
-    # The engine draws the stays. It needs no rates for that, which it would tabulate far into the future.
-    untimed = tuple(replace(each, rate=ONE) if each.by else each for each in model.transitions)
-    for_stays = replace(resolved, model=replace(model, transitions=untimed), days=LONGEST_PAST)
-    return Rates(
+    rates = like or _of_people(resolved, profiles)
+    return rates._replace(
         hazards=hazards,
         built_up=(np.cumsum(hazards, axis=3) - hazards) / per_day,
         routes=np.divide(toward, usual, out=np.ones_like(toward), where=usual > 0),
         firsts=firsts,
-        masses=writable(
-            np.bincount(of_person, np.broadcast_to(resolved.susceptibility, size), profiles), "f8"
-        ),
-        exposed=_exposed(resolved),
         cells_per_day=float(per_day),
-        to_anyone=any(each.jump for each in model.transmissions)
-        or resolved.contacts.mixed_degree is not None,
+    )
+
+
+def _of_people(resolved: ResolvedScenario, profiles: int) -> Rates:
+    """The stays and the traits, with no hazards yet."""
+    model, contacts, none = resolved.model, resolved.contacts, np.zeros(0)
+    susceptibility = np.broadcast_to(resolved.susceptibility, contacts.size)
+    of_person = (
+        np.zeros(contacts.size, int) if profiles == 1 or resolved.profiles is None else resolved.profiles
+    )
+    # The engine draws the stays. It needs no rates for that, which it would tabulate far into the future.
+    untimed = tuple(replace(each, rate=ONE) if each.by else each for each in model.transitions)
+    for_stays = replace(resolved, model=replace(model, transitions=untimed), days=LONGEST_PAST)
+    return Rates(
+        hazards=none,
+        built_up=none,
+        routes=none,
+        firsts=none,
+        masses=np.bincount(of_person, susceptibility, profiles).astype(np.float64),
+        exposed=_exposed(resolved),
+        cells_per_day=1.0,
+        to_anyone=any(each.jump for each in model.transmissions) or contacts.mixed_degree is not None,
         inputs=build_inputs(for_stays, NO_ACTION),
     )
 

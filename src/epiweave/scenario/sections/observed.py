@@ -101,6 +101,7 @@ class ObservedTable(Section):
     window: Annotated[Whole, Field(ge=1, le=limits.DAYS)] | None = None
     r: NonNegative | None = None
     dispersion: Positive | None = None
+    effort: Annotated[float, Field(ge=0.25, le=1000)] = 1
     onset_to_death: Annotated[float, Field(gt=0, le=_LONGEST_DELAY)] | None = None
 
 
@@ -152,6 +153,7 @@ def read_observations(spec: "ScenarioSpec", inputs: dict[str, str]) -> Observati
         window=table.window,
         r=table.r,
         dispersion=table.dispersion,
+        effort=table.effort,
         onset_to_death=table.onset_to_death,
     )
 

@@ -77,11 +77,9 @@ def add_or_remove_infector(past: Past, rates: Rates, chain: Chain, imported: int
     count = chain.counters[0].infected
     is_import = luck(chain) < _AMONG_IMPORTS
     slot = any_import(chain, imported) if is_import else int(chain.infected[int(luck(chain) * count)])
-    return (
-        _add(past, rates, chain, slot, imported)
-        if luck(chain) < 0.5
-        else _remove(past, rates, chain, slot, imported)
-    )
+    if luck(chain) < 0.5:
+        return _add(past, rates, chain, slot, imported)
+    return _remove(past, rates, chain, slot, imported)
 
 
 @inlined
