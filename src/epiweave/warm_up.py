@@ -58,7 +58,8 @@ def _assess() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "cases.csv")
         path.write_text("id,onset\n0,1\n", encoding="utf-8")
-        ew.plan(_scenario({"rate": 0.2}, observed={"cases": str(path)}), doses=1)
+        observed, parameters = {"cases": str(path), "effort": 0.25}, {"gamma": {"between": [0.1, 0.3]}}
+        ew.plan(_scenario({"rate": "gamma"}, observed=observed, parameters=parameters), doses=1)
 
 
 if __name__ == "__main__":
