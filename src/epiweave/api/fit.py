@@ -8,9 +8,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from epiweave.arrays import Floats
 from epiweave.equations.analysis.reproduction import reproduction_numbers
 from epiweave.equations.mean_field import MeanField
-from epiweave.errors import InputError
+from epiweave.errors import InputError, KeyedError
 from epiweave.fitting.abc_smc import fit_simulation
 from epiweave.fitting.fit_table import read_problem
 from epiweave.fitting.goodness import goodness
@@ -22,6 +23,8 @@ from epiweave.notices import collect_warnings, warn
 from epiweave.results.folder import Writer
 from epiweave.results.provenance import summary_head
 from epiweave.results.result import Result
+from epiweave.scenario.doubt import Doubt
+from epiweave.scenario.doubt_resolution import check_doubt
 from epiweave.scenario.resolution import standalone
 from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.scenario.scenario import Scenario, as_spec
@@ -31,7 +34,7 @@ from epiweave.simulation.execution.threads import thread_count
 from epiweave.summaries.fit import Findings, FitSummary
 from epiweave.tables.counts.calendar import spelt
 
-FITTED, NETWORK = "fitted.toml", "network.gexf"
+FITTED, DRAWS, NETWORK = "fitted.toml", "draws.csv", "network.gexf"
 
 
 def fit(
@@ -52,7 +55,7 @@ def fit(
             }
         )
         resolved = replace(resolved, days=_days(resolved, problem.last_day(resolved)))
-        files = _files(fitted, resolved)
+        files = _files(fitted, resolved, dict(zip(problem.box.names, estimation.draws.T, strict=True)))
         head, findings = summary_head("fit", fitted, resolved), _findings(problem, estimation, resolved)
     summary: FitSummary = {**head, **findings, "warnings": warnings}
     estimates = [{"parameter": name, **each} for name, each in summary["estimates"].items()]
@@ -139,7 +142,7 @@ def _days(resolved: ResolvedScenario, last: int) -> int:
     return max(resolved.days, last)
 
 
-def _files(fitted: ScenarioSpec, resolved: ResolvedScenario) -> dict[str, Writer]:
+def _files(fitted: ScenarioSpec, resolved: ResolvedScenario, draws: dict[str, Floats]) -> dict[str, Writer]:
     """The scenario with the estimates in it, which runs from any folder."""
     import tomli_w
 
@@ -152,6 +155,11 @@ def _files(fitted: ScenarioSpec, resolved: ResolvedScenario) -> dict[str, Writer
             warn(
                 f"{FITTED} has the summed network, without layers or times. Put the network's own file in it."
             )
-    text = "# The scenario with its fitted parameters. Their intervals are in estimates.csv.\n"
+    try:
+        check_doubt(replace(resolved, doubt=Doubt({}, draws)))
+        tables["run"] |= {"draws": DRAWS, "central": "parameters"}
+    except KeyedError as error:
+        warn(f"{FITTED} has the best values only, and no doubt about them, since a run {error.problem}")
+    text = "# The scenario with its fitted parameters. Remove run.draws to leave out the doubt about them.\n"
     text += tomli_w.dumps({"format": 1, **tables})
     return {FITTED: partial(Path.write_text, data=text, encoding="utf-8"), **files}

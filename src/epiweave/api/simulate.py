@@ -23,6 +23,7 @@ from epiweave.scenario.scenario import Scenario, as_spec
 from epiweave.scenario.spec import ScenarioSpec
 from epiweave.simulation import tables
 from epiweave.simulation.comparison import comparisons
+from epiweave.simulation.doubt import chances_of_being_best, doubt_summary
 from epiweave.simulation.ensemble import Ensemble
 from epiweave.simulation.equations_beside_runs import EquationsBesideRuns
 from epiweave.simulation.execution.dispatch import Execution
@@ -182,6 +183,7 @@ class _Summariser:
             r0 = reproduction_numbers(resolved, self.network_r0)
             equations = self.equations.summary()
         today: FromToday = {"today": today_summary(resolved)} if resolved.present else {}
+        best = chances_of_being_best(resolved, {name: own["cases"] for name, own in columns.items()})
         summary: RunSummary = {
             **summary_head("plan" if self.plan else "run", self.scenario, resolved),
             "warnings": list(dict.fromkeys(self.warnings + more)),
@@ -192,10 +194,13 @@ class _Summariser:
                 "large": resolved.large,
             },
             **today,
+            **doubt_summary(resolved, cases=columns[BASELINE]["cases"]),
             "r0": {**r0, "index_case": self.offspring},
             "equations": equations,
             "strategies": {
-                strategy.name: strategy_summary(resolved, strategy, columns[strategy.name], columns[BASELINE])
+                strategy.name: strategy_summary(
+                    resolved, strategy, columns[strategy.name], columns[BASELINE], best.get(strategy.name)
+                )
                 for strategy in (NO_ACTION, *resolved.strategies)
             },
             "comparisons": comparisons(columns),

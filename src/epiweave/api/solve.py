@@ -1,15 +1,17 @@
 """What do the equations say?"""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from epiweave.actions import BASELINE
 from epiweave.equations.analysis.network_r0 import NetworkR0
 from epiweave.equations.analysis.reproduction import reproduction_numbers
 from epiweave.equations.analysis.solve_for_r0 import calibrate
+from epiweave.equations.bands import Bands
 from epiweave.equations.solution import Solution
 from epiweave.equations.solvers.solving import check_room_for_strategies, integrate
 from epiweave.equations.solvers.system import require_equations
@@ -18,10 +20,12 @@ from epiweave.notices import collect_warnings
 from epiweave.results.provenance import summary_head
 from epiweave.results.result import Result
 from epiweave.scenario.resolution import resolve
+from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.scenario.scenario import Scenario, as_spec
 from epiweave.scenario.sections.observed import refuse_observed
 from epiweave.scenario.spec import ScenarioSpec
-from epiweave.summaries.solve import SolvedStrategy, SolveSummary
+from epiweave.summaries.common import InDoubt
+from epiweave.summaries.solve import OverDraws, SolvedStrategy, SolveSummary
 
 
 def solve(scenario: Scenario | str | os.PathLike[str]) -> Result:
@@ -30,31 +34,44 @@ def solve(scenario: Scenario | str | os.PathLike[str]) -> Result:
     with collect_warnings() as warnings, spec.origin.locating():
         refuse_observed(spec, "solve")
         resolved = resolve(spec)
-        require_equations(resolved)
+        require_equations(replace(resolved, doubt=None))
         check_room_for_strategies(resolved)
         network_r0 = NetworkR0(resolved)
-        resolved = calibrate(resolved, network_r0)
+        in_doubt = calibrate(resolved, network_r0)
+        resolved = replace(in_doubt, doubt=None)
         solution = Solution(resolved, integrate(resolved, between_days=False))
         applied = {strategy.name: solve_strategy(resolved, strategy) for strategy in resolved.strategies}
+        names = ["daily", "incidence", "new_cases", *(["demand"] if resolved.demands else [])]
+        bands = Bands.of(in_doubt, in_doubt.doubt, names) if in_doubt.doubt else None
     solved = {name: each for name, each in applied.items() if each is not None}
     solutions = [solution, *(Solution(resolved, each.trajectory, name) for name, each in solved.items())]
-    names = ["daily", "incidence", "new_cases", *(["demand"] if resolved.demands else [])]
-    tables = {name: partial(_stacked, solutions, name) for name in names}
-    return Result(_SolvedSummary(spec, solutions, solved, network_r0, warnings), tables)
+    tables = {name: partial(_stacked, solutions, name, bands) for name in names}
+    return Result(_SolvedSummary(spec, in_doubt, solutions, solved, bands, network_r0, warnings), tables)
 
 
-def _stacked(solutions: list[Solution], table: str) -> pd.DataFrame:
+def _stacked(solutions: list[Solution], table: str, bands: Bands | None) -> pd.DataFrame:
     frames: list[pd.DataFrame] = [getattr(solution, table)() for solution in solutions]
+    if bands:
+        frames = [
+            bands.added_to(*each, table) for each in zip(frames, (s.strategy for s in solutions), strict=True)
+        ]
     return frames[0] if len(frames) == 1 else pd.concat(frames, ignore_index=True)
 
 
 @dataclass(frozen=True)
 class _SolvedSummary:
     scenario: ScenarioSpec
+    in_doubt: ResolvedScenario
     solutions: list[Solution]
     applied: dict[str, Applied]
+    bands: Bands | None
     network_r0: NetworkR0
     warnings: list[str]
+
+    def _over_draws(self, strategy: str) -> OverDraws:
+        if self.bands is None:
+            return {}
+        return {"bands": self.bands.spreads(strategy), "best": self.bands.chances_of_being_best()[strategy]}
 
     def __call__(self) -> SolveSummary:
         from epiweave.equations.analysis.summary import analyse
@@ -65,18 +82,32 @@ class _SolvedSummary:
             outcome, r0 = baseline.outcome(), reproduction_numbers(resolved, self.network_r0)
             analysis = analyse(resolved)
             strategies: dict[str, SolvedStrategy] = {
-                BASELINE: {**baseline.outcome(), "averted": 0.0, "doses": 0.0, "left_out": []}
+                BASELINE: {
+                    **baseline.outcome(),
+                    **self._over_draws(BASELINE),
+                    "averted": 0.0,
+                    "doses": 0.0,
+                    "left_out": [],
+                }
             }
             for other in others:
                 applied = self.applied[other.strategy]
                 strategies[other.strategy] = {
                     **other.outcome(),
+                    **self._over_draws(other.strategy),
                     "averted": baseline.cases - other.cases,
                     "doses": applied.doses,
                     "left_out": applied.left_out,
                 }
+        doubt: InDoubt = {}
+        if bands := self.bands:
+            # Only this needs the package of the engine, which is slow to import.
+            from epiweave.simulation.doubt import doubt_summary
+
+            doubt = doubt_summary(self.in_doubt, bands.drawn, np.array(bands.outputs[BASELINE]["cases"]))
         return {
-            **summary_head("solve", self.scenario, resolved),
+            **summary_head("solve", self.scenario, self.in_doubt),
+            **doubt,
             "warnings": list(dict.fromkeys(self.warnings + more)),
             "solve": {
                 "method": resolved.method,

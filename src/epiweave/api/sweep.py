@@ -15,7 +15,9 @@ from epiweave.results.provenance import summary_head
 from epiweave.results.result import Result, network_files
 from epiweave.scenario.scenario import Scenario, as_spec
 from epiweave.scenario.sections.observed import refuse_observed
+from epiweave.scenario.sections.parameters import solved_for_r0
 from epiweave.scenario.sections.sweep import SweepTable
+from epiweave.simulation.doubt import doubt_summary
 from epiweave.simulation.execution.dispatch import Execution
 from epiweave.summaries.sweep import SweepSettings, SweepSummary
 from epiweave.sweeps.design import Design, read_axes
@@ -54,11 +56,16 @@ def sweep(
         first, resolved = sweeper.first
         with collect_warnings(forward=False):
             head = summary_head("sweep", first, calibrate(resolved))
+            doubt = doubt_summary(resolved) if table.method == "simulation" else {}
     head["provenance"]["inputs"] |= sweeper.inputs
     # A value that was solved for R0 holds for the first point alone.
     head["provenance"]["scenario"]["parameters"] = {
         **head["provenance"]["scenario"].get("parameters", {}),
-        **({goal.name: {"r0": goal.r0, "of": goal.of}} if (goal := resolved.calibration) else {}),
+        **(
+            {goal.name: solved_for_r0(first.file.parameters)[goal.name].model_dump()}
+            if (goal := resolved.calibration)
+            else {}
+        ),
     }
     ranking = _ranking(design, frame, table.outcome)
     about: SweepSettings = {
@@ -75,7 +82,7 @@ def sweep(
             if strategy == BASELINE
         ],
     }
-    summary: SweepSummary = {**head, "warnings": warnings, "sweep": about}
+    summary: SweepSummary = {**head, **doubt, "warnings": warnings, "sweep": about}
     files = network_files(spec.network is not None, resolved)
     return Result(partial(dict, summary), {"sweep": frame, "sensitivity": ranking}, files=files)
 

@@ -12,6 +12,7 @@ from epiweave.fitting.problem import Box, Observed, Problem
 from epiweave.models.expressions import Expression, constant
 from epiweave.models.model import find_state
 from epiweave.notices import warn
+from epiweave.scenario.doubt_resolution import without_doubt
 from epiweave.scenario.resolution import resolve
 from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.scenario.sections.fit import FitTable, Observe, Weeks
@@ -49,7 +50,8 @@ def wanted_of(table: FitTable) -> list[Wanted]:
 
 def read_problem(scenario: ScenarioSpec) -> Problem:
     table = fit_table(scenario)
-    resolved, path = resolve(scenario), scenario.origin.locate(table.file)
+    resolved = without_doubt(resolve(scenario), "The fit", table.estimate)
+    path = scenario.origin.locate(table.file)
     data = read_table(path)
     resolved = replace(resolved, inputs={**resolved.inputs, str(path.resolve()): data.checksum})
     problem = pose_problem(scenario, resolved, read_series(data, wanted_of(table), rows_of(table)), data.name)

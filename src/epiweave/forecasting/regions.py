@@ -19,6 +19,7 @@ from epiweave.forecasting.fitted_model import carried_on
 from epiweave.forecasting.forecaster import Forecaster
 from epiweave.forecasting.waves import Waves
 from epiweave.notices import warn
+from epiweave.scenario.doubt_resolution import without_doubt
 from epiweave.scenario.resolution import resolve
 from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.scenario.spec import ScenarioSpec
@@ -43,7 +44,7 @@ def read_regions(
     """`population` is None where it is unknown. A region with too little to go on is left out, with a warning."""
     fit, resolved = fit_table(scenario), None
     if scenario.file.model is not None:
-        resolved = resolve(scenario)
+        resolved = without_doubt(resolve(scenario), "The forecast", fit.estimate)
         require_equations(resolved)
         resolved = resolved if fit.estimate else calibrate(resolved)
     elif scenario.file.demand or fit.estimate:

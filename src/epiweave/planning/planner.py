@@ -17,6 +17,7 @@ from epiweave.planning.percolation import Aim, blocking_of, build_percolation, o
 from epiweave.planning.sampling import Sampler, threads_to_plan
 from epiweave.planning.search import Search, every_set
 from epiweave.planning.trials import Trials
+from epiweave.scenario.features import Feature
 from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.simulation.execution.pool import Pool
 
@@ -94,6 +95,9 @@ def choose(
             "counted with dominator trees."
         )
         return Plan(people, "dominators", note)
+    if reasons == [Feature.VALUES_BY_RUN.value]:
+        note = f"Of several candidates, it had the fewest {minimize} in paired runs across the parameters' draws."
+        return Plan(people, "simulation", note)
     note = (
         f"The planner's shortcut is not exact here ({'; '.join(reasons)}), so the plan is the candidate "
         f"with the fewest {minimize} in paired simulations. A better one may exist."

@@ -26,12 +26,20 @@ class Uniform:
     def at(self, unit: Floats) -> Floats:
         return self.low * (1 - unit) + self.high * unit
 
+    def __str__(self) -> str:
+        return f"evenly between {self.low:g} and {self.high:g}"
+
 
 @dataclass(frozen=True)
 class ByMoments:
     dist: Literal["gamma", "lognormal", "normal", "beta"]
     mean: float
     sd: float
+
+    def __str__(self) -> str:
+        low, high = self.at(np.array([0.0, 1.0]))
+        moments = f"a mean of {self.mean:g} and an sd of {self.sd:g}"
+        return f"from a {self.dist} distribution with {moments}, which ends at {low:.3g} and {high:.3g}"
 
     def at(self, unit: Floats) -> Floats:
         from scipy import special
@@ -108,6 +116,8 @@ class Doubt:
     """``calibrate`` sets it, where a solved parameter differs from draw to draw."""
     file: str | None = None
     """That of ``run.draws``."""
+    descriptions: Mapping[str, str] = field(default_factory=dict)
+    """Of each value that the user put in doubt, what it is drawn from."""
 
     @property
     def dimensions(self) -> int:
@@ -137,6 +147,11 @@ class Doubt:
         streams = (np.random.PCG64([seed, *name.encode()]).advance(first) for name in names)
         bits = np.column_stack([stream.random_raw(count) for stream in streams])
         return self.at_each(((bits >> np.uint64(12)) + 0.5) * 2.0**-52)
+
+    def strata(self, count: int) -> Floats:
+        """A Latin hypercube: the middle of each of so many strata of each axis, paired at random."""
+        middles = np.tile((np.arange(count) + 0.5) / count, (self.dimensions, 1))
+        return np.random.default_rng(0).permuted(middles, axis=1).T
 
     def extremes(self) -> Floats:
         """Points at which a value is most likely to be impossible: each one's ends alone, and then together."""

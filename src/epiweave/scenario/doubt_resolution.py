@@ -1,7 +1,12 @@
 """From a scenario to its ``Doubt``, and checking that no run can draw an impossible value."""
 
+from collections.abc import Collection
+from dataclasses import replace
+from pathlib import Path
+
 import numpy as np
 
+from epiweave import wording
 from epiweave.actions.action import ReadTable
 from epiweave.arrays import Floats
 from epiweave.errors import KeyedError
@@ -37,8 +42,31 @@ def read_doubt(spec: ScenarioSpec, read_table: ReadTable) -> tuple[Doubt | None,
             table[name] = TargetR0(r0=prior.mean, of=given.of)
     if not (priors or joint):
         return None, table
-    doubt = Doubt(priors, joint, r0, file=spec.file.run.draws if joint else None)
-    return doubt, table | {name: doubt.means[name] for name in joint}
+    file = spec.file.run.draws if joint else None
+    descriptions = {name: f"Drawn {prior}" for name, prior in priors.items()} | {
+        name: f"Drawn from the {wording.counted(len(column), 'row')} of {Path(file or '').name}"
+        for name, column in joint.items()
+    }
+    doubt = Doubt(priors, joint, r0, file=file, descriptions=descriptions)
+    keeps = spec.file.run.central == "parameters"
+    means = {name: doubt.means[name] for name in joint if not (keeps and isinstance(table[name], float))}
+    return doubt, table | means
+
+
+def without_doubt(resolved: ResolvedScenario, who: str, estimated: Collection[str] = ()) -> ResolvedScenario:
+    """For work that takes one value of each parameter, which is then its mean."""
+    if (doubt := resolved.doubt) is None:
+        return resolved
+    names = {name: doubt.r0[1] if doubt.r0 and name == doubt.r0[0] else name for name in doubt.descriptions}
+    if held := [name for name, entry in names.items() if entry not in estimated]:
+        warn(
+            f"{who} holds {', '.join(held)} at the mean, and leaves out the doubt about that. run and plan include it."
+        )
+    if unused := [entry for name, entry in names.items() if entry in estimated and name in doubt.priors]:
+        warn(
+            f"{who} estimates {', '.join(unused)} within fit.estimate, and takes no prior from [parameters]."
+        )
+    return replace(resolved, doubt=None)
 
 
 def _joint(spec: ScenarioSpec, read_table: ReadTable) -> dict[str, Floats]:

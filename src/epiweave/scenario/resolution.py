@@ -11,6 +11,7 @@ from epiweave.scenario.doubt_resolution import check_doubt, read_doubt
 from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.scenario.scenario import Scenario, as_spec
 from epiweave.scenario.sections.demand import read_demand
+from epiweave.scenario.sections.doubt import doubt_kind
 from epiweave.scenario.sections.formulas import Formulas
 from epiweave.scenario.sections.model import build_model
 from epiweave.scenario.sections.network import build_contacts
@@ -83,10 +84,19 @@ def resolve(scenario: Scenario | ScenarioSpec, contacts: Contacts | None = None)
 
 
 def standalone(spec: ScenarioSpec, resolved: ResolvedScenario) -> dict[str, Any]:
-    """Tables that give this scenario from any folder: full paths, and a parameter that has one solved value as that."""
+    """Tables that give this scenario from any folder: full paths, and solved or held parameters as numbers."""
     tables = spec.with_full_paths(spec.unbundled())
     drawn = resolved.drawn(0, 1)
-    for name in solved_for_r0(spec.file.parameters).keys() - drawn.keys():
+    fixed = {name for name, given in spec.file.parameters.items() if doubt_kind(given)}
+    if spec.file.run.draws:
+        fixed |= {
+            name
+            for name, value in resolved.parameters.shared.items()
+            if not value.names and not value.operands
+        }
+    for name in {*fixed, *solved_for_r0(spec.file.parameters)} & tables.get(
+        "parameters", {}
+    ).keys() - drawn.keys():
         tables["parameters"][name] = resolved.parameters.shared[name].number
     if not (resolved.doubt and resolved.doubt.file):
         tables.get("run", {}).pop("draws", None)

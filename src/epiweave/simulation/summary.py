@@ -14,26 +14,40 @@ from epiweave.simulation.demand import demand_summary
 from epiweave.simulation.tally import spread
 from epiweave.summaries import known
 from epiweave.summaries.common import Spread
-from epiweave.summaries.run import BurdenSpreads, NoMore, Outcome, SpentAndAverted, StrategySummary, Today
+from epiweave.summaries.run import (
+    Best,
+    BurdenSpreads,
+    NoMore,
+    Outcome,
+    SpentAndAverted,
+    StrategySummary,
+    Today,
+)
 from epiweave.tables.counts.calendar import spelt
 
 Columns = Mapping[str, Array]
 
 
 def strategy_summary(
-    resolved: ResolvedScenario, strategy: Strategy, columns: Columns, baseline: Columns
+    resolved: ResolvedScenario,
+    strategy: Strategy,
+    columns: Columns,
+    baseline: Columns,
+    best: float | None = None,
 ) -> StrategySummary:
     large, doses = columns["large"], columns["doses"].mean()
     averted = (baseline["cases"] - columns["cases"]).mean()
     from_today: NoMore = (
         {"no_more_infections": float((columns["infections"] == 0).mean())} if resolved.present else {}
     )
+    chance: Best = {} if best is None else {"best": best}
     return {
         "actions": [describe(action, resolved.setting) for action in strategy.actions],
         **_outcome(resolved, columns, slice(None)),
         "final": {state: known(spread(columns[f"final_{state}"])) for state in resolved.model.states},
         **_spent_and_averted(columns, baseline),
         "averted_per_dose": float(averted / doses) if doses else None,
+        **chance,
         "cut_short": float(columns["cut_short"].mean()),
         **from_today,
         "large": {

@@ -30,6 +30,23 @@ class Interval(TypedDict):
     """Its upper end"""
 
 
+class ParameterInDoubt(TypedDict):
+    is_r0: bool
+    """Whether it is R0 that is drawn, for which this parameter is then solved"""
+    description: str
+    """What it is drawn from, in words"""
+    values: Spread
+    """The values that were drawn; from today, given the cases"""
+    share: float | None
+    """The share of the variance of the baseline's cases that it explains; null in a sweep, with under 20 runs, or
+    if the cases never vary"""
+
+
+class InDoubt(TypedDict):
+    doubt: NotRequired[dict[str, ParameterInDoubt]]
+    """For each [parameter in doubt](doubt.md), if there are any"""
+
+
 class Provenance(TypedDict):
     version: str
     """The version of epiweave"""

@@ -2,7 +2,7 @@
 
 from typing import NotRequired, TypedDict, final
 
-from epiweave.summaries.common import R0, Interval, ModelSummary, Spread
+from epiweave.summaries.common import R0, InDoubt, Interval, ModelSummary, Spread
 
 
 class BurdenSpreads(TypedDict):
@@ -69,7 +69,12 @@ class NoMore(TypedDict):
     """[From today](from-today.md), the share of runs in which nobody else is infected"""
 
 
-class StrategySummary(Outcome, SpentAndAverted, NoMore):
+class Best(TypedDict):
+    best: NotRequired[float]
+    """With [doubt](doubt.md#which-strategy-is-best), the chance that it has the fewest expected cases"""
+
+
+class StrategySummary(Outcome, SpentAndAverted, NoMore, Best):
     actions: list[ActionDescription]
     """What the strategy does"""
     final: dict[str, Spread]
@@ -166,7 +171,7 @@ class FromToday(TypedDict):
     """With `[observed]`, [the present from which the runs begin](from-today.md)"""
 
 
-class Runs(ModelSummary, FromToday):
+class Runs(ModelSummary, FromToday, InDoubt):
     run: RunSettings
     """What was simulated"""
     r0: SimulatedR0

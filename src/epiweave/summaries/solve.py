@@ -1,8 +1,8 @@
 """The summary of `solve`."""
 
-from typing import TypedDict, final
+from typing import NotRequired, TypedDict, final
 
-from epiweave.summaries.common import R0, ModelSummary
+from epiweave.summaries.common import R0, InDoubt, ModelSummary, Spread
 
 
 class SolvedValues(TypedDict):
@@ -47,7 +47,14 @@ class SolvedOutcome(SolvedValues):
     """For each [demand](demand.md#from-solve)"""
 
 
-class SolvedStrategy(SolvedOutcome):
+class OverDraws(TypedDict):
+    bands: NotRequired[dict[str, Spread]]
+    """With [doubt](doubt.md#in-other-commands), `averted` and each output of the equations over the draws"""
+    best: NotRequired[float]
+    """With doubt, the share of the draws in which it has the fewest cases"""
+
+
+class SolvedStrategy(SolvedOutcome, OverDraws):
     averted: float
     """The baseline's cases less these"""
     doses: float
@@ -111,7 +118,7 @@ class SolveSettings(TypedDict):
 
 
 @final
-class SolveSummary(ModelSummary, SolvedOutcome, Analysis):
+class SolveSummary(ModelSummary, SolvedOutcome, Analysis, InDoubt):
     solve: SolveSettings
     """How it was solved"""
     r0: R0

@@ -2,7 +2,7 @@
 
 from typing import TypedDict, final
 
-from epiweave.summaries.common import ModelSummary
+from epiweave.summaries.common import InDoubt, ModelSummary
 
 
 class Sensitivity(TypedDict):
@@ -34,6 +34,6 @@ class SweepSettings(TypedDict):
 
 
 @final
-class SweepSummary(ModelSummary):
+class SweepSummary(ModelSummary, InDoubt):
     sweep: SweepSettings
     """What was swept. `network`, `model` and `start` are those of the first point"""

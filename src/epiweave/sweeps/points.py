@@ -16,6 +16,7 @@ from epiweave.equations.strategies import solve_strategy
 from epiweave.notices import collect_warnings, warn
 from epiweave.outputs import outputs_of
 from epiweave.planning.strategies import with_people
+from epiweave.scenario.doubt_resolution import without_doubt
 from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.simulation.execution.dispatch import Execution
 from epiweave.simulation.tables import run_columns
@@ -27,6 +28,7 @@ Point = tuple[list[Row], list[str]]
 
 def evaluate(resolved: ResolvedScenario, *, by_equations: bool, execution: Execution) -> Point:
     with collect_warnings(forward=False) as warnings:
+        resolved = without_doubt(resolved, "A sweep of the equations") if by_equations else resolved
         goal, resolved = resolved.calibration, calibrate(resolved)
         solved = {f"solved_{goal.name}": resolved.parameters.shared[goal.name].number} if goal else {}
         rows = _solved(resolved) if by_equations else _simulated(resolved, execution)

@@ -81,8 +81,7 @@ def _with_rates(
 
     for unit in doubt.extremes():
         with_rate(doubt.at(unit))
-    strata = np.tile((np.arange(_SOLVED_DRAWS) + 0.5) / _SOLVED_DRAWS, (doubt.dimensions, 1))
-    rows = [with_rate(doubt.at(unit)) for unit in np.random.default_rng(0).permuted(strata, axis=1).T]
+    rows = [with_rate(doubt.at(unit)) for unit in doubt.strata(_SOLVED_DRAWS)]
     rows.sort(key=lambda row: row[goal.name])
     warn(
         f"R0 does not change smoothly with what is drawn, so the runs share {_SOLVED_DRAWS} draws, each solved alone."

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from epiweave import wording
-from epiweave.reports.parts import words
+from epiweave.reports.parts import doubt, words
 from epiweave.reports.parts.page import Block, Bullets, Paragraph, ReportSection, ReportTable
 from epiweave.summaries.common import ModelDescription
 from epiweave.summaries.fit import FitSummary
@@ -17,13 +17,35 @@ Modelled = Simulated | SolveSummary | FitSummary | SweepSummary
 def caution(summary: Modelled) -> str:
     """The assumptions in brief, for the top of the page."""
     assumed = [name for name, source in summary["model"]["sources"].items() if source.startswith("Assumed")]
-    chance = "their ranges show chance alone" if "run" in summary else "leave out chance"
-    if "today" in summary:
-        chance = "their ranges show chance and the doubt about who is infected today"
+    chance = "leave out chance and doubt about the parameters"
+    if "run" in summary:
+        chance = f"their ranges show {doubt.shown_by_ranges(summary)}"
+    elif "doubt" in summary:
+        chance = f"leave out chance. Their bands show the doubt about {doubt.subjects(summary)}"
     text = f"These results come from a model, and {chance}."
     if assumed:
         text += f" Some values are assumed, not measured: {', '.join(assumed).replace('_', ' ')}."
     return f"{text} All the assumptions are listed at the end."
+
+
+def doubt_sections(summary: Simulated | SolveSummary) -> list[ReportSection]:
+    rows = [
+        [
+            name,
+            each["description"] + ", and updated by the cases" * ("today" in summary),
+            words.between(each["values"], wording.number),
+            "-" if each["share"] is None else doubt.chance(each["share"]),
+        ]
+        for name, each in doubt.labelled(summary).items()
+    ]
+    header = ["Value", "Doubt", "9 in 10 draws", "Share of the variance"]
+    note = (
+        "A share is how much of the variance of the cases with no action would go, on average, if that value were "
+        f"known. The rest comes from {'chance, and from ' * ('run' in summary)}values acting together. Values that "
+        "are drawn together from a file can stand in for each other, so their shares may add up to over 100%."
+    )
+    blocks: list[Block] = [ReportTable("Most important first", header, rows, numeric=False), Paragraph(note)]
+    return [ReportSection("Which doubt matters most", blocks)] if rows else []
 
 
 def assumptions(summary: Modelled, estimated: Iterable[str] = ()) -> ReportSection:
@@ -40,16 +62,21 @@ def assumptions(summary: Modelled, estimated: Iterable[str] = ()) -> ReportSecti
         how = f"{wording.counted(solve['days'], 'day')}, solved with the {words.METHODS[solve['method']]}."
         if solve["accuracy"]:
             how += f" The numerical error is about {solve['accuracy']:.0e} of a state's largest count."
+    drawn = {} if "fit" in summary else summary.get("doubt", {})
     blocks: list[Block] = [
         Paragraph(
             f"The results hold only as far as these assumptions do. {subject} leave out doubt about the "
-            "given values and about contacts that were never recorded, so try other plausible values before "
-            "you rely on a number."
+            f"{'values that are not drawn' if drawn else 'given values'} and "
+            "about contacts that were never recorded, so try other plausible values before you rely on a number."
         ),
         Bullets("The people and the start", [summary["network"]["description"], *summary["start"]]),
         Bullets("The disease", model["description"]),
     ]
-    blocks += values_table(model, dict.fromkeys(estimated, "Estimated from the counts"))
+    sources = {
+        name: f"{'Solved for each R0. ' * each['is_r0']}{each['description']}; this is its central value"
+        for name, each in drawn.items()
+    }
+    blocks += values_table(model, sources | dict.fromkeys(estimated, "Estimated from the counts"))
     if r0 := _r0_rows(summary):
         blocks.append(
             ReportTable("The reproduction number, R0", ["Kind", "Value", "Meaning"], r0, numeric=False)

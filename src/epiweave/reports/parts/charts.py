@@ -102,6 +102,11 @@ def band(
     }
 
 
+def band_of_draws(rows: pd.DataFrame, colour: str) -> list[Trace]:
+    """For a solution of the equations, which has one only where parameters are in doubt."""
+    return [band(rows, "q05", "q95", colour, name="9 in 10 draws", showlegend=False)] if "q05" in rows else []
+
+
 def line(
     rows: pd.DataFrame, column: str, colour: str, *, name: str, dash: str = "solid", **trace: Any
 ) -> Trace:

@@ -57,7 +57,7 @@ def solved(summary: SolveSummary, tables: Tables) -> list[ReportSection]:
         rows = _days(tables["demand"], name)
         chart = _chart(
             name,
-            [charts.line(rows, "mean", charts.BLUE, name=name)],
+            [*charts.band_of_draws(rows, charts.BLUE), charts.line(rows, "mean", charts.BLUE, name=name)],
             "Dotted lines part the stages. This is one smooth outbreak: for a stock that allows for chance, "
             "use epiweave run.",
         )

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from epiweave import wording
-from epiweave.reports.parts import charts
+from epiweave.reports.parts import charts, doubt
 from epiweave.reports.parts.answer import Tables
-from epiweave.reports.parts.assumptions import assumptions, caution
+from epiweave.reports.parts.assumptions import assumptions, caution, doubt_sections
 from epiweave.reports.parts.page import Block, Chart, Page, Paragraph, ReportSection, ReportTable
 from epiweave.reports.run import strategies, strategy_words
 from epiweave.reports.run.date_axes import dated
@@ -28,7 +28,7 @@ def page(view: RunView[PlanSummary]) -> Page:
         title=view.title,
         subtitle=subtitle(summary),
         key_figures=strategies.key_figures(summary, PLAN, "the plan"),
-        answer=[*strategy_words.plan_verdict(summary), caution(summary)],
+        answer=[*strategy_words.plan_verdict(summary), *doubt.findings(summary), caution(summary)],
         warnings=summary["warnings"],
         sections=dated(
             summary,
@@ -36,6 +36,7 @@ def page(view: RunView[PlanSummary]) -> Page:
                 ReportSection(f"Whom to {summary['plan']['action']}", _people(summary, view.tables["plan"])),
                 ReportSection("What a shorter list would do", [_dose_chart(summary, view.tables["doses"])]),
                 strategies.section(summary, view.tables),
+                *doubt_sections(summary),
                 *baseline_sections(view),
                 assumptions(summary),
             ],

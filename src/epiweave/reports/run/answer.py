@@ -5,7 +5,7 @@ from collections.abc import Callable
 from epiweave import wording
 from epiweave.actions import BASELINE
 from epiweave.outputs import Role, shown
-from epiweave.reports.parts import words
+from epiweave.reports.parts import doubt, words
 from epiweave.reports.parts.answer import Answer, Tables
 from epiweave.reports.run import strategy_words, today_words
 from epiweave.summaries import known
@@ -16,11 +16,16 @@ from epiweave.summaries.run import Simulated
 def answer(summary: Simulated, tables: Tables) -> Answer:
     if len(summary["strategies"]) > 1:
         stocks = words.stocks(summary, "With no action, for")
-        sentences = [*strategy_words.verdict(summary), *stocks, strategy_words.legend(summary)]
+        sentences = [
+            *strategy_words.verdict(summary),
+            *stocks,
+            *doubt.sentences(summary),
+            strategy_words.legend(summary),
+        ]
         return sentences, strategy_words.table(summary)
     if "today" in summary:
         sentences = [*today_words.headline(summary), *words.stocks(summary), *words.r0_sentences(summary)]
-        return sentences, today_words.table(summary)
+        return [*sentences, *doubt.sentences(summary)], today_words.table(summary)
     outcome = summary["strategies"][BASELINE]
     large = outcome["large"]
     rows = [["", "Mean, all runs", "Median, large outbreaks", "9 in 10 large outbreaks"]]
@@ -33,7 +38,12 @@ def answer(summary: Simulated, tables: Tables) -> Answer:
             _row(f"{name}, units on the peak day", known(use["peak"]), large_use["peak"], wording.number),
             _row(f"{name}, {unit} in all", known(use["total"]), large_use["total"], wording.number),
         ]
-    return [*words.headline(summary), *words.stocks(summary), *words.r0_sentences(summary)], rows
+    return [
+        *words.headline(summary),
+        *words.stocks(summary),
+        *words.r0_sentences(summary),
+        *doubt.sentences(summary),
+    ], rows
 
 
 def _row(label: str, overall: Spread, large: Spread | None, word: Callable[[float], str]) -> list[str]:

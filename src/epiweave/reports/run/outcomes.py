@@ -10,7 +10,7 @@ from epiweave import wording
 from epiweave.arrays import Floats
 from epiweave.networks.contacts import Contacts
 from epiweave.outputs import Role, shown
-from epiweave.reports.parts import charts, words
+from epiweave.reports.parts import charts, doubt, words
 from epiweave.reports.parts.curves import baseline
 from epiweave.reports.parts.page import Block, Chart, Paragraph, ReportSection, ReportTable
 from epiweave.reports.run import today_words
@@ -20,7 +20,7 @@ MOST_PEOPLE_LISTED = 10
 MOST_GROUPS_LISTED = 30
 
 
-def sizes(runs: pd.DataFrame) -> ReportSection:
+def sizes(summary: Simulated, runs: pd.DataFrame) -> ReportSection:
     burdens = shown(Role.BURDEN, set(runs.columns))
     runs = runs.filter([*(output.name for output in burdens), "large", "cut_short"])
     kinds = [
@@ -51,6 +51,8 @@ def sizes(runs: pd.DataFrame) -> ReportSection:
         ],
     )
     caption = "Every run has the same assumptions. Only chance differs."
+    if "doubt" in summary:
+        caption = f"Runs differ by chance, and in the values of {doubt.subjects(summary)} that they drew."
     if runs["cut_short"].any():
         caption += " Runs that were still going count as they stood on the last day."
     return ReportSection(
@@ -68,7 +70,7 @@ def further(summary: Simulated, runs: pd.DataFrame) -> ReportSection:
     ]
     bars = charts.bars(edges, heights, charts.VERMILION, name="Runs", notes=notes)
     figure = charts.plot([bars], x="People infected after today", y="Runs", bargap=0.08)
-    caption = "Runs differ by chance, and in who is taken to be infected today."
+    caption = f"The differences between runs show {doubt.shown_by_ranges(summary)}."
     header, *rows = today_words.table(summary)
     blocks: list[Block] = [
         Chart("Further infections, over all runs", figure, caption),

@@ -11,9 +11,9 @@ from epiweave.actions import BASELINE
 from epiweave.errors import InputError
 from epiweave.networks.contacts import Contacts
 from epiweave.outputs import INFECTIONS, compared
-from epiweave.reports.parts import charts, demand, picture, words
+from epiweave.reports.parts import charts, demand, doubt, picture, words
 from epiweave.reports.parts.answer import Tables
-from epiweave.reports.parts.assumptions import assumptions, caution
+from epiweave.reports.parts.assumptions import assumptions, caution, doubt_sections
 from epiweave.reports.parts.curves import OutbreakCurves, baseline
 from epiweave.reports.parts.page import Block, KeyFigure, Page, Paragraph, ReportSection
 from epiweave.reports.run import outcomes, strategies, strategy_words, today_words
@@ -55,9 +55,11 @@ def page(view: RunView[Simulated]) -> Page:
         title=view.title,
         subtitle=subtitle(summary),
         key_figures=keys,
-        answer=[*answer, caution(summary)],
+        answer=[*answer, *doubt.findings(summary), caution(summary)],
         warnings=summary["warnings"],
-        sections=dated(summary, [*lead, *baseline_sections(view), assumptions(summary)]),
+        sections=dated(
+            summary, [*lead, *doubt_sections(summary), *baseline_sections(view), assumptions(summary)]
+        ),
     )
 
 
@@ -82,7 +84,7 @@ def baseline_sections(view: RunView[Simulated]) -> list[ReportSection]:
             "How a large outbreak unfolds" if large else "How it unfolds",
             [*lead, course.epidemic_curve(), *course.state_charts(summary["model"]["infected"])],
         ),
-        outcomes.further(summary, runs) if "today" in summary else outcomes.sizes(runs),
+        outcomes.further(summary, runs) if "today" in summary else outcomes.sizes(summary, runs),
         *demand.simulated(summary, view.tables),
         outcomes.at_risk(view.tables, view.contacts),
         ReportSection("On the network", _network(view)),

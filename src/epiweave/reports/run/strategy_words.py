@@ -16,6 +16,7 @@ from epiweave.outputs import (
     shown,
     with_role,
 )
+from epiweave.reports.parts import doubt
 from epiweave.reports.run import today_words
 from epiweave.summaries import PLAN, known
 from epiweave.summaries.common import Interval
@@ -28,6 +29,8 @@ def legend(summary: Simulated) -> str:
     chance = "'Large' the chance of a large outbreak"
     if "today" in summary:
         chance = "'Further' the infections after today, 'No more' the share of runs with none"
+    if "best" in summary["strategies"][BASELINE]:
+        chance += ", 'Best' the chance over the doubt of the fewest cases"
     return (
         f"The table holds averages over all runs, with ± for the 95% interval. The baseline is no action, {chance}, "
         "and 'Per dose' the cases averted by each dose."
@@ -160,6 +163,8 @@ def table(summary: Simulated) -> list[list[str]]:
         columns["No more"] = [wording.percent(outcome["no_more_infections"]) for outcome in outcomes]
     else:
         columns["Large"] = [wording.percent(outcome["large"]["probability"]) for outcome in outcomes]
+    if "best" in outcomes[0]:
+        columns["Best"] = [doubt.chance(outcome["best"]) for outcome in outcomes]
     for output in shown(Role.SPENT, outcomes[0]):
         if not any(means(output)):
             continue

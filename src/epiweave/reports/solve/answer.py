@@ -3,7 +3,7 @@
 from epiweave import wording
 from epiweave.actions import BASELINE
 from epiweave.reports.parts.answer import Answer, Tables
-from epiweave.reports.solve.words import headline
+from epiweave.reports.solve.words import bands, headline
 from epiweave.summaries.solve import SolveSummary
 
 
@@ -17,4 +17,5 @@ def answer(summary: SolveSummary, tables: Tables) -> Answer:
         for name, outcome in summary["strategies"].items()
         if name != BASELINE
     ]
+    sentences += bands(summary) or ["The equations leave out chance, and doubt about the parameters."]
     return sentences, [["State", "Peak", "On day", f"On day {summary['solve']['days']}"], *rows]

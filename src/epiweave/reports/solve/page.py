@@ -10,7 +10,7 @@ from epiweave import wording
 from epiweave.outputs import CASES, OUTPUTS
 from epiweave.reports.parts import charts, demand, words
 from epiweave.reports.parts.answer import Tables
-from epiweave.reports.parts.assumptions import assumptions, caution
+from epiweave.reports.parts.assumptions import assumptions, caution, doubt_sections
 from epiweave.reports.parts.curves import baseline
 from epiweave.reports.parts.diagram import diagram
 from epiweave.reports.parts.page import Block, Bullets, Chart, KeyFigure, Page, ReportSection, ReportTable
@@ -28,10 +28,11 @@ def page(summary: SolveSummary, tables: Tables) -> Page:
         title=summary["title"],
         subtitle=" ".join([summary["network"]["description"], *summary["start"]]),
         key_figures=_key_figures(summary),
-        answer=[*solve_words.headline(summary), caution(summary)],
+        answer=[*solve_words.headline(summary), *solve_words.bands(summary), caution(summary)],
         warnings=summary["warnings"],
         sections=[
             ReportSection("How it unfolds", _curves(summary, tables)),
+            *doubt_sections(summary),
             *_strategies(summary, tables),
             ReportSection("Growth and the long run", _analysis(summary)),
             *demand.solved(summary, tables),
@@ -84,12 +85,20 @@ def _states_figure(summary: SolveSummary, tables: Tables, states: Sequence[str])
         for state, style in charts.state_styles(summary["model"]).items()
         if state in states
     ]
-    return charts.plot(lines, x="Day", y="People", hovermode="x unified", showlegend=True)
+    bands = [
+        band
+        for state, style in charts.state_styles(summary["model"]).items()
+        if state in states
+        for band in charts.band_of_draws(daily[daily["state"] == state], style.colour)
+    ]
+    return charts.plot(bands + lines, x="Day", y="People", hovermode="x unified", showlegend=True)
 
 
 def _curves(summary: SolveSummary, tables: Tables) -> list[Block]:
     model, new = summary["model"], _lively(tables, "new_cases")
     caption = "Click a name in the legend to hide its curve."
+    if "doubt" in summary:
+        caption += " Each line is for the central values, and its band holds 9 in 10 draws."
     if (end := new["day"].max()) < summary["solve"]["days"]:
         caption += f" Little changes from day {end:,} to day {summary['solve']['days']:,}."
     shown = {"People in every state": model["states"], "People infected on each day": model["infected"]}
@@ -102,7 +111,12 @@ def _curves(summary: SolveSummary, tables: Tables) -> list[Block]:
         ),
         Chart(
             "New cases each day",
-            charts.plot([line], x="Day", y="New cases", hovermode="x unified"),
+            charts.plot(
+                [*charts.band_of_draws(new[new["day"] > 0], charts.VERMILION), line],
+                x="Day",
+                y="New cases",
+                hovermode="x unified",
+            ),
             "By day of infection; symptoms and reports come later.",
         ),
     ]

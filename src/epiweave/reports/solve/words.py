@@ -1,7 +1,9 @@
 """What the equations say, in plain words. The terminal prints these too, so nothing heavy is imported."""
 
+from epiweave.actions import BASELINE
 from epiweave.outputs import CASES
-from epiweave.reports.parts.words import METHODS, PEAK_OR_TOTAL, r0_omissions, total_unit
+from epiweave.reports.parts import doubt
+from epiweave.reports.parts.words import METHODS, PEAK_OR_TOTAL, between, r0_omissions, total_unit
 from epiweave.summaries.solve import Peak, SolveSummary
 from epiweave.wording import counted, number, people, percent, whole
 
@@ -44,6 +46,18 @@ def headline(summary: SolveSummary) -> list[str]:
         for name, use in summary["demand"].items()
     ]
     return sentences + ([PEAK_OR_TOTAL] if summary["demand"] else [])
+
+
+def bands(summary: SolveSummary) -> list[str]:
+    """What the doubt about the parameters does, if there is any."""
+    if "doubt" not in summary:
+        return []
+    cases = summary["strategies"][BASELINE]["bands"][CASES.name]
+    text = (
+        f"Those figures are for central values. With the doubt about {doubt.subjects(summary)}, 9 in 10 draws give "
+        f"{between(cases)} cases. That leaves out chance."
+    )
+    return [text, *doubt.findings(summary)]
 
 
 def analysis(summary: SolveSummary) -> list[str]:

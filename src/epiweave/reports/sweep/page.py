@@ -8,7 +8,7 @@ import pandas as pd
 from epiweave import wording
 from epiweave.actions import BASELINE
 from epiweave.outputs import CASES, every_output
-from epiweave.reports.parts import charts
+from epiweave.reports.parts import charts, doubt
 from epiweave.reports.parts.answer import Tables
 from epiweave.reports.parts.assumptions import assumptions
 from epiweave.reports.parts.page import Block, Chart, Page, Paragraph, ReportSection, ReportTable
@@ -93,7 +93,12 @@ def headline(summary: SweepSummary, frame: pd.DataFrame) -> list[str]:
         sentences.append(
             f"{top['key']} matters most: it has a part in {wording.percent(top['total'])} of the variance."
         )
-    return sentences
+    if "doubt" in summary:
+        return [
+            *sentences,
+            f"The figures include the doubt about {doubt.subjects(summary)}, which each run draws.",
+        ]
+    return [*sentences, "The figures leave out doubt about the values that are not varied."]
 
 
 def rows(summary: SweepSummary, frame: pd.DataFrame, most: int) -> list[list[str]]:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
+import numpy as np
 from pydantic import Field
 
 from epiweave.arrays import Floats
@@ -76,4 +77,6 @@ def read_draws(table: TextTable, drawable: Mapping[str, bool]) -> dict[str, Floa
             raise InputError(f"{place}: the column '{name}' is there twice. Remove one.")
     if not len(table.lines):
         raise InputError(f"{table.name}: has no draws under its header. Give a row of values for each.")
-    return {name: table.numbers(at, f"value of {name}") for at, name in enumerate(table.first)}
+    columns = np.array([table.numbers(at, f"value of {name}") for at, name in enumerate(table.first)])
+    # In order, so that rows which are near each other are alike, and evenly spaced ones stand for all.
+    return dict(zip(table.first, columns[:, np.lexsort(columns[::-1])], strict=True))

@@ -1,6 +1,6 @@
 """The ``[run]`` table."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -17,6 +17,7 @@ class RunTable(Section):
     large: NonNegative | None = None
     group_by: str | None = None
     draws: FilePath | None = None
+    central: Literal["means", "parameters"] = "means"
 
     def check(self, contacts: Contacts) -> None:
         if self.group_by is not None:
