@@ -41,6 +41,7 @@ lint: .venv/.installed-dev
 benchmark: .venv/.installed-benchmark
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/equations.py
+	$(BIN)/python benchmarks/doubt.py
 	$(BIN)/python benchmarks/first_use.py
 
 $(BIN)/pip:

@@ -24,6 +24,7 @@ nav:
       - strategies.md
       - plan.md
       - from-today.md
+      - doubt.md
       - demand.md
       - fit.md
       - forecast.md

@@ -53,8 +53,8 @@ def seconds(parameters: dict[str, object], runs: int) -> float:
 
 def costs() -> None:
     for name, pair in COSTS.items():
-        for runs in (1000, 10_000) if name != "the shape of a season" else (1000,):
-            drawn, fixed = np.min([[seconds(each, runs) for each in pair] for _ in range(4)], axis=0)
+        for runs in (1000, 10_000):
+            drawn, fixed = np.min([[seconds(each, runs) for each in pair] for _ in range(3)], axis=0)
             verdict = "" if drawn <= MOST_COST * fixed else f"  over {MOST_COST}"
             print(
                 f"{name:40} {runs:6,} runs  {drawn:6.2f} s against {fixed:5.2f} s: {drawn / fixed:5.2f}{verdict}"

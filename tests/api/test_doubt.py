@@ -59,6 +59,7 @@ def test_a_strategy_that_is_always_better_on_average_is_best_however_often_luck_
     assert lowest(ranks, outcomes, 5000)[0] > 0.95
 
 
+@pytest.mark.slow
 def test_the_plan_is_for_the_draws_and_not_for_their_mean():
     """A dose for a saves 4 whatever the rate. One for b saves 1, 1.9 or 12, which is 5.6 on average."""
     links = [("a", f"a{leaf}", 1000) for leaf in range(3)] + [("c", f"c{leaf}", 1) for leaf in range(10)]
@@ -90,6 +91,7 @@ def mixed(r0):
     )
 
 
+@pytest.mark.slow
 def test_solve_gives_its_numbers_at_the_means_and_bands_from_the_draws():
     def final_size(r0):
         return optimize.brentq(lambda size: 1000 - 999 * np.exp(-r0 * size / 1000) - size, 1, 1000)
@@ -111,6 +113,7 @@ def test_a_sweep_draws_in_its_runs_and_says_when_it_does_not():
     assert any("holds r0 at the mean" in warning for warning in solved["warnings"])
 
 
+@pytest.mark.slow
 def test_a_fit_hands_its_draws_on_unless_a_value_is_set(tmp_path):
     counts = ew.solve(mixed(2)).new_cases[1:30]
     counts.assign(cases=np.random.default_rng(1).poisson(counts["mean"])).to_csv(tmp_path / "counts.csv")

@@ -58,6 +58,16 @@ def test_a_drawn_value_reaches_everything_as_in_the_plain_engine(use, monkeypatc
     assert_equal_to_reference(scenario(**USES[use]), runs=3)
 
 
+def test_a_drawn_shape_in_time_is_followed_closely_on_a_coarser_grid():
+    resolved = resolve(scenario("exp(-x * t)", run={"days": 365}))
+    block, _ = Engine.of(resolved).blocks.of(0)
+    schedule, slot = block.inputs.schedule, block.own.slots[20, block.inputs.transmissions[0]["rate"]]
+    assert len(schedule.edges) < 365 * 2
+    times, x = np.linspace(0, 20, 999), resolved.drawn(20, 1)["x"]
+    built_up = np.interp(times, schedule.edges, schedule.cumulative[slot["offset"] :][: len(schedule.edges)])
+    assert built_up == pytest.approx((1 - np.exp(-x * times)) / x, abs=2e-3)
+
+
 def test_each_run_is_that_of_a_scenario_with_its_values_and_replays_from_the_folder(tmp_path):
     tables = {"rate": "x", "demand": {"beds": {"states": "I", "per_day": "x"}}}
     ew.simulate(scenario(**tables), workers=2).save(tmp_path / "out", report=False)
@@ -126,6 +136,7 @@ def test_each_draw_has_its_r0(parameters):
         assert r0_of(resolved.with_parameters(values)) == pytest.approx(values.get("r0", 1.5), rel=0.01)
 
 
+@pytest.mark.slow
 def test_an_r0_that_moves_in_steps_is_solved_draw_by_draw(monkeypatch):
     monkeypatch.setattr("epiweave.equations.analysis.solve_for_r0._SOLVED_DRAWS", 4)
     steps = scenario("beta * (1 if x < 0.55 else 4)", parameters={"beta": {"r0": 1.5}, "x": X})

@@ -10,11 +10,17 @@ from epiweave.models.parameters import Parameters
 
 CELLS_PER_DAY = 64
 _MOST_CELLS = 2**18
+_MOST_CHANGE = 0.01
 _GAUSS_RULE = np.polynomial.legendre.leggauss(3)
 
 
 def cell_edges(
-    expressions: Sequence[Expression], parameters: Parameters, days: int, *, daily: bool
+    expressions: Sequence[Expression],
+    parameters: Parameters,
+    days: int,
+    *,
+    daily: bool,
+    fine: Floats | None = None,
 ) -> Floats:
     """Edges from 0 to ``days``, with one at every jump, and fine cells if anything changes smoothly."""
     if not parameters.varies(*expressions):
@@ -24,7 +30,20 @@ def cell_edges(
     coarse = np.union1d([0.0, days], jump_times(expressions, parameters, days))
     if all(_is_stepwise(expression, parameters) for expression in expressions):
         return coarse
-    return np.union1d(coarse, _fine(days))
+    return np.union1d(coarse, _fine(days) if fine is None else fine)
+
+
+def thinned_edges(expressions: Sequence[Expression], samples: Sequence[Parameters], days: int) -> Floats:
+    """Of the fine edges, the whole days and enough others that no value moves by over 1% of its top within a cell."""
+    times = _fine(days)
+    steps = np.zeros(len(times) - 1)
+    for parameters in samples:
+        for expression in expressions:
+            if not _is_stepwise(expression, parameters):
+                values = np.nan_to_num(parameters.averaged().grid(expression, times)[0], posinf=0, neginf=0)
+                steps = np.maximum(steps, np.abs(np.diff(values)) / (np.abs(values).max() or 1))
+    kept = np.diff(np.floor(steps.cumsum() / _MOST_CHANGE), prepend=0) > 0
+    return np.union1d(np.arange(days + 1.0), times[1:][kept])
 
 
 def cell_means(expression: Expression, parameters: Parameters, edges: Floats, *, daily: bool) -> Floats:
@@ -33,6 +52,8 @@ def cell_means(expression: Expression, parameters: Parameters, edges: Floats, *,
         return parameters.grid(expression, edges[:-1])
     nodes, weights = _GAUSS_RULE
     middles, halves = (edges[1:] + edges[:-1]) / 2, np.diff(edges) / 2
+    if parameters.drawn and _is_stepwise(expression, parameters):
+        return parameters.grid(expression, middles)
     values = np.array([parameters.grid(expression, middles + node * halves) for node in nodes])
     # Adding differences keeps a constant exactly constant.
     with np.errstate(invalid="ignore"):

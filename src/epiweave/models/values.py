@@ -27,8 +27,11 @@ class Values:
     edges: Floats
 
     @classmethod
-    def over(cls, model: Model, parameters: Parameters, days: int) -> "Values":
-        return cls(model, parameters, cell_edges(model.expressions(), parameters, days, daily=model.daily))
+    def over(cls, model: Model, parameters: Parameters, days: int, fine: Floats | None = None) -> "Values":
+        """``fine`` takes the place of the usual edges for values that change smoothly."""
+        return cls(
+            model, parameters, cell_edges(model.expressions(), parameters, days, daily=model.daily, fine=fine)
+        )
 
     @classmethod
     def on_day(cls, model: Model, parameters: Parameters, day: float = 0.0) -> "Values":

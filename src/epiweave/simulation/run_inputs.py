@@ -83,6 +83,7 @@ def build_block(
     first: int = 0,
     *,
     watched: bool = False,
+    fine: Floats | None = None,
 ) -> Block:
     """``drawn`` has the values of the runs from ``first`` on. Without any, the block serves every run."""
     model, contacts = resolved.model, resolved.contacts
@@ -92,7 +93,7 @@ def build_block(
     require(resolved, _SIMULATED, "The simulation", "Use solve.")
     parameters = resolved.parameters.with_draws(drawn)
     starts = start_tables(resolved, parameters)
-    builder = _Builder(Values.over(model, parameters, resolved.days))
+    builder = _Builder(Values.over(model, parameters, resolved.days, fine))
     watched = watched or any(action.needs_present_states for action in strategy.actions)
     stepwise = watched or bool(resolved.churn) or model.has_rules
     states = table(records.STATE, [builder.state(state, stepwise) for state in range(model.state_count + 1)])
@@ -268,12 +269,13 @@ class _Builder:
                 "full_weight": full_weight,
             }
         scale, hazard = self.hazard(transition)
-        envelope = self.slot(hazard.max(axis=-2, keepdims=True), scale)
+        rate = self.slot(hazard, scale)
+        envelope = rate if hazard.shape[-2] == 1 else self.slot(hazard.max(axis=-2, keepdims=True), scale)
         return {
             **row,
             "highest": scale * hazard.max(axis=(-2, -1)),
             "jump": transition.jump,
-            "rate": self.slot(hazard, scale),
+            "rate": rate,
             "envelope": envelope,
         }
 

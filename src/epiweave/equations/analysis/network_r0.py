@@ -171,6 +171,11 @@ class Transmissibility:
 
 def _occupancy(resolved: ResolvedScenario) -> tuple[Floats, Ints]:
     """Rows of the chances of being in each state without the disease, and each person's row, or one for all."""
+    model = resolved.model
+    is_plain = 0 in model.receptive - model.carriers and not (model.births or model.exits(0))
+    if is_plain and all(start.state in model.carriers for start in resolved.starts):
+        # The usual case, in which everyone is in the first state. Working that out is half of the cost of an R0.
+        return np.eye(1, model.state_count), np.zeros(1, np.uint8)
     becomes, drawn = MeanField(resolved).without_disease.becomes, resolved.start_people()
     named = [start for start in resolved.starts if start.named]
     drawn[[start.state for start in named]] = 0
