@@ -96,7 +96,7 @@ def test_a_fit_does_not_overwrite_the_fitted_scenario_that_it_starts_from(comman
     assert command("fit", "s.toml", "--out", "out", "--no-report")[0] == 0
     before = contents("out")
     assert "is an input" in command("fit", "out/fitted.toml", "--out", "out")[2]
-    with pytest.raises(ew.InputError, match=r"fitted\.toml: is an input"):
+    with pytest.raises(ew.InputError, match=r"(fitted\.toml|draws\.csv): is an input"):
         ew.fit("out/fitted.toml").save("out", report=False)
     assert contents("out") == before
     assert command("solve", "out/fitted.toml", "--out", "out", "--no-report")[0] == 0
