@@ -22,7 +22,9 @@ class NetworkR0:
     """Keeps what depends on the network alone, so that other parameter values cost little."""
 
     def __init__(self, resolved: ResolvedScenario) -> None:
-        self.contacts = resolved.contacts.flattened
+        self.contacts, evidence = resolved.contacts.flattened, resolved.evidence
+        self.traced = evidence.people if evidence and evidence.is_tracing_sheet else None
+        """Who can be the typical case, if not everyone. On a tracing sheet the others seem to meet nobody else."""
 
     @cached_property
     def chains(self) -> NonBacktracking:
@@ -58,12 +60,15 @@ class NetworkR0:
     def _second_generation(self, links: "Transmissibility") -> float:
         if links.are_alike:
             degrees = np.diff(self.contacts.offsets).astype(float)
+            degrees = degrees if self.traced is None else degrees[self.traced]
             return links.common_chance() * float(degrees @ degrees / degrees.sum() - 1)
         # By the state that the first case was infected into: chains of one link, and of two.
         one, two = np.zeros((len(links.entries),) * 2), np.zeros(len(links.entries))
         for people, sources, targets, weights in self.pieces():
             outward = links.between(sources, targets, weights)
             inward = outward if links.are_mutual else links.between(targets, sources, weights)
+            if self.traced is not None:
+                inward = inward * np.isin(sources, self.traced)[:, None, None]
             back = outward.sum(axis=2)
             onward = np.column_stack([np.bincount(people, column)[people] for column in back.T]) - back
             one += inward.sum(axis=0)

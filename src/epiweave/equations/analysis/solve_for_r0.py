@@ -129,6 +129,8 @@ def _solve(
             f"That gives an r0.{goal.of} of only {network(value):.3g}, so outbreaks are far milder than that R0 "
             f"implies. Add any contacts that are missing, or give an R0 just below {nearest:.3g}."
         )
+    elif goal.of == "typical" and on_network.traced is not None:
+        warn("R0 is set for a typical listed case, since a tracing sheet lacks other people's contacts.")
     elif goal.of == "network" and goal.r0 > _MOST_ABOVE_TYPICAL * (typical := on_network.typical(at(value))):
         warn(
             f"{goal.name} is solved for an r0.network of {goal.r0:g}, but a typical case then infects only "
