@@ -7,8 +7,9 @@ from epiweave.assessment.serial_interval import on_whole_days
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("method", "step", "tolerance"), [("Traced", 1, 1e-4), ("MCMC", 4, 0.02)])
+@pytest.mark.parametrize(("method", "step", "tolerance"), [("Traced", 1, 0.01), ("MCMC", 4, 0.02)])
 def test_likati_follows_hart_and_others(data, method, step, tolerance):
+    """Their gamma is not shifted by a day, as ours is, so the curves differ a little."""
     rows = pd.read_csv(data / "ebola_likati_2017" / "ebola_likati_2017_cases.csv")
     curve = pd.read_csv(data / "ebola_likati_2017" / "ebola_likati_2017_end_probability.csv", index_col=0)
     for today, expected in curve[method][::step].items():

@@ -39,6 +39,7 @@ def test_the_nowcast_follows_how_reporting_changes(hazard):
     assert np.median(found.totals[:, -7:], axis=0) == pytest.approx(500, rel=0.1)
 
 
+@pytest.mark.slow
 def test_delays_of_months_are_nowcast_in_longer_steps():
     listed = triangle(np.full(301, 2000), lambda _: 0.04, 300, longest=200)
     found = nowcast(Observations(listed, 300), np.random.default_rng(1))

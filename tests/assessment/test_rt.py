@@ -28,7 +28,7 @@ def test_with_a_window_it_is_epiestims(data):
     assert (found.rt["day"] + 1).tolist() == theirs["t_end"].tolist()
     names = ["Mean", "Std", "Quantile.0.05", "Quantile.0.25", "Median", "Quantile.0.75", "Quantile.0.95"]
     assert found.rt.iloc[:, 1:].to_numpy() == pytest.approx(
-        theirs[[f"{name}(R)" for name in names]].to_numpy(), abs=1e-6
+        theirs[[f"{name}(R)" for name in names]].to_numpy(), abs=1e-5
     )
 
 

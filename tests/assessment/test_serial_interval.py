@@ -39,7 +39,9 @@ def test_a_models_interval_is_an_incubation_and_the_wait_to_transmit(tmp_path):
 
 
 def test_transmission_before_onset_shortens_it(tmp_path):
-    assert of_model(tmp_path, course("P", "I"), state="I")["mean"] == pytest.approx(6 + 41 / 12, abs=0.05)
+    # Those who are long in P infect more, so an infector's time there is E[P X] / E[X].
+    expected = 8 + 41 / 12 - 13 / 6
+    assert of_model(tmp_path, course("P", "I"), state="I")["mean"] == pytest.approx(expected, abs=0.05)
 
 
 def test_an_infector_who_fell_ill_later_than_the_model_allows_is_refused(tmp_path):

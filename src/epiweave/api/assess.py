@@ -112,6 +112,7 @@ def _disease(spec: ScenarioSpec) -> Disease | None:
         return None
     everyone = {"kind": "well-mixed", "size": 1000}
     tables = {name: spec.tables.get(name) for name in ("model", "parameters")}
+    tables["start"] = {(spec.file.model.states or [""])[-1]: 1}  # any will do
     with collect_warnings(forward=False):
         resolved = resolve(ScenarioSpec.of({**tables, "network": everyone}, spec.origin))
     return Disease(resolved.model, resolved.parameters, onset_state(observed_table(spec), resolved.model))

@@ -8,6 +8,7 @@ from scipy import special
 
 from epiweave import wording
 from epiweave.arrays import Floats
+from epiweave.assessment.basis import list_basis
 from epiweave.assessment.ending import ending
 from epiweave.assessment.fatality import fatality
 from epiweave.assessment.growth import fit_trend
@@ -25,6 +26,7 @@ from epiweave.summaries.common import Spread
 from epiweave.tables.counts.calendar import said, spelt
 
 FEWEST_CASES = 5
+_ENOUGH_INFECTORS = 10
 _NO_INTERVAL = (
     "There is no serial interval. Name a disease, or give observed.serial_interval = { mean, sd }, or list the "
     f"infectors of at least {FEWEST_PAIRS} cases."
@@ -49,10 +51,10 @@ def assess_list(observations: Observations, disease: Disease | None, seed: int) 
     interval = serial_interval(observations, disease, late.within, streams[1])
     assessor = _Assessor(observations, late, interval)
     assessor.late_reports()
+    assessor.ending(streams[5])
     rt = assessor.rt(streams[2])
     assessor.growth(streams[3])
     assessor.fatality(streams[4])
-    assessor.ending(streams[5])
     table = assessor.table(late.onsets.days, statistics(late.totals))
     table.insert(1, "reported", late.onsets.known.astype(np.int64))
     table.insert(2, "imputed", late.onsets.listed.mean(axis=0) - late.onsets.known)
@@ -64,7 +66,7 @@ class _Assessor:
 
     def __init__(self, observations: Observations, late: Nowcast, interval: Interval | None) -> None:
         self.observations, self.late, self.interval = observations, late, interval
-        self.cases = cases = observations.cases
+        self.cases = observations.cases
         self.latest_rt: Floats | None = None
         self.now: FromList = {
             "unreported": None,
@@ -77,38 +79,8 @@ class _Assessor:
             "days_until_over": None,
             "missing": {},
         }
-        self.listed, deaths = int(cases.counts.sum()), int(cases.counts[cases.died].sum())
-        days, waiting = late.onsets.days[late.onsets.known > 0], 1 - late.usual_within
-        self.basis: ListBasis = {
-            "cases": self.listed,
-            "imported": int(cases.counts[cases.imported].sum()),
-            "imputed_onsets": self.listed - round(late.onsets.known.sum()),
-            "period": cases.period,
-            "first_onset": spelt(days[0], cases.dated) if len(days) else None,
-            "last_onset": spelt(days[-1], cases.dated) if len(days) else None,
-            "deaths": deaths if cases.has_outcomes else None,
-            "recoveries": int(cases.counts[cases.recovered].sum()) if cases.has_outcomes else None,
-            "naive_fatality": deaths / self.listed if cases.has_outcomes and self.listed else None,
-            "days_to_death": None,
-            "delay": {
-                "source": late.source,
-                "mean": float(waiting.sum()),
-                "median": int((waiting > 0.5).sum()),
-                "q95": int((waiting > 0.05).sum()),
-            },
-            "serial_interval": None,
-            "window": observations.window,
-            "rt_date": None,
-            "offspring": None,
-        }
-        if interval:
-            given = observations.serial_interval or interval
-            self.basis["serial_interval"] = {
-                "source": interval.source,
-                "mean": given.mean,
-                "sd": given.sd,
-                "pairs": interval.pairs,
-            }
+        self.basis = list_basis(observations, late, interval)
+        self.listed = self.basis["cases"]
 
     def lacks(self, reason: str, *names: str) -> None:
         self.now["missing"].update(dict.fromkeys(names, reason))
@@ -155,7 +127,7 @@ class _Assessor:
             return self._windowed(self.interval, window, rng)
         elif self.listed < FEWEST_CASES:
             self.lacks(_TOO_FEW, "rt")
-        elif not (smooth := smooth_rt(self.late, self.interval, self.observations.dispersion, rng)):
+        elif not (smooth := smooth_rt(self.late, self.interval, self._dispersion(), rng)):
             self.lacks(
                 "The onsets span too little of a serial interval to show how many each case infects.", "rt"
             )
@@ -166,6 +138,13 @@ class _Assessor:
                     "from any earlier one for the serial interval."
                 )
             return self._rt_table(smooth.days, statistics(smooth.draws), smooth.draws[:, -1])
+        return None
+
+    def _dispersion(self) -> float | None:
+        """Counts alone can hardly tell superspreading from a change in Rt, but known infectors can."""
+        offspring = self.basis["offspring"]
+        if offspring and (offspring["dispersion_given"] or offspring["known_infectors"] >= _ENOUGH_INFECTORS):
+            return offspring["dispersion"]["median"]
         return None
 
     def _windowed(self, interval: Interval, window: int, rng: np.random.Generator) -> pd.DataFrame | None:

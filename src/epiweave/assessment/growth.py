@@ -45,7 +45,7 @@ def fit_trend(days: Floats, step: int, listed: Floats, complete: Floats, rng: np
     terms.append(Term.independent(doubt.shape[1], 1.0))
     steady = curve_terms(days, step, 10 * _MEMORY, 0.6)[1][0]
     fitted = fit_linear(counts, np.hstack([design[seen], doubt]), level + logs.mean(axis=0), terms)
-    draws = fitted.draws(len(listed), rng, listed[:, seen] - counts, [terms, [steady, *terms[1:]]])
+    draws = fitted.draws(len(listed), rng, listed[:, seen] - counts, [(1, terms), (1, [steady, *terms[1:]])])
     draws = draws[:, : design.shape[1]]
     return Trend(from_logs(level + draws @ design.T), draws[:, len(terms[0].precision) - 1], fitted.excess)
 

@@ -13,9 +13,9 @@ from epiweave.assessment.serial_interval import Interval
 from epiweave.assessment.smoothing import Term, fit_linear, from_logs, knots_for, weekdays
 
 _MEMORY, _USUAL_SD, _SD_DOUBT = 60.0, 0.35, 0.7
-_SMOOTH_MEMORIES = (20.0,)
-_DISPERSIONS = (1000.0, 0.4)
-"""Where none is given: cases who are much alike, and superspreading."""
+_SMOOTH_MEMORIES = (15.0, 60.0)
+_DISPERSIONS = {1000.0: 0.9, 0.4: 0.1}
+"""Where none is given, with their prior weights: cases who are much alike, and superspreading."""
 _PRIOR_SHAPE, _PRIOR_SCALE = 1.0, 5.0
 """EpiEstim's prior, of mean 5 and sd 5."""
 
@@ -84,7 +84,7 @@ def smooth_rt(
     used = begun & reached & (nowcast.complete.mean(axis=0) > 1e-3)
     if not used.any():
         return None
-    shown = slice(min(np.argmax(reached), np.argmax(used)), np.flatnonzero(reached)[-1] + 1)
+    shown = slice(min(np.argmax(reached), np.argmax(used)), np.flatnonzero(reached | (local > 0))[-1] + 1)
     days = onsets.days[shown]
     knots, between = knots_for(days, period)
     # The reported cases are fitted, not the nowcast, so that its own trend is not taken for evidence.
@@ -99,12 +99,12 @@ def smooth_rt(
     shapes = [Term.smooth(knots, memory, _USUAL_SD, _SD_DOUBT) for memory in _SMOOTH_MEMORIES]
     others = [Term.independent(1, 0.7), Term.independent(7, 0.05, 1.2), Term.independent(doubt.shape[1], 1.0)]
     rivals = [
-        [shape, *others, Term.independent(luck.shape[1], k**-0.5)]
+        (weight, [shape, *others, Term.independent(luck.shape[1], k**-0.5)])
         for shape in (Term.reverting(knots, _MEMORY, _USUAL_SD, _SD_DOUBT), *shapes)
-        for k in ([dispersion] if dispersion else _DISPERSIONS)
+        for k, weight in ({dispersion: 1.0} if dispersion else _DISPERSIONS).items()
     ]
     design = np.hstack([curve[used[shown]], weekdays(onsets.days[used], period), doubt, luck])
-    fitted = fit_linear(local[used], design, exposure.mean(axis=0), rivals[0])
+    fitted = fit_linear(local[used], design, exposure.mean(axis=0), rivals[0][1])
     draws = fitted.draws(len(daily), rng, (onsets.listed - onsets.listed.mean(axis=0))[:, used], rivals)
     return SmoothRt(
         days, from_logs(draws[:, : curve.shape[1]] @ curve.T), float(local[begun & ~reached].sum())

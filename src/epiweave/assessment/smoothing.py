@@ -86,16 +86,16 @@ class Fit:
         count: int,
         rng: np.random.Generator,
         changes: Floats | None = None,
-        rivals: Sequence[Sequence[Term]] = (),
+        rivals: Sequence[tuple[float, Sequence[Term]]] = (),
     ) -> Floats:
         """Coefficients by draw (rows), with the doubt about the first term's scale.
 
-        ``changes`` says how each draw's counts differ from those that were fitted. ``rivals`` are other priors,
-        which differ in the first term or in fixed scales. Each is drawn from as often as the counts bear it out.
+        ``changes`` says how each draw's counts differ from those that were fitted. ``rivals`` are the priors to
+        choose among by the counts, with their weights. They differ in the first term, or in fixed scales.
         """
         score = (self.information + _prior(self.terms, self.scales)) @ self.coefficients
         candidates, evidence = [], []
-        for terms in rivals or [self.terms]:
+        for weight, terms in rivals or [(1, self.terms)]:
             first, scales = (
                 terms[0],
                 np.where([term.doubt for term in terms], self.scales, [term.scale for term in terms]),
@@ -109,6 +109,7 @@ class Fit:
                 candidates.append((root, mean))
                 evidence.append(
                     (score @ (mean - self.coefficients) + log_determinant) / 2
+                    + np.log(weight)
                     - np.log(np.diag(root)).sum()
                     - len(first.precision) * np.log(scale)
                     - (np.log(scale / first.scale) / first.doubt) ** 2 / 2
