@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from epiweave.arrays import Flags, Floats, Ints
+from epiweave.arrays import Array, Flags, Floats, Ints
 from epiweave.errors import InputError
 from epiweave.scenario.observations import Observations
 from epiweave.tables.counts.calendar import said
@@ -28,9 +28,10 @@ class Onsets:
     reports: tuple[Floats, Floats, Floats]
     """Days of onset, days of report, and the expected cases with each pair. Empty where no delay is known."""
 
-    def place(self, days: Floats) -> Ints:
+    def place(self, days: Array) -> Ints:
         """The period in which each day falls."""
-        return np.clip(np.ceil((days - self.days[0]) / self.period), 0, len(self.days) - 1).astype(np.int64)
+        places = np.ceil((days - self.days[0]) / self.period)
+        return np.asarray(np.clip(places, 0, len(self.days) - 1), np.int64)
 
 
 def count_onsets(observations: Observations, rng: np.random.Generator) -> Onsets:
@@ -47,7 +48,9 @@ def count_onsets(observations: Observations, rng: np.random.Generator) -> Onsets
     listed = np.tile(known, (DRAWS, 1))
     both = has_onset & has_report & (counts > 0)
     delays = np.maximum(cases.reported - cases.onset, 0)[both].astype(np.int64)
-    reports = [(cases.onset[both], cases.onset[both] + delays, counts[both])]
+    reports: list[tuple[Array, Array, Array]] = [
+        (cases.onset[both], cases.onset[both] + delays, counts[both])
+    ]
 
     donors = _Donors(cases.reported[both], delays, counts[both])
     wanted = ~has_onset & has_report
@@ -59,7 +62,7 @@ def count_onsets(observations: Observations, rng: np.random.Generator) -> Onsets
         drawn = rng.multinomial(
             round(count), rng.dirichlet(weights[back], DRAWS) if both.any() else shares, DRAWS
         )
-        np.add.at(listed, (slice(None), places), drawn)
+        np.add.at(listed.T, places, drawn.T)
         np.add.at(imported, places, imports * shares)
         if both.any():
             reports.append((day - back, np.full(len(back), day), count * shares))

@@ -198,10 +198,10 @@ def _excess(counts: Floats, means: Floats, leverage: Floats, start: Floats) -> F
         away = (logs - _USUAL_EXCESS) / _EXCESS_DOUBT
         return away @ away / 2 - value.sum(), away / _EXCESS_DOUBT - parts @ slope
 
-    bounds, options = [(-7, 8), (-12, 1)], {"maxiter": 8}
-    return np.asarray(
-        np.exp(optimize.minimize(loss, np.log(start), jac=True, bounds=bounds, options=options).x)
+    best = optimize.minimize(
+        loss, np.log(start), jac=True, bounds=[(-7, 8), (-12, 1)], options={"maxiter": 8}
     )
+    return np.asarray(np.exp(best.x))
 
 
 def from_logs(draws: Floats) -> Floats:
