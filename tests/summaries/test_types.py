@@ -79,11 +79,16 @@ def counted(folder, **fit):
     return scenario.replace(fit=table | fit)
 
 
-def assessed():
+def under_way(folder):
     cases = pd.DataFrame({"id": list("abcde"), "onset": [0, 7, 9, 15, 17], "outcome": ["died", *[""] * 4]})
+    cases.to_csv(folder / "cases.csv", index=False)
     links = pd.DataFrame({"source": list("aabcde"), "target": list("bcdefg")})
-    contacts = ew.Network.from_pandas(links)
-    return ew.assess(cases, disease="marburg", contacts=contacts, doses=1, runs=10)
+    scenario = ew.Scenario(
+        network=ew.Network.from_pandas(links),
+        model={"use": "marburg"},
+        observed={"cases": str(folder / "cases.csv")},
+    )
+    return [ew.assess(scenario, doses=1, runs=10), ew.simulate(scenario, runs=10)]
 
 
 def refitted(folder):
@@ -107,7 +112,7 @@ def results(tmp_path_factory):
         ew.fit(counted(folder)),
         ew.fit(counted(folder, method="simulation")),
         ew.forecast(counted(folder, estimate={})),
-        assessed(),
+        *under_way(folder),
         reproduce("liu-xiao", None),
     ]
 
