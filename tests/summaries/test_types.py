@@ -18,6 +18,7 @@ from epiweave.verbs import VERBS
 SCRIPT = runpy.run_path(str(Path(__file__).parents[2] / "scripts" / "summary_keys.py"))
 alternatives, keys, summary_type = SCRIPT["alternatives"], SCRIPT["keys"], SCRIPT["summary_type"]
 DEMAND = {"beds": {"states": "I", "per_day": 1}}
+DOUBT = {"parameters.fatality": {"between": [0.4, 0.8]}, "run.days": 60}
 MOVES = [{"from": "S", "to": "I", "by": "I", "rate": "beta"}, {"from": "I", "to": "R", "rate": 0.2}]
 
 
@@ -104,6 +105,7 @@ def results(tmp_path_factory):
         ew.simulate(village(**{"run.large": 1000, "run.runs": 1})),
         ew.plan(village(), doses=np.int64(2)),
         ew.solve(with_strategy()),
+        *(verb(with_strategy().with_values(DOUBT)) for verb in (ew.simulate, ew.solve)),
         ew.solve("liu-xiao-seirs"),
         ew.describe(village()),
         ew.sweep(village(), vary={"network.degree": [4, 6]}),
