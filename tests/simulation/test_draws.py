@@ -152,6 +152,7 @@ def test_an_r0_that_moves_in_steps_is_solved_draw_by_draw(monkeypatch):
         ({"between": [2, 1]}, r"parameters.x.between: .* Write \[1, 2\]"),
         ({"between": [-1, 2]}, "parameters.x: can draw x = -1, which is impossible"),
         ({"dist": "normal", "mean": 1, "sd": 0.5}, "impossible.*use gamma"),
+        ({"between": [-1, 1e9]}, "parameters.x: can draw x = -1"),
         ({"dist": "beta", "mean": 0.5, "sd": 0.5}, "parameters.x.sd: .* below 0.5"),
         ({"dist": "gamma", "mean": 0, "sd": 1}, "parameters.x.mean: .* above 0"),
         ({"dist": "gama", "mean": 1, "sd": 1}, "Did you mean 'gamma'"),

@@ -95,7 +95,7 @@ def check_doubt(resolved: ResolvedScenario) -> None:
     """Any rate must have been solved."""
     if (doubt := resolved.doubt) is None:
         return
-    drawn = doubt.at_each(doubt.extremes())
+    drawn = doubt.at_each(np.vstack([np.full(doubt.dimensions, 0.5), doubt.extremes()]))
     points = [dict(zip(drawn, row, strict=True)) for row in np.column_stack(list(drawn.values())).tolist()]
     faults = [_fault(resolved.with_parameters(values)) for values in points]
     if not any(faults):

@@ -2,6 +2,9 @@
 
 from typing import Any, NotRequired, TypedDict
 
+DOUBT = "the doubt about the parameters"
+"""In ``r0.leaves_out``."""
+
 
 class Quantiles(TypedDict):
     q05: float

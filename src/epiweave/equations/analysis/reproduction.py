@@ -7,7 +7,7 @@ from epiweave.equations.mean_field import MeanField
 from epiweave.notices import warn
 from epiweave.scenario.features import Feature, beyond
 from epiweave.scenario.resolved import ResolvedScenario
-from epiweave.summaries.common import R0
+from epiweave.summaries.common import DOUBT, R0
 
 _NOTICEABLE = 0.05
 _MOST_ABOVE_TYPICAL = 3
@@ -77,7 +77,7 @@ def left_out(resolved: ResolvedScenario) -> list[str]:
         omissions.append(omission)
         warn(warning)
     if resolved.has_draws:
-        omissions.append("the doubt about the parameters")
+        omissions.append(DOUBT)
     if resolved.contacts.mixed_degree is not None and _people_differ(resolved):
         omissions.append("how people differ")
     today = field.reproduction(field.without_disease.on_day_0)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from epiweave.actions import BASELINE
 from epiweave.outputs import CASES, DEATHS
 from epiweave.summaries import known
-from epiweave.summaries.common import R0, Quantiles, Spread, Summary
+from epiweave.summaries.common import DOUBT, R0, Quantiles, Spread, Summary
 from epiweave.summaries.run import Outcome, Simulated
 from epiweave.wording import counted, number, people, percent, whole
 
@@ -130,6 +130,13 @@ def r0_sentences(summary: Simulated) -> list[str]:
     typical, network = summary["r0"].get("typical"), summary["r0"]["network"]
     if typical is None:
         return []
+    for drawn in (each["values"] for each in summary.get("doubt", {}).values() if each["is_r0"]):
+        given = ", given the cases," * ("today" in summary)
+        others = [each for each in summary["r0"].get("leaves_out", ()) if each != DOUBT]
+        omissions = r0_omissions({"mean_field": None, "network": None, "leaves_out": others})
+        return [
+            f"R0{given} is about {number(drawn['median'])} ({between(drawn, number)} in 9 of 10 runs).{omissions}"
+        ]
     text = f"R0 is {number(typical)} for a typical case"
     if network is not None and network > 1.1 * typical:
         text += f", and {number(network)} where contact is closest"
