@@ -47,6 +47,7 @@ nav:
       - promises.md
   - Methods:
       - methods.md
+      - hidden-present.md
       - planner.md
       - pairs.md
       - fit-simulation.md

@@ -61,18 +61,21 @@ class People:
 
         Someone unlisted who may be infected now is taken to be so, since that is when their onset matters.
         """
-        rows, today = self.posterior.rows, self.evidence.observations.today
+        rows = self.posterior.rows
         is_moot = (self.infected_now < self.ever_infected / 10) | self.is_listed
         is_open = np.isnan(self.listed_onsets)[rows["person"]] & np.isfinite(rows["onset"])
         rows = rows[is_open & (self.posterior.is_infected | is_moot[rows["person"]])]
-        people, days = rows["person"], rows["onset"].astype(int)
-        counts = np.bincount(people, minlength=self.contacts.size)
-        ordered = np.append(days[np.lexsort((days, people))], 0)
-        first, last = (
-            np.where(counts, ordered[np.cumsum(counts) - counts + (share * counts).astype(int)], np.nan)
-            for share in (0.1, 0.9)
+        first, last = (self._onset_quantile(rows, share) for share in (0.1, 0.9))
+        mode = (
+            self._commonest(rows["person"], rows["onset"].astype(int))[0] + self.evidence.observations.today
         )
-        return first + today, np.clip(self._commonest(people, days)[0], first, last) + today, last + today
+        return first, np.clip(mode, first, last), last
+
+    @cached_property
+    def sources_now(self) -> Ints:
+        """The likeliest infector, if a person is infected today. It is negative for outside, or none."""
+        rows = self.posterior.rows[self.posterior.is_infected]
+        return np.nan_to_num(self._commonest(rows["person"], rows["infector"])[0], nan=-1).astype(int)
 
     def table(self) -> pd.DataFrame:
         sources, chances = self.infectors
@@ -100,9 +103,7 @@ class People:
     def chains(self) -> pd.DataFrame:
         """The listed, and those who were more likely infected than not, in the order of their onsets."""
         # Over all draws, like the infector. Given infection today, an onset may come after those whom it caused.
-        rows = self.posterior.rows[np.isfinite(self.posterior.rows["onset"])]
-        middle = pd.Series(rows["onset"].astype(int)).groupby(rows["person"]).quantile(0.5, "lower")
-        usual = middle.reindex(range(self.contacts.size)).to_numpy(float) + self.evidence.observations.today
+        usual = self._onset_quantile(self.posterior.rows[np.isfinite(self.posterior.rows["onset"])], 0.5)
         onsets = np.where(np.isnan(self.listed_onsets), usual, self.listed_onsets)
         people = np.flatnonzero(self.is_listed | (self.ever_infected > 0.5))
         people = people[np.argsort(onsets[people], kind="stable")]
@@ -130,6 +131,12 @@ class People:
         dates, is_known = np.full(len(days), None, object), ~np.isnan(days)
         dates[is_known] = days[is_known].astype(np.int64).astype("datetime64[D]").astype(str)
         return dates
+
+    def _onset_quantile(self, rows: Array, share: float) -> Floats:
+        counts = np.bincount(rows["person"], minlength=self.contacts.size)
+        ordered = np.append(rows["onset"][np.lexsort((rows["onset"], rows["person"]))], 0).astype(float)
+        found = ordered[np.cumsum(counts) - counts + (share * counts).astype(int)]
+        return np.where(counts, found + self.evidence.observations.today, np.nan)
 
     def _commonest(self, people: Ints, values: Ints) -> tuple[Floats, Floats]:
         """Each person's most frequent whole number, and how often they have it."""

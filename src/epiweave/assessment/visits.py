@@ -28,13 +28,13 @@ def visits_table(people: People) -> pd.DataFrame:
             "infected_now": chances[ranked],
             "infectious_now": people.infectious_now[ranked],
             "onward_infections": onward[ranked],
-            "source": people.names(people.infectors[0][ranked]),
+            "source": people.names(people.sources_now[ranked]),
         }
     )
 
 
 def _reason(people: People, person: int, onward: float) -> str:
-    observed, source = people.evidence.observations, people.infectors[0][person]
+    observed, source = people.evidence.observations, people.sources_now[person]
     dated, chance = observed.cases.dated, people.infected_now[person]
     parts = [f"{'Over 99%' if chance > 0.99 else percent(chance).capitalize()} chance of being infected"]
     if source < 0:

@@ -54,6 +54,11 @@ class Priors:
     def alters_people(self) -> bool:
         return bool(self.doubtful_stays) or self.reach(*self.resolved.trait_formulas.values())
 
+    @property
+    def cost(self) -> int:
+        """Of a step, against that of one which changes only hazards."""
+        return 4 if self.alters_people else 1
+
     def point(self, unit: Floats) -> "Point":
         values = self.doubt.at(unit)
         resolved = self.resolved.with_parameters(values)

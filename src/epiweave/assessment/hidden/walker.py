@@ -1,5 +1,6 @@
 """One Markov chain: the memory that it works in, its parameters, and the draws that it has made."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -36,7 +37,7 @@ class Walker:
     def walk(self, past: Past, draws: int, sweeps: int, steps: int, *, is_warm_up: bool) -> None:
         """Make so many draws, each after so many sweeps. Between draws, the parameters take up to so many steps."""
         room = np.empty(len(self.chain.slot_of) + _ROWS_AT_ONCE, records.ROW)
-        at_once = -(-draws // steps) if self.parameters else draws
+        at_once = draws if self.parameters is None else math.ceil(draws * self.parameters.priors.cost / steps)
         self.chain.counters["work"] = 0
         while draws:
             if self.parameters:

@@ -97,6 +97,8 @@ def _contacts(summary: AssessSummary) -> list[str]:
     return [
         summary["network"]["description"],
         unseen,
+        "Until today, a case went on meeting their contacts after being listed, unless the contacts' dates say "
+        "otherwise. If cases were isolated, fewer are infected than this page says.",
         f"Everyone was susceptible on {day(summary, sampling['since'])}. Since then, about "
         f"{whole(outside['median'])} ({between(outside)}) came from outside or from a contact that is not recorded.",
         f"The chances come from {counted(sampling['draws'], 'draw')} of everyone's course of illness, in "
