@@ -49,6 +49,7 @@ nav:
       - methods.md
       - hidden-present.md
       - planner.md
+      - rt.md
       - pairs.md
       - fit-simulation.md
       - benchmarks.md

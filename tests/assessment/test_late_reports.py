@@ -91,3 +91,7 @@ def test_real_nowcasts_beat_the_counts_as_reported(data, file, days, most):
             axis=1
         )
     assert errors[0] < most * errors[1]
+
+
+def test_a_handful_of_reports_is_said_to_hide_the_long_delays():
+    assert "longest reporting delays" in assessed(cases([0, 3, 9], reported=[2, 7, 12]), 40)[1]

@@ -26,7 +26,7 @@ from epiweave.summaries.common import Spread
 from epiweave.tables.counts.calendar import said, spelt
 
 FEWEST_CASES = 5
-_ENOUGH_INFECTORS = 10
+_ENOUGH_INFECTORS, _ENOUGH_REPORTS = 10, 20
 _NO_INTERVAL = (
     "There is no serial interval. Name a disease, or give observed.serial_interval = { mean, sd }, or list the "
     f"infectors of at least {FEWEST_PAIRS} cases."
@@ -106,6 +106,11 @@ class _Assessor:
             self.now["unreported"] = unreported = known(spread(late.unreported.sum(axis=1)))
             if unreported["q95"] > 4 * max(unreported["q05"], self.listed, 10):
                 warn("So little of the latest days is reported that their nowcast is mostly a guess.")
+            elif late.source == "reports" and self._may_hide_long_delays():
+                warn(
+                    "The list is too short or too young to show its longest reporting delays, so more cases may "
+                    "be coming than this says. Give observed.delay if you know it."
+                )
         if early := late.onsets.known[late.complete.max(axis=0) == 0].sum():
             warn(
                 f"The list has {wording.counted(early, 'case')} whom observed.delay does not allow to be listed "
@@ -118,6 +123,10 @@ class _Assessor:
             if late.source == "none":
                 how = "taken to be the report dates, or else imputed in proportion to the other cases"
             warn(f"Onsets are missing for {wording.counted(imputed, 'case')}. They are {how}.")
+
+    def _may_hide_long_delays(self) -> bool:
+        days, longest = len(self.late.onsets.days) * self.cases.period, self.basis["delay"]["q95"]
+        return longest > 0 and (self.listed < _ENOUGH_REPORTS or days < 2 * longest)
 
     def rt(self, rng: np.random.Generator) -> pd.DataFrame | None:
         window = self.observations.window
@@ -218,7 +227,7 @@ class _Assessor:
         ):
             warn(
                 "No death has dates of both onset and outcome, so fatality assumes about "
-                f"{wording.whole(found.days_to_death)} days between them, give or take a factor of 2. "
+                f"{wording.whole(found.days_to_death)} days between them, give or take a factor of 2.5. "
                 "Give observed.onset_to_death if you know better."
             )
 

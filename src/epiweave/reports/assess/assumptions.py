@@ -59,6 +59,7 @@ def _list(summary: AssessSummary) -> list[str]:
     if cases["rt_date"]:
         how = f"is constant over each {cases['window']} days" if cases["window"] else "changes gradually"
         items.append(f"Rt {how}. Its latest value is for the onsets of {day(summary, cases['rt_date'])}.")
+        items.append("Where a few cases infect most of the others, the range of Rt may be too narrow.")
     if offspring := cases["offspring"]:
         r = _given_or_estimated(offspring["r"], offspring["r_given"])
         dispersion = _given_or_estimated(offspring["dispersion"], offspring["dispersion_given"])
