@@ -13,7 +13,7 @@ def answer(summary: AssessSummary, tables: Tables) -> Answer:
     for finding in findings.findings(summary, tables):
         lines += ["", f"{finding.question} {finding.verdict}.", *finding.sentences]
         lines += [f"  {finding.command}"] if finding.command else []
-    lines += ["", findings.RANGES]
+    lines += ["", *findings.ranges(summary)]
     if summary["anonymous"]:
         named = [f"{name}.csv" for name, table in tables.items() if "person" in table]
         lines.append(

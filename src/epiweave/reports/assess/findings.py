@@ -12,12 +12,34 @@ from epiweave.summaries.assess import AssessSummary
 from epiweave.summaries.common import Spread
 from epiweave.wording import counted, exact_percent, people, whole
 
-RANGES = "Ranges in brackets hold the truth 9 times in 10, as far as the assumptions hold."
 _OVER = 0.95
 _VERDICTS = ((0.95, "Yes"), (0.75, "Probably"), (0.25, "Not clear"), (0.05, "Probably not"), (0, "No"))
 _LONG_QUIET = 42
 _STEADY = 100
 """A doubling time of more days than this is no news."""
+
+
+def ranges(summary: AssessSummary) -> list[str]:
+    """What the ranges mean, and whether those from contacts include doubt about the disease."""
+    meaning = "Ranges in brackets hold the truth 9 times in 10, as far as the assumptions hold."
+    if "sampling" not in summary:
+        return [meaning]
+    updated = summary["sampling"]["parameters"]
+    if not updated:
+        return [
+            meaning,
+            "Those from contacts take R0 as known. To include doubt, give a range, as in --r0 1.3-2.5.",
+        ]
+    if r0 := updated.get("r0"):
+        found = f"{r0['median']:.1f} ({between(r0, '{:.1f}'.format)})"
+        return [
+            meaning,
+            f"Those from contacts include doubt about the disease. The cases put R0 at about {found}.",
+        ]
+    return [
+        meaning,
+        f"Those from contacts include the doubt about {', '.join(updated)}, as updated by the cases.",
+    ]
 
 
 def findings(summary: AssessSummary, tables: Tables, *, anonymous: bool = False) -> list[Finding]:

@@ -37,7 +37,11 @@ def page(summary: AssessSummary, tables: Tables) -> Page:
         subtitle=f"Situation report. {findings.standing(summary)}",
         key_figures=[],
         findings=findings.findings(summary, tables, anonymous=anonymous),
-        answer=[findings.RANGES, "They are listed at the end.", *["Names are left out."] * anonymous],
+        answer=[
+            *findings.ranges(summary),
+            "The assumptions are listed at the end.",
+            *["Names are left out."] * anonymous,
+        ],
         warnings=_warnings(summary),
         sections=[
             *(ReportSection(title, blocks) for title, blocks in sections.items() if blocks),
