@@ -42,9 +42,13 @@ def sample(scenario: ResolvedScenario, evidence: Evidence, delay: Floats, thread
     memory.require(needed, f"Inferring who is infected among {size:,} people", "Use a smaller network.")
     past = build_past(evidence, model, resolved.contacts, delay, start, generation)
     rates = build_rates(resolved, start)
-    priors = scenario.doubt and Priors(resolved, scenario.doubt, rates, start)
+    priors = Priors(resolved, scenario.doubt, rates, start) if scenario.doubt else None
     walkers = [
-        Walker(empty_chain(size, model, int(own.integers(2**62))), rates, priors and PriorWalk(priors, own))
+        Walker(
+            empty_chain(size, model, int(own.integers(2**62))),
+            rates,
+            PriorWalk(priors, own) if priors else None,
+        )
         for own in np.random.default_rng([resolved.seed, _SAMPLING]).spawn(CHAINS)
     ]
     surely = writable(np.union1d(evidence.people, past.sightings["person"][past.sightings["positive"]]), "i8")
