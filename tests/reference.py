@@ -251,9 +251,15 @@ class Outbreak:
 
     # Transmission
 
+    def infectiousness(self, person):
+        own = trait(self.resolved.infectiousness, person)
+        for shape in map(float, self.resolved.dispersion):
+            own *= gamma(draw(self.key, person, -11), shape) / shape
+        return own
+
     def schedule_attempts(self, source, key, time, until):
         resolved = self.resolved
-        infectiousness = trait(resolved.infectiousness, source)
+        infectiousness = self.infectiousness(source)
         for number, way in enumerate(self.model.transmissions):
             if self.state[source] not in way.by or way.rule or time >= until:
                 continue
@@ -311,9 +317,7 @@ class Outbreak:
             others = [person for person in range(self.size) if person != source]
             target = others[int(uniform(draw(bits, 3)) * len(others))]
             actual = self.now(self.row(self.values.hazard(way), target), time)
-            actual *= trait(self.resolved.infectiousness, source) * trait(
-                self.resolved.susceptibility, target
-            )
+            actual *= self.infectiousness(source) * trait(self.resolved.susceptibility, target)
         actual *= self.let_through(
             source, target, None if way.jump else layer, math.floor(time) if self.model.daily else time
         )
@@ -369,7 +373,7 @@ class Outbreak:
                 for other, layer, _ in contacts
             ]
         for source, layer, weight in contacts:
-            traits = trait(self.resolved.infectiousness, source) * trait(self.resolved.susceptibility, target)
+            traits = self.infectiousness(source) * trait(self.resolved.susceptibility, target)
             weight *= traits * self.let_through(source, target, layer, day)
             if self.state[source] in way.by and weight:
                 weights[source] = weights.get(source, 0) + weight

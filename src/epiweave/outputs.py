@@ -4,6 +4,7 @@
 The terminal imports this, so nothing heavy is imported.
 """
 
+import math
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -141,12 +142,19 @@ def _of_state(state: str, place: int) -> list[Output]:
     ]
 
 
-def demand_column(demand: str, key: Literal["total", "peak", "peak_day"]) -> str:
+def demand_column(demand: str, key: Literal["total", "peak", "peak_day", "exceeded", "exceeded_day"]) -> str:
     # With the name last, the peak of "day_beds" would be the peak day of "beds".
     return f"demand_{demand}_{key}"
 
 
 def _of_demand(demand: str, place: int) -> list[Output]:
+    def has_capacity(resolved: "ResolvedScenario") -> bool:
+        return resolved.demands[place].capacity is not None
+
+    def solved_day(solution: "Solution") -> float:
+        day = solution.uses[demand]["exceeded"]["first_day"]
+        return math.nan if day is None else day
+
     return [
         Output(
             demand_column(demand, "total"),
@@ -171,6 +179,24 @@ def _of_demand(demand: str, place: int) -> list[Output]:
             "The first day with that use",
             from_runs=lambda runs: runs.uses[place].peak_days,
             from_equations=lambda solution: solution.uses[demand]["peak_day"],
+        ),
+        Output(
+            demand_column(demand, "exceeded"),
+            "yes or no",
+            f"Share that exceed the capacity of {demand}",
+            "Whether its use is ever above its `capacity`, if it has one",
+            applies=has_capacity,
+            from_runs=lambda runs: runs.uses[place].first_over >= 0,
+            from_equations=lambda solution: float(solved_day(solution) >= 0),
+        ),
+        Output(
+            demand_column(demand, "exceeded_day"),
+            "day",
+            f"First day above the capacity of {demand}",
+            "The first such day; blank if there is none, and left out of means",
+            applies=has_capacity,
+            from_runs=lambda runs: runs.uses[place].first_over,
+            from_equations=solved_day,
         ),
     ]
 

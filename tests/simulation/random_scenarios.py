@@ -103,7 +103,8 @@ def scenarios(draw):
             "infected": "A",
         },
         parameters={"own": draw(trait)},
-        traits={"susceptibility": draw(trait), "infectiousness": draw(trait), "resistance": 0.3},
+        traits={"susceptibility": draw(trait), "infectiousness": draw(trait), "resistance": 0.3}
+        | draw(one_of([{}, {}, {"dispersion": 0.5}])),
         start={
             "A": draw(one_of([1, 1.5, ["0"], {"count": 2, "elapsed": "uniform"}])),
             "B": draw(one_of([0, 1, ["1"]])),

@@ -11,7 +11,7 @@ from epiweave.arrays import Array
 from epiweave.equations.analysis.network_r0 import NetworkR0
 from epiweave.equations.analysis.reproduction import reproduction_numbers
 from epiweave.equations.analysis.solve_for_r0 import calibrate
-from epiweave.equations.demand import warn_of_running_courses
+from epiweave.equations.demand import warn_of_running_courses, warn_of_running_stays
 from epiweave.notices import collect_warnings, warn
 from epiweave.planning.strategies import run_strategies, with_people, with_present
 from epiweave.results.lazy_frames import LazyFrame
@@ -129,7 +129,11 @@ def _warn_of_ends(resolved: ResolvedScenario, ensembles: Mapping[str, Ensemble])
             f"Day {resolved.days} cut the outbreak short in {percent(shares[worst])} of runs{under}, so later "
             f"cases are not counted{delay}. Raise run.days to see further."
         )
-    for use in baseline.uses:
+    for place, use in enumerate(baseline.uses):
+        if use.demand.care:
+            worst = max(ensembles, key=lambda name: ensembles[name].uses[place].later.sum())
+            cut, under = ensembles[worst].uses[place], "" if worst == BASELINE else f" under '{worst}'"
+            warn_of_running_stays(use.demand, cut.totals.sum(), cut.later.sum(), resolved.days, under)
         if use.demand.course:
             warn_of_running_courses(use.demand, float(use.totals.mean()), use.course_mean())
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from epiweave.errors import InputError, KeyedError
-from epiweave.models.library import bundled_names
+from epiweave.models.library import PUBLISHED, bundled_names, diseases_with
 from epiweave.paths import expanded
 from epiweave.scenario.scenario import Scenario, as_spec
 from epiweave.scenario.sections.doubt import doubt_kind
@@ -241,7 +241,12 @@ def open_paper(source: str | None) -> Opened:
 
 def r0_setting(spec: ScenarioSpec, r0: float | str, overridden: Collection[str]) -> dict[str, Any]:
     """The key that ``--r0`` sets. ``overridden`` are the keys that ``--set`` gave, with which it must not clash."""
-    value = _read_r0(str(r0))
+    value = PUBLISHED if r0 == PUBLISHED else _read_r0(str(r0))
+    if value == PUBLISHED and "r0" not in spec.bundle:
+        raise InputError(
+            f"--r0 published needs one of the bundled diseases: {', '.join(diseases_with('r0'))}. "
+            "For another model, give a range, as in --r0 1.3-2.5."
+        )
     given = table if isinstance(table := spec.unbundled().get("parameters"), dict) else {}
     solved = [name for name, entry in given.items() if isinstance(entry, dict) and "r0" in entry]
     if not solved and not (isinstance(given.get("beta"), int | float) or doubt_kind(given.get("beta"))):

@@ -38,7 +38,9 @@ SHARED: dict[str, Any] = {
     "r0": Annotated[
         str | None,
         Option(
-            "--r0", metavar="X", help="How many people a typical case infects, or a range such as 1.3-2.5."
+            "--r0",
+            metavar="X",
+            help="How many people a typical case infects, a range such as 1.3-2.5, or 'published'.",
         ),
     ],
     "cases": Annotated[

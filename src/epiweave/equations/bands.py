@@ -56,7 +56,9 @@ class Bands:
         return cls(drawn, by_strategy, {key: _quantiles(np.array(rows)) for key, rows in curves.items()})
 
     def spreads(self, strategy: str) -> dict[str, Spread]:
-        return {name: _spread(np.array(values)) for name, values in self.outputs[strategy].items()}
+        """Each over the draws that have a value."""
+        given = {name: np.array(values)[~np.isnan(values)] for name, values in self.outputs[strategy].items()}
+        return {name: _spread(values) for name, values in given.items() if len(values)}
 
     def chances_of_being_best(self) -> dict[str, float]:
         cases = np.array([values["cases"] for values in self.outputs.values()])

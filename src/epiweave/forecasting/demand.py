@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from epiweave.arrays import Floats
+from epiweave.equations.care import in_care
 from epiweave.equations.solvers.system import System
 from epiweave.equations.solvers.trajectory import Trajectory
 from epiweave.errors import KeyedError
@@ -28,7 +29,7 @@ def use_by_period(resolved: ResolvedScenario, demand: Demand, observed: Observed
     if series.kind != "present":
         if _all_pass(resolved.model, observed.states, demand):
             return _delayed(_used_so_far(resolved, demand, min(observed.states))[0], observed, paths)
-    elif demand.states == observed.states and not demand.course:
+    elif demand.states == observed.states and not (demand.course or demand.care):
         before = np.column_stack([np.full(len(paths), series.values[-1]), paths[:, :-1]])
         return np.asarray(demand.per_day * series.period * (before + paths) / 2)
     warn(
@@ -58,7 +59,12 @@ def _used_so_far(resolved: ResolvedScenario, demand: Demand, state: int) -> tupl
         )
     with collect_warnings(forward=False):
         trajectory = System(alone).solve(np.arange(_FOLLOWED * _FINE + 1) / _FINE)
-        if demand.course:
+        if care := demand.care:
+            begun = trajectory.entered(demand.states) + (state in demand.states)
+            every = _FINE if care.daily else 1
+            _, spent = in_care(care, begun[::every], every / _FINE, stepwise=care.daily)
+            used = demand.per_day * np.interp(trajectory.times, trajectory.times[::every], spent)
+        elif demand.course:
             begun = trajectory.entered(demand.states) + (state in demand.states)
             rate = np.convolve(begun, np.diff(np.repeat(demand.course, _FINE), prepend=0, append=0))[
                 : len(begun)

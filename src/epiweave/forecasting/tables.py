@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from epiweave.arrays import Array, Floats
+from epiweave.equations.demand import exceeds
 from epiweave.forecasting.backtest import record
 from epiweave.forecasting.demand import use_by_period
 from epiweave.forecasting.forecaster import Prediction
@@ -14,7 +15,7 @@ from epiweave.forecasting.scores import LEVELS, SHOWN, quantiles
 from epiweave.notices import warn
 from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.simulation.demand import SHARES
-from epiweave.summaries.forecast import LocationForecast
+from epiweave.summaries.forecast import ForecastExceeded, LocationForecast
 from epiweave.tables.counts.calendar import spelt
 
 
@@ -90,7 +91,21 @@ class Forecast:
                 for name, use in uses.items()
             },
         }
+        for demand in resolved.demands if resolved and uses else ():
+            if demand.capacity is not None:
+                daily = uses[demand.name] / ahead.lengths
+                summary["demand"][demand.name]["exceeded"] = _exceeded(daily, demand.capacity, ends)
         return cls(summary, tables)
+
+
+def _exceeded(daily: Floats, capacity: float, dates: Array) -> ForecastExceeded:
+    over = exceeds(daily, capacity)
+    firsts = over.argmax(axis=1)[over.any(axis=1)]
+    first_date = {
+        name: dates[int(np.quantile(firsts, SHOWN[name], method="inverted_cdf"))]
+        for name in (("q05", "median", "q95") if len(firsts) else ())
+    }
+    return {"capacity": capacity, "probability": len(firsts) / len(daily), "first_date": first_date or None}
 
 
 def _spread(paths: Floats) -> dict[str, Floats]:
@@ -123,6 +138,12 @@ def _uses(region: Region, prediction: Prediction, resolved: ResolvedScenario) ->
         )
     elif share == 1:
         warn("Demand is for the cases that the counts include. Add to it for cases that are never reported.")
+    for demand in resolved.demands:
+        if demand.care:
+            warn(
+                f"The forecast of {demand.name} takes the average stay and share. It leaves out the luck of who needs "
+                "care and for how long, which adds up to about 10 either way among 25 patients, and 20 among 100."
+            )
     return {
         demand.name: use_by_period(fitted, demand, observed, prediction.paths) / share
         for demand in resolved.demands

@@ -14,9 +14,11 @@ from epiweave.models.values import Values
 from epiweave.notices import warn
 from epiweave.scenario.doubt import ByMoments, Doubt, Prior
 from epiweave.scenario.resolved import ResolvedScenario
+from epiweave.scenario.sections.demand import check_care
 from epiweave.scenario.sections.doubt import Between, Distributed, read_draws
 from epiweave.scenario.sections.from_attribute import FromAttribute
 from epiweave.scenario.sections.parameters import Parameter, TargetR0
+from epiweave.scenario.sections.traits import check_dispersion
 from epiweave.scenario.spec import ScenarioSpec
 
 
@@ -118,6 +120,9 @@ def _fault(resolved: ResolvedScenario) -> KeyedError | None:
     try:
         Values.over(resolved.model, resolved.parameters, resolved.days).check()
         resolved.start_counts()
+        check_dispersion(resolved.dispersion)
+        for demand in resolved.demands:
+            check_care(demand)
     except KeyedError as error:
         return error
     traits = {("traits", name): getattr(resolved, name)[0] for name in resolved.trait_formulas}

@@ -24,6 +24,7 @@ class Feature(Enum):
     DAILY = "time moves in whole days"
     BIRTHS = "people are born"
     PERSONAL_VALUES = "values differ from person to person"
+    SUPERSPREADING = "traits.dispersion makes some cases far more infectious than others"
     WELL_MIXED = "the population is well mixed"
     CHURN = "links change from day to day"
     TIMED_CONTACTS = "contacts are timed"
@@ -48,6 +49,7 @@ def features_of(resolved: "ResolvedScenario") -> list[Feature]:
         Feature.DAILY: model.daily,
         Feature.BIRTHS: bool(model.births),
         Feature.PERSONAL_VALUES: resolved.profiles is not None or any(len(trait) > 1 for trait in traits),
+        Feature.SUPERSPREADING: len(resolved.dispersion) > 0,
         Feature.WELL_MIXED: contacts.mixed_degree is not None,
         Feature.CHURN: resolved.churn > 0,
         Feature.TIMED_CONTACTS: contacts.timing is not None,

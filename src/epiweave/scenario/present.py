@@ -29,6 +29,8 @@ class Present:
     """Whether they are, or have been, in a state that counts as a case."""
     parameters: Mapping[str, Floats] = field(default_factory=dict)
     """By draw, the value of each parameter that is in doubt."""
+    onsets: Floats | None = None
+    """The day on which each fell ill, rounded up. It is above 0 for those who have not."""
 
     @property
     def draws(self) -> int:

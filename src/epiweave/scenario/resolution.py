@@ -5,6 +5,7 @@ from typing import Any
 from epiweave.actions.action import Setting
 from epiweave.errors import KeyedError
 from epiweave.models.instants import without_instants
+from epiweave.models.library import with_published
 from epiweave.models.values import Values
 from epiweave.networks.contacts import Contacts
 from epiweave.scenario.doubt_resolution import check_doubt, read_doubt
@@ -58,6 +59,7 @@ def resolve(scenario: Scenario | ScenarioSpec, contacts: Contacts | None = None)
         susceptibility=traits["susceptibility"],
         infectiousness=traits["infectiousness"],
         resistance=traits["resistance"],
+        dispersion=traits["dispersion"],
         trait_formulas=trait_formulas,
         starts=() if sheets else read_starts(file.start, written, contacts, formulas),
         days=file.run.days,
@@ -71,7 +73,8 @@ def resolve(scenario: Scenario | ScenarioSpec, contacts: Contacts | None = None)
         method=file.solve.method,
         evidence=sheets.evidence(spec, model) if sheets else None,
         calibration=read_calibration(at_means, written, is_disease=bundle.get("kind") == "disease"),
-        sources={name: source for name, source in bundle.get("sources", {}).items() if name not in replaced},
+        sources={name: source for name, source in bundle.get("sources", {}).items() if name not in replaced}
+        | with_published(spec.to_dict(), bundle),
         doubt=doubt,
     )
     of_fit = file.fit.formulas(file.parameters) if file.fit else []

@@ -11,6 +11,7 @@ from epiweave.actions.action import Setting
 from epiweave.actions.strategy import Strategy
 from epiweave.arrays import Floats
 from epiweave.errors import KeyedError
+from epiweave.models.durations import Distribution, Law
 from epiweave.models.expressions import ZERO, Expression
 from epiweave.models.model import Model
 from epiweave.models.parameters import Parameters
@@ -35,8 +36,26 @@ class Start:
 
 
 @dataclass(frozen=True)
+class Care:
+    """A stay that a share of people begin some days after entering a demand's states."""
+
+    law: Law
+    formulas: Mapping[str, Expression]
+    """Of the ``share``, the ``delay``, and the stay's ``mean`` and ``sd``."""
+    values: Mapping[str, float]
+    daily: bool
+
+    def with_parameters(self, parameters: Parameters) -> "Care":
+        return replace(self, values={name: parameters.number(each) for name, each in self.formulas.items()})
+
+    @property
+    def stay(self) -> Distribution:
+        return Distribution.from_moments(self.law, np.array(self.values["mean"]), np.array(self.values["sd"]))
+
+
+@dataclass(frozen=True)
 class Demand:
-    """Something that people use: ``per_day`` while they are in the states, or a ``course`` on entering them."""
+    """Something that people use: ``per_day`` while in the states or in ``care``, or a ``course`` on entering them."""
 
     name: str
     states: frozenset[int]
@@ -44,6 +63,12 @@ class Demand:
     course: tuple[float, ...] = ()
     formula: Expression = ZERO
     """That of ``per_day``."""
+    care: Care | None = None
+    capacity: float | None = None
+
+    def with_parameters(self, parameters: Parameters) -> "Demand":
+        per_day = parameters.number(self.formula) if self.formula.names else self.per_day
+        return replace(self, per_day=per_day, care=self.care and self.care.with_parameters(parameters))
 
 
 @dataclass(frozen=True)
@@ -91,6 +116,8 @@ class ResolvedScenario:
     """If given, run r begins from its draw ``r % draws``, and not from ``starts``."""
     doubt: Doubt | None = None
     """If given, each run draws values of its own, and ``parameters`` holds their means."""
+    dispersion: Floats = field(default_factory=lambda: np.zeros(0))
+    """The shape of the gamma that multiplies each person's infectiousness: one value, or none."""
 
     @property
     def setting(self) -> Setting:
@@ -104,10 +131,7 @@ class ResolvedScenario:
             for name, formula in self.trait_formulas.items()
             if formula.names
         }
-        demands = tuple(
-            replace(demand, per_day=parameters.number(demand.formula)) if demand.formula.names else demand
-            for demand in self.demands
-        )
+        demands = tuple(demand.with_parameters(parameters) for demand in self.demands)
         return replace(self, parameters=parameters, demands=demands, **traits)
 
     @property

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from epiweave.actions.action import ReadTable
 from epiweave.errors import InputError, KeyedError, dotted, suggest
 from epiweave.fields import PathText, Section
-from epiweave.models.library import bundled_model, bundled_names
+from epiweave.models.library import bundled_model, bundled_names, with_published
 from epiweave.paths import expanded
 from epiweave.scenario.keys import assign, line_of, plain
 from epiweave.scenario.schema import ScenarioFile
@@ -110,6 +110,8 @@ class ScenarioSpec:
         """A copy of the tables with a bundled model written out, so that they stand alone."""
         tables, bundle = self.to_dict(), plain(self.bundle)
         if bundle:
+            with self.origin.locating():
+                with_published(tables, bundle)
             del tables["model"]["use"]
             for name in ("model", "parameters"):
                 if isinstance(own := tables.get(name, {}), dict):

@@ -67,6 +67,8 @@ class Buffers:
             pressure=np.zeros(size if inputs.has_rules else 0, records.PRESSURE),
             flows=np.zeros((int(inputs.days) + 1, len(inputs.moves)), np.int32),
             move_times=np.zeros(len(inputs.moves)),
+            care_flows=np.zeros((int(inputs.days) + 1, len(inputs.cares)), np.int32),
+            care_days=np.zeros((len(inputs.cares), 2)),
             outcome=np.zeros(2, records.OUTCOME),
             log=np.zeros(self.log, records.LOGGED),
         )

@@ -7,14 +7,15 @@ from fractions import Fraction
 import numpy as np
 
 from epiweave.arrays import Array, Flags, Floats, Ints
-from epiweave.equations.demand import TIE
+from epiweave.equations.demand import TIE, exceeds
 from epiweave.notices import warn
 from epiweave.outputs import demand_column
 from epiweave.scenario.present import Present
 from epiweave.scenario.resolved import Demand, ResolvedScenario
 from epiweave.simulation.engine import Batch
 from epiweave.simulation.tally import STATISTICS, Tally, spread
-from epiweave.summaries.run import DemandSpread
+from epiweave.summaries.run import DemandSpread, Exceeded
+from epiweave.tables.counts.calendar import spelt
 
 SHARES = (50, 90, 95)
 """The percentages of runs that a stock or a capacity should suffice in."""
@@ -22,12 +23,19 @@ _MOST_STEPS = 2**22
 
 
 class DemandTally:
-    """One demand over the runs. ``column`` is where a batch's curves count entries to a course's states."""
+    """One demand over the runs.
+
+    ``column`` is where a batch's curves count entries to a course's states, or, from the end, the people in care.
+    """
 
     def __init__(self, demand: Demand, resolved: ResolvedScenario, column: int, first: int) -> None:
         self.demand, self.days, self.column = demand, resolved.days, column
         self.totals, self.peaks = np.zeros(resolved.runs), np.zeros(resolved.runs)
         self.peak_days = np.zeros(resolved.runs, np.int64)
+        self.later = np.zeros(resolved.runs if demand.care else 0)
+        """The use after the last day, by stays that entries up to then lead to."""
+        self.first_over = np.zeros(0 if demand.capacity is None else resolved.runs)
+        """The first day above the capacity, or NaN."""
         self.entries = np.zeros(resolved.days + 1, np.int64)
         self.per_day = _per_day(demand, resolved, first)
         size, most = resolved.contacts.size, max(demand.course, default=float(self.per_day.max()))
@@ -41,6 +49,11 @@ class DemandTally:
             np.roll(_courses_left(demand, self.present), -first, 0) if self.present else np.zeros((1, 0))
         )
         """By draw of the present and by day, what is left of the courses that have begun."""
+
+    @property
+    def by_run(self) -> list[Array]:
+        arrays: list[Array] = [self.totals, self.peaks, self.peak_days, self.later, self.first_over]
+        return [array for array in arrays if len(array)]
 
     def add(self, batch: Batch, runs: slice, large: Flags) -> None:
         states = sorted(self.demand.states)
@@ -58,13 +71,21 @@ class DemandTally:
                 daily[_firsts(rows) + day] += amounts
             units = np.rint(daily / self.unit)
         else:
-            self.totals[runs] = self.per_day[runs] * sum(batch.person_days[:, state] for state in states)
+            if self.demand.care:
+                inside = batch.curves[:, self.column]
+                self.totals[runs], self.later[runs] = self.per_day[runs] * batch.care_days[:, self.column].T
+            else:
+                self.totals[runs] = self.per_day[runs] * sum(batch.person_days[:, state] for state in states)
             daily = np.repeat(self.per_day[runs], rows) * inside
             units = np.rint(daily / self.unit) if self.is_rounded else inside
         firsts = _firsts(rows)
         self.peaks[runs] = np.maximum.reduceat(daily, firsts)
         tops = np.flatnonzero(daily >= np.repeat(self.peaks[runs], rows) * (1 - TIE))
         self.peak_days[runs] = tops[np.searchsorted(tops, firsts)] - firsts
+        if self.demand.capacity is not None:
+            days = np.arange(len(daily)) - np.repeat(firsts, rows)
+            over = np.where(exceeds(daily, self.demand.capacity), days, np.nan)
+            self.first_over[runs] = np.fmin.reduceat(over, firsts)
         self.curve.add(units.astype(np.int64)[:, None], rows, large)
 
     def _courses(self, entries: Ints, rows: Ints) -> tuple[Floats, Ints]:
@@ -123,14 +144,36 @@ def _courses_left(demand: Demand, present: Present) -> Floats:
     return np.asarray(left)
 
 
-def demand_summary(demand: str, columns: Mapping[str, Array], chosen: Flags | slice) -> DemandSpread:
-    totals, peaks = (columns[demand_column(demand, key)][chosen] for key in ("total", "peak"))
-    return {
+def demand_summary(
+    resolved: ResolvedScenario, demand: Demand, columns: Mapping[str, Array], chosen: Flags | slice
+) -> DemandSpread:
+    totals, peaks = (columns[demand_column(demand.name, key)][chosen] for key in ("total", "peak"))
+    summary: DemandSpread = {
         "total": spread(totals),
         "peak": spread(peaks),
-        "peak_day": spread(columns[demand_column(demand, "peak_day")][chosen]),
+        "peak_day": spread(columns[demand_column(demand.name, "peak_day")][chosen]),
         "stock": _sufficient(totals),
         "capacity": _sufficient(peaks),
+    }
+    if demand.capacity is not None:
+        days = columns[demand_column(demand.name, "exceeded_day")][chosen]
+        summary["exceeded"] = _exceeded(resolved, demand.capacity, days)
+    return summary
+
+
+def _exceeded(resolved: ResolvedScenario, capacity: float, days: Floats) -> Exceeded:
+    over = days[~np.isnan(days)]
+    first_day, dates = spread(over), None
+    if first_day and resolved.evidence and (observations := resolved.evidence.observations).cases.dated:
+        levels = {"q05": first_day["q05"], "median": first_day["median"], "q95": first_day["q95"]}
+        dates = {
+            name: spelt(observations.today + math.floor(day + 0.5), True) for name, day in levels.items()
+        }
+    return {
+        "capacity": capacity,
+        "probability": len(over) / len(days) if len(days) else None,
+        "first_day": first_day,
+        "first_date": dates,
     }
 
 

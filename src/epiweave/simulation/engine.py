@@ -21,7 +21,7 @@ from epiweave.simulation.run_inputs import Block
 from epiweave.simulation.strategy_tables import action_tables
 
 _CURVE_ROWS = 2**16
-_BY_RUN = ("outcomes", "finals", "peaks", "peak_days", "person_days")
+_BY_RUN = ("outcomes", "finals", "peaks", "peak_days", "person_days", "care_days")
 
 
 @dataclass(eq=False)
@@ -122,15 +122,15 @@ def _call(block: Block, buffers: Buffers, first: int, count: int, pause: float) 
     """The runs that were finished, if any. Where a buffer ran out, it grows, and that run will begin again."""
     inputs = block.inputs
     states, days = len(inputs.states), int(inputs.days) + 1
+    columns = 2 * states + len(inputs.counted_sets) + len(inputs.cares)
     batch = Batch(
         outcomes=np.zeros(count, records.OUTCOME),
         finals=np.zeros((count, states), np.int32),
         peaks=np.zeros((count, states), np.int32),
         peak_days=np.zeros((count, states), np.int32),
         person_days=np.zeros((count, states)),
-        curves=np.empty(
-            (min(count * days, _CURVE_ROWS + days), 2 * states + len(inputs.counted_sets)), np.int32
-        ),
+        care_days=np.zeros((count, len(inputs.cares), 2)),
+        curves=np.empty((min(count * days, _CURVE_ROWS + days), columns), np.int32),
         infected_runs=np.zeros(inputs.size, np.int32),
         died_runs=np.zeros(inputs.size if inputs.states["dead"].any() else 0, np.int32),
     )

@@ -27,6 +27,8 @@ class Ensemble:
         self.new_cases = np.zeros(runs, np.int64)
         """Entries to the infected states, which count a person again on each reinfection."""
         columns = 2 * states + np.cumsum([bool(demand.course) for demand in resolved.demands], dtype=int)
+        if cares := [at for at, demand in enumerate(resolved.demands) if demand.care]:
+            columns[cares] = np.arange(-len(cares), 0)
         self.uses = [
             DemandTally(demand, resolved, int(at), first)
             for demand, at in zip(resolved.demands, columns, strict=True)
@@ -70,7 +72,7 @@ class Ensemble:
     def _gathered(self) -> list[Array]:
         """Views of what the finished runs have filled."""
         by_run: list[Array] = [self.outcomes, self.finals, self.peaks, self.peak_days, self.new_cases]
-        by_run += [array for use in self.uses for array in (use.totals, use.peaks, use.peak_days)]
+        by_run += [array for use in self.uses for array in use.by_run]
         sums: list[Array] = [self.infected_runs, self.died_runs, *(use.entries for use in self.uses)]
         return [array[: self.done] for array in by_run] + sums
 

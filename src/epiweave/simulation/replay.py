@@ -30,7 +30,11 @@ def replay(resolved: ResolvedScenario, runs: pd.DataFrame, run: int, strategy: s
     ensemble = Ensemble(replace(resolved, runs=1), first=int(run))
     ensemble.add(batch)
     for name, value in run_columns(ensemble).items():
-        if name != "run" and name in saved and not np.isclose(value[0], saved[name].iloc[0], rtol=1e-9):
+        if (
+            name != "run"
+            and name in saved
+            and not np.isclose(value[0], saved[name].iloc[0], rtol=1e-9, equal_nan=True)
+        ):
             raise InputError(
                 f"The replay of run {run} differs from what was saved ({name} is {value[0]}, not "
                 f"{saved[name].iloc[0]}). Use the version of epiweave that made it, or run the scenario again."

@@ -16,6 +16,7 @@ from epiweave.models.values import Values
 from epiweave.networks.contacts import Timing
 from epiweave.scenario.features import Feature, require
 from epiweave.scenario.resolved import ResolvedScenario
+from epiweave.simulation.care_tables import care_table, earlier_entries
 from epiweave.simulation.grids import UNSCALED, Grids
 from epiweave.simulation.kernels import records
 from epiweave.simulation.kernels.records import RunInputs, RunValues, Timetable
@@ -36,6 +37,7 @@ _SIMULATED = frozenset(
         Feature.STAYS_UNDER_WAY,
         Feature.DATED_STARTS,
         Feature.VALUES_BY_RUN,
+        Feature.SUPERSPREADING,
     }
 )
 _TRAITS = ("susceptibility", "infectiousness", "resistance")
@@ -122,6 +124,8 @@ def build_block(
         infectiousness,
         resistance,
         most_susceptible,
+        _trait(resolved, parameters, "dispersion"),
+        care_table(resolved, parameters),
     )
     counted = [model.infected, *(demand.states for demand in resolved.demands if demand.course)]
     inputs = RunInputs(
@@ -142,6 +146,8 @@ def build_block(
         transmissions=transmissions[0],
         emits=writable(builder.emits, "u4"),
         counted_sets=writable([as_bits(states) for states in counted], "i8"),
+        cares=own.cares[0],
+        earlier_entries=earlier_entries(resolved),
         moves=np.array(moves, dtype=records.MOVE),
         move_numbers=move_numbers,
         start_rows=starts.rows,
@@ -151,6 +157,7 @@ def build_block(
         susceptibility=susceptibility[0],
         infectiousness=infectiousness[0],
         resistance=resistance[0],
+        dispersion=own.dispersion[0],
         schedule=schedule,
         timetable=_timetable(contacts.timing),
     )

@@ -93,7 +93,9 @@ def _outcome(resolved: ResolvedScenario, columns: Columns, chosen: Flags | slice
             }
             for state in resolved.model.states
         },
-        "demand": {demand.name: demand_summary(demand.name, columns, chosen) for demand in resolved.demands},
+        "demand": {
+            demand.name: demand_summary(resolved, demand, columns, chosen) for demand in resolved.demands
+        },
     }
 
 

@@ -25,11 +25,22 @@ class PeriodAhead(Quantiles):
     """The period's date, or its day"""
 
 
+class ForecastExceeded(TypedDict):
+    capacity: float
+    """The units that the scenario says there are"""
+    probability: float
+    """The chance that an average day of some period needs more"""
+    first_date: dict[str, str] | None
+    """Under `q05`, `median` and `q95`, the date or day of the first such period, if there is one"""
+
+
 class ForecastDemand(TypedDict):
     stock: dict[str, float]
     """Under `50`, `90` and `95`, the amount that covers all the periods with that chance in percent"""
     capacity: dict[str, float]
     """Likewise, the units that cover an average day of the peak period"""
+    exceeded: NotRequired[ForecastExceeded]
+    """If the demand has a `capacity`"""
 
 
 class LocationForecast(TypedDict):

@@ -24,6 +24,17 @@ class PeakSpread(TypedDict):
     """The first day with that many"""
 
 
+class Exceeded(TypedDict):
+    capacity: float
+    """The units that the scenario says there are"""
+    probability: float | None
+    """The share of runs that need more on some day"""
+    first_day: Spread | None
+    """The first such day, over those runs"""
+    first_date: dict[str, str] | None
+    """Under `q05`, `median` and `q95`, that day's date, if runs begin from dated cases"""
+
+
 class DemandSpread(TypedDict):
     total: Spread | None
     """The use of the whole outbreak"""
@@ -35,6 +46,8 @@ class DemandSpread(TypedDict):
     """Under `50`, `90` and `95`, the least amount that covers the total in that percentage of runs"""
     capacity: dict[str, float] | None
     """Under `50`, `90` and `95`, the fewest units that cover the peak day in that percentage of runs"""
+    exceeded: NotRequired[Exceeded]
+    """If the demand has a `capacity`"""
 
 
 class Outcome(BurdenSpreads):

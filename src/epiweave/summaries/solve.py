@@ -27,6 +27,13 @@ class Stage(TypedDict):
     """The use during it"""
 
 
+class SolvedExceeded(TypedDict):
+    capacity: float
+    """The units that the scenario says there are"""
+    first_day: int | None
+    """The first day that needs more; null if none does"""
+
+
 class SolvedDemand(TypedDict):
     total: float
     """The use of the whole outbreak"""
@@ -36,6 +43,8 @@ class SolvedDemand(TypedDict):
     """The time of that peak, which may lie between days"""
     stages: list[Stage]
     """The [stages of use](demand.md#from-solve)"""
+    exceeded: NotRequired[SolvedExceeded]
+    """If the demand has a `capacity`"""
 
 
 class SolvedOutcome(SolvedValues):

@@ -46,8 +46,14 @@ def _simulated(resolved: ResolvedScenario, execution: Execution) -> list[Row]:
         row = {"strategy": strategy.name, "cases": float(cases.mean()), "cases_se": _standard_error(cases)}
         row |= {"cases_q05": low, "cases_median": middle, "cases_q95": high}
         row |= {"averted": float(averted.mean()), "averted_se": _standard_error(averted)}
-        rows.append(row | {name: float(values.mean()) for name, values in columns.items() if name != "run"})
+        rows.append(row | {name: _mean(values) for name, values in columns.items() if name != "run"})
     return rows
+
+
+def _mean(values: Array) -> float:
+    """Over the runs that have a value."""
+    given = values[~np.isnan(values)]
+    return float(given.mean()) if len(given) else np.nan
 
 
 def _standard_error(values: Array) -> float:

@@ -96,6 +96,7 @@ class Transmissibility:
         self.resolved, model = resolved, resolved.model
         self.values = Values.on_day(model, resolved.parameters)
         self.course = Course(self.values, sorted(model.carriers))
+        self.factors, self.weights = _gamma_nodes(resolved.dispersion)
         self.occupancy, self.starting = _occupancy(resolved)
         self.transitions = [
             transition
@@ -134,7 +135,11 @@ class Transmissibility:
         count = resolved.parameters.profiles
         pairs = resolved.profiles[sources].astype(np.int64) * count + resolved.profiles[targets]
         if count > 30:
-            return self.exactly(origin, scales, pairs // count, pairs % count)
+            each = (
+                self.exactly(origin, scales * factor, pairs // count, pairs % count)
+                for factor in self.factors
+            )
+            return np.asarray(sum(weight * one for weight, one in zip(self.weights, each, strict=True)))
         chances = np.empty((len(scales), len(self.entries), len(self.entries)))
         for pair in np.unique(pairs):
             by_scale = self.by_scale(origin, kinds, *divmod(int(pair), count))
@@ -142,15 +147,16 @@ class Transmissibility:
         return chances
 
     def by_scale(self, origin: int, scales: Floats, source: int, target: int) -> Floats:
-        """For rising scales. Many are read off a spline, which is good to about eight digits."""
-        if len(scales) <= _KNOTS:
-            return self.exactly(origin, scales, np.full(len(scales), source), np.full(len(scales), target))
-        from scipy.interpolate import CubicSpline
+        """Averaged over how infectious the source turns out to be."""
 
-        least = scales[scales > 0][0]
-        knots = np.geomspace(least / 1.01, scales[-1] * 1.01, _KNOTS)
-        spline = CubicSpline(np.log(knots), self.by_scale(origin, knots, source, target))
-        return np.asarray(spline(np.log(np.maximum(scales, least))).clip(0, 1) * (scales > 0)[:, None, None])
+        def exactly(some: Floats) -> Floats:
+            return self.exactly(origin, some, np.full(len(some), source), np.full(len(some), target))
+
+        def averaged(some: Floats) -> Floats:
+            chances = _splined(exactly, np.outer(self.factors, some).ravel())
+            return np.tensordot(self.weights, chances.reshape(-1, len(some), *chances.shape[1:]), 1)
+
+        return _splined(averaged if len(self.factors) > 1 else exactly, scales)
 
     def exactly(self, origin: int, scales: Floats, sources: Ints, targets: Ints) -> Floats:
         if len(scales) > 4096:
@@ -172,6 +178,30 @@ class Transmissibility:
             into *= (-np.expm1(-total) / np.where(total > 0, total, 1))[:, :, None]
         times = self.course.time_spent(total, sources)[:, [states.index(state) for state in self.entries]]
         return np.asarray(product(times[..., None], into[:, None]).sum(axis=2))
+
+
+def _splined(chances: Callable[[Floats], Floats], scales: Floats) -> Floats:
+    """Many scales are read off a spline, which is good to about eight digits."""
+    if len(scales) <= _KNOTS or not scales.any():
+        return chances(scales)
+    from scipy.interpolate import CubicSpline
+
+    least = scales[scales > 0].min()
+    knots = np.geomspace(least / 1.01, scales.max() * 1.01, _KNOTS)
+    spline = CubicSpline(np.log(knots), chances(knots))
+    return np.asarray(spline(np.log(np.maximum(scales, least))).clip(0, 1) * (scales > 0)[:, None, None])
+
+
+def _gamma_nodes(dispersion: Floats) -> tuple[Floats, Floats]:
+    """Factors on a case's infectiousness, and their weights: the trapezoid rule over a gamma's logarithm."""
+    if not len(dispersion):
+        return np.ones(1), np.ones(1)
+    shape = float(dispersion[0])
+    step = 0.5 / np.sqrt(max(shape, 1))
+    logs = step * np.arange(-80, 20)
+    weights = np.exp(shape * (logs - np.expm1(logs)))
+    # What lies below the first node infects nobody, so it is the mean that is made 1, and not the sum.
+    return np.exp(logs), weights / (weights @ np.exp(logs))
 
 
 def _occupancy(resolved: ResolvedScenario) -> tuple[Floats, Ints]:

@@ -19,6 +19,7 @@ _ALLOWED_FOR = frozenset(
         Feature.DAILY,
         Feature.BIRTHS,
         Feature.PERSONAL_VALUES,
+        Feature.SUPERSPREADING,
         Feature.WELL_MIXED,
         Feature.STAYS_UNDER_WAY,
         Feature.DATED_STARTS,
@@ -76,6 +77,9 @@ def left_out(resolved: ResolvedScenario) -> list[str]:
         )
         omissions.append(omission)
         warn(warning)
+    model = resolved.model
+    if len(resolved.dispersion) and model.daily and any(each.jump for each in model.transmissions):
+        omissions.append("that even a superspreader makes at most one jump a day")
     if resolved.has_draws:
         omissions.append(DOUBT)
     if resolved.contacts.mixed_degree is not None and _people_differ(resolved):

@@ -49,11 +49,14 @@ def _check_reach(
     for end in prior.at(np.array([0.0, 1.0])):
         if not least - 1e-6 <= end < most:
             nearest = f"largest r0.{goal.of} is {most:.4g}" if end >= most else f"smallest is {least:.4g}"
-            raise KeyedError(
-                ("parameters", goal.name, "r0"),
-                f"reaches {end:.4g}, which is out of reach on this network: the {nearest}. Narrow it, or add any "
-                "contacts that are missing.",
-            )
+            problem = f"reaches {end:.4g}, which is out of reach on this network: the {nearest}."
+            remedy = "Narrow it, or add any contacts that are missing."
+            if prior.at(np.zeros(1))[0] >= most:
+                remedy = (
+                    "Nobody can infect more people than they meet, so a disease this contagious also spreads outside "
+                    'these contacts. Add those that are missing, use network.kind = "well-mixed", or give a lower R0.'
+                )
+            raise KeyedError(("parameters", goal.name, "r0"), f"{problem} {remedy}")
 
 
 def _with_rates(

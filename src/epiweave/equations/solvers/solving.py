@@ -118,6 +118,11 @@ def _judge_euler(resolved: ResolvedScenario, stepped: Trajectory) -> None:
 def _say_what_is_averaged(resolved: ResolvedScenario) -> None:
     traits = {"susceptibility": resolved.susceptibility, "infectiousness": resolved.infectiousness}
     names = [*resolved.parameters.personal, *(name for name, values in traits.items() if np.ptp(values))]
+    if len(resolved.dispersion):
+        warn(
+            "The equations give every case the mean infectiousness, whatever traits.dispersion is. Superspreading "
+            "makes more outbreaks die out, and on a network makes them smaller. Use run to see that."
+        )
     if names:
         warn(
             f"The equations use the mean over all people of {', '.join(names)}. Use run to keep the differences."

@@ -32,7 +32,9 @@ _SOLVED = frozenset(
         Feature.STAYS_UNDER_WAY,
     }
 )
-_AVERAGED = frozenset({Feature.PERSONAL_VALUES, Feature.CHURN, Feature.TIMED_CONTACTS})
+_AVERAGED = frozenset(
+    {Feature.PERSONAL_VALUES, Feature.CHURN, Feature.TIMED_CONTACTS, Feature.SUPERSPREADING}
+)
 
 
 def require_equations(resolved: ResolvedScenario) -> None:
@@ -41,6 +43,9 @@ def require_equations(resolved: ResolvedScenario) -> None:
             problem = "a threshold rule has no equations, as it turns on each person's own contacts. Use run."
             raise KeyedError((*transition.key, "rule"), problem)
     require(resolved, _SOLVED | _AVERAGED, "The equations", "Use run.")
+    if resolved.method == "pairs":
+        handled = (_SOLVED | _AVERAGED) - {Feature.SUPERSPREADING}
+        require(resolved, handled, "The pair equations", 'Use "mean-field", or run.', ("solve", "method"))
 
 
 class System:

@@ -2,7 +2,7 @@
 
 from epiweave import wording
 from epiweave.reports.parts import words
-from epiweave.summaries.forecast import ForecastSummary
+from epiweave.summaries.forecast import ForecastExceeded, ForecastSummary
 from epiweave.tables.counts import UNITS
 
 _MEANINGS = {"new": "new counts", "present": "counts of those present", "total": "cumulative counts"}
@@ -40,9 +40,29 @@ def headline(summary: ForecastSummary) -> list[str]:
             f"{words.enough(use['stock']['50'])} with 50%."
             for demand, use in place["demand"].items()
         ]
+        sentences += [
+            _exceeded(summary, f"{demand}{where}", use["exceeded"])
+            for demand, use in place["demand"].items()
+            if "exceeded" in use
+        ]
     if any(place["demand"] for place in places.values()):
         sentences.append(words.PEAK_OR_TOTAL)
     return [subject(summary), *sentences, *record(summary)]
+
+
+def _exceeded(summary: ForecastSummary, name: str, exceeded: ForecastExceeded) -> str:
+    chance = (
+        "under 1%" if exceeded["probability"] < 0.01 else wording.percent(min(exceeded["probability"], 0.99))
+    )
+    text = (
+        f"The chance that {name} exceeds the {exceeded['capacity']:,.10g} available {peak(summary)} is {chance}"
+        f"{' or more' * (exceeded['probability'] > 0.99)}."
+    )
+    if dates := exceeded["first_date"]:
+        first, middle, last = (day(dates[key]) for key in ("q05", "median", "q95"))
+        span = f" ({first} to {last} in 9 of 10)" * (first != last)
+        text += f" If so, that first happens around the count of {middle}{span}."
+    return text
 
 
 def peak(summary: ForecastSummary) -> str:

@@ -34,6 +34,7 @@ def simulated(summary: Simulated, tables: Tables) -> list[ReportSection]:
             charts.band(rows, "q05", "q95", charts.BLUE, name=f"9 in 10 {over}"),
             charts.line(rows, "median", charts.BLUE, name="Median"),
         ]
+        traces += _available(rows, use["exceeded"]["capacity"] if "exceeded" in use else None)
         caption = (
             f"Over the {over}. Use typically peaks on day {wording.whole(peak_day['median'])} "
             f"({words.between(peak_day)} in 9 of 10). Plan by the table below, not by this band."
@@ -55,9 +56,14 @@ def solved(summary: SolveSummary, tables: Tables) -> list[ReportSection]:
     blocks: list[Block] = []
     for name, use in summary["demand"].items():
         rows = _days(tables["demand"], name)
+        available = _available(rows, use["exceeded"]["capacity"] if "exceeded" in use else None)
         chart = _chart(
             name,
-            [*charts.band_of_draws(rows, charts.BLUE), charts.line(rows, "mean", charts.BLUE, name=name)],
+            [
+                *charts.band_of_draws(rows, charts.BLUE),
+                charts.line(rows, "mean", charts.BLUE, name=name),
+                *available,
+            ],
             "Dotted lines part the stages. This is one smooth outbreak: for a stock that allows for chance, "
             "use epiweave run.",
         )
@@ -99,6 +105,14 @@ def _section(blocks: list[Block]) -> list[ReportSection]:
 def _days(table: pd.DataFrame, name: str) -> pd.DataFrame:
     rows = baseline(table[table["demand"] == name])
     return rows[rows["day"] <= max(7, charts.last_lively_day(rows))]
+
+
+def _available(rows: pd.DataFrame, capacity: float | None) -> list[charts.Trace]:
+    if capacity is None:
+        return []
+    return [
+        charts.line(rows.assign(available=capacity), "available", charts.GREY, name="Available", dash="dash")
+    ]
 
 
 def _chart(name: str, traces: list[charts.Trace], caption: str) -> Chart:

@@ -7,7 +7,7 @@ from epiweave.actions import BASELINE
 from epiweave.outputs import CASES, DEATHS
 from epiweave.summaries import known
 from epiweave.summaries.common import DOUBT, R0, Quantiles, Spread, Summary
-from epiweave.summaries.run import Outcome, Simulated
+from epiweave.summaries.run import Exceeded, Outcome, Simulated
 from epiweave.wording import counted, number, people, percent, whole
 
 METHODS = {
@@ -93,7 +93,7 @@ def enough(value: float) -> str:
 
 def total_unit(summary: Summary, demand: str) -> str:
     """What a demand's total counts. Use by the day adds up to days of use, however often each unit serves."""
-    return "unit-days" if "per_day" in summary["provenance"]["scenario"]["demand"][demand] else "units"
+    return "units" if summary["provenance"]["scenario"]["demand"][demand].get("course") else "unit-days"
 
 
 def typical_runs(summary: Simulated) -> tuple[Outcome, str]:
@@ -116,7 +116,46 @@ def stocks(summary: Simulated, opening: str = "For") -> list[str]:
         "(the stock)."
         for name, use in source["demand"].items()
     ]
-    return [*sentences, PEAK_OR_TOTAL] if sentences else []
+    return [*sentences, *capacities(summary, opening), PEAK_OR_TOTAL] if sentences else []
+
+
+def capacities(summary: Simulated, opening: str = "With no action, for") -> list[str]:
+    demands = summary["strategies"][BASELINE]["demand"]
+    return [_exceeded(summary, name, opening) for name, use in demands.items() if "exceeded" in use]
+
+
+def _exceeded(summary: Simulated, name: str, opening: str) -> str:
+    outcomes = summary["strategies"]
+    exceeded = outcomes[BASELINE]["demand"][name]["exceeded"]
+    text = f"{opening} {name}, the {exceeded['capacity']:,.10g} available are exceeded in {how_often(exceeded)} runs"
+    if not exceeded["probability"]:
+        return f"{text}."
+    if 0 < large_runs(summary) < summary["run"]["runs"]:
+        text += (
+            f", and in {how_often(outcomes[BASELINE]['large']['demand'][name]['exceeded'])} large outbreaks"
+        )
+    text += f". That first happens on {first_exceeded(exceeded)}."
+    chances = {each: known(outcomes[each]["demand"][name]["exceeded"]["probability"]) for each in outcomes}
+    if (best := min(chances, key=chances.__getitem__)) != BASELINE:
+        text += (
+            f" It is rarest under '{best}', in {how_often(outcomes[best]['demand'][name]['exceeded'])} runs."
+        )
+    return text
+
+
+def how_often(exceeded: Exceeded) -> str:
+    share = known(exceeded["probability"])
+    return {0.0: "none of the", 1.0: "all"}.get(share, f"{percent(share)} of")
+
+
+def first_exceeded(exceeded: Exceeded) -> str:
+    """The median, and the range of 9 in 10 of the runs that exceed a capacity."""
+    if (days := exceeded["first_day"]) is None:
+        return "-"
+    dates = exceeded["first_date"]
+    middle = dates["median"] if dates else f"day {whole(days['median'])}"
+    span = f"{dates['q05']} to {dates['q95']}" if dates else between(days)
+    return middle if whole(days["q05"]) == whole(days["q95"]) else f"{middle} ({span} in 9 of 10)"
 
 
 def r0_omissions(r0: R0) -> str:

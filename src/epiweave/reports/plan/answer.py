@@ -1,6 +1,6 @@
 """What `epiweave plan` says in the terminal."""
 
-from epiweave.reports.parts import doubt
+from epiweave.reports.parts import doubt, words
 from epiweave.reports.parts.answer import Answer, Tables
 from epiweave.reports.run import strategy_words
 from epiweave.summaries import PLAN
@@ -17,6 +17,7 @@ def answer(summary: PlanSummary, tables: Tables) -> Answer:
         f"{summary['plan']['action'].capitalize()} {named}{more} (see plan.csv).",
         *(action["description"] for action in summary["strategies"][PLAN]["actions"]),
         *strategy_words.plan_verdict(summary),
+        *words.capacities(summary),
         *doubt.sentences(summary),
         strategy_words.legend(summary),
     ]

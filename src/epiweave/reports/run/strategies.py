@@ -132,6 +132,17 @@ def _demand(summary: Simulated) -> list[Block]:
         blocks.append(
             ReportTable(f"What suffices in 95% of all runs: {demand}", ["Strategy", *labels.values()], rows)
         )
+        if given := outcomes[BASELINE]["demand"][demand].get("exceeded"):
+            by_strategy = {
+                name: outcomes[name]["demand"][demand]["exceeded"]
+                for name in (*strategy_words.ranked(summary), BASELINE)
+            }
+            rows = [
+                [name, wording.percent(known(each["probability"])), words.first_exceeded(each)]
+                for name, each in by_strategy.items()
+            ]
+            title = f"Exceeding the {given['capacity']:,.10g} available: {demand}"
+            blocks.append(ReportTable(title, ["Strategy", "Share of all runs", "First on"], rows))
     return [*blocks, Paragraph(words.PEAK_OR_TOTAL)] if blocks else []
 
 

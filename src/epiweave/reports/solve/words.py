@@ -1,7 +1,7 @@
 """What the equations say, in plain words. The terminal prints these too, so nothing heavy is imported."""
 
 from epiweave.actions import BASELINE
-from epiweave.outputs import CASES
+from epiweave.outputs import CASES, demand_column
 from epiweave.reports.parts import doubt
 from epiweave.reports.parts.words import METHODS, PEAK_OR_TOTAL, between, r0_omissions, total_unit
 from epiweave.summaries.solve import Peak, SolveSummary
@@ -45,6 +45,7 @@ def headline(summary: SolveSummary) -> list[str]:
         f"{number(use['total'])} {total_unit(summary, name)} in all."
         for name, use in summary["demand"].items()
     ]
+    sentences += [_exceeded(summary, name) for name, use in summary["demand"].items() if "exceeded" in use]
     return sentences + ([PEAK_OR_TOTAL] if summary["demand"] else [])
 
 
@@ -58,6 +59,22 @@ def bands(summary: SolveSummary) -> list[str]:
         f"{between(cases)} cases. That leaves out chance."
     )
     return [text, *doubt.findings(summary)]
+
+
+def _exceeded(summary: SolveSummary, name: str) -> str:
+    exceeded, bands = summary["demand"][name]["exceeded"], summary["strategies"][BASELINE].get("bands", {})
+    when = (
+        "never exceeded"
+        if exceeded["first_day"] is None
+        else f"first exceeded on day {exceeded['first_day']}"
+    )
+    text = f"For {name}, the {exceeded['capacity']:,.10g} available are {when}"
+    if not bands:
+        return f"{text}. For the chance of that, use epiweave run."
+    chance = percent(bands[demand_column(name, "exceeded")]["mean"])
+    days = bands.get(demand_column(name, "exceeded_day"))
+    span = f", first on day {between(days)} in 9 of 10 of those" if days else ""
+    return f"{text} at the mean values. They are exceeded in {chance} of the draws{span}."
 
 
 def analysis(summary: SolveSummary) -> list[str]:

@@ -141,7 +141,7 @@ def read_observations(spec: "ScenarioSpec", inputs: dict[str, str]) -> Observati
     cases = read_cases(spec.origin.table_reader(inputs)(sheet_for(spec, "cases", table.cases)), reading)
     today = latest_day(cases) if table.today is None else _day(table.today, cases, "today")
     cases = as_of(cases, today)
-    interval = table.serial_interval
+    interval, shape = table.serial_interval, spec.file.traits.dispersion
     return Observations(
         cases=cases,
         today=today,
@@ -152,7 +152,7 @@ def read_observations(spec: "ScenarioSpec", inputs: dict[str, str]) -> Observati
         serial_interval=SerialInterval(interval.mean, interval.sd) if interval else None,
         window=table.window,
         r=table.r,
-        dispersion=table.dispersion,
+        dispersion=table.dispersion or (shape if isinstance(shape, float) and shape > 0 else None),
         effort=table.effort,
         onset_to_death=table.onset_to_death,
     )

@@ -24,6 +24,16 @@ class Traits(Section):
     susceptibility: Trait = 1.0
     infectiousness: Trait = 1.0
     resistance: Trait | None = None
+    dispersion: Formula | None = None
+
+
+def check_dispersion(values: Floats) -> None:
+    for value in values:
+        if not 0.01 <= value <= 1e6:
+            problem = (
+                f"is {value:g}, but must be from 0.01 to 1,000,000. For no superspreading, leave it out."
+            )
+            raise KeyedError(("traits", "dispersion"), problem)
 
 
 def read_traits(
@@ -37,11 +47,15 @@ def read_traits(
     traits, shared = {}, {}
     for name, given in table:
         key = ("traits", name)
-        if isinstance(given, FromAttribute):
+        if name == "dispersion" and given is None:
+            values = np.zeros(0)
+        elif isinstance(given, FromAttribute):
             values = values_by_person(contacts, given, key)
         else:
             shared[name] = formulas.read(0.0 if given is None else given, key)
             values = np.array([formulas.parameters.number(shared[name])])
+        if name == "dispersion":
+            check_dispersion(values)
         if (wrong := ~np.isfinite(values) | (values < 0)).any():
             raise KeyedError(key, f"is {values[wrong][0]:g}, but must be a finite number of 0 or more.")
         traits[name] = values

@@ -16,7 +16,8 @@ def fits_fast_path(inputs: RunInputs, work: Workspace) -> bool:
         inputs.churn or inputs.timetable.span or len(work.links.layers)
     )
     others = inputs.has_rules or len(work.control.actions) > 0 or len(work.log) > 0
-    return traits and links and inputs.schedule.constant and not others
+    extras = len(inputs.cares) > 0 or len(inputs.dispersion) > 0
+    return traits and links and inputs.schedule.constant and not (others or extras)
 
 
 @inlined
@@ -27,6 +28,8 @@ def fast_inputs(inputs: RunInputs) -> RunInputs:
     inputs = replaced(inputs, "profiles", resized(inputs.profiles, 0))
     inputs = replaced(inputs, "susceptibility", resized(inputs.susceptibility, 1))
     inputs = replaced(inputs, "infectiousness", resized(inputs.infectiousness, 1))
+    inputs = replaced(inputs, "dispersion", resized(inputs.dispersion, 0))
+    inputs = replaced(inputs, "cares", resized(inputs.cares, 0))
     inputs = replaced(inputs, "schedule", replaced(inputs.schedule, "constant", True))
     return replaced(inputs, "timetable", replaced(inputs.timetable, "span", 0.0))
 

@@ -78,6 +78,8 @@ def _of_run(inputs: RunInputs, own: RunValues, run: int) -> RunInputs:
     inputs = replaced(inputs, "susceptibility", own.susceptibility[_row(own.susceptibility, run)])
     inputs = replaced(inputs, "infectiousness", own.infectiousness[_row(own.infectiousness, run)])
     inputs = replaced(inputs, "resistance", own.resistance[_row(own.resistance, run)])
+    inputs = replaced(inputs, "dispersion", own.dispersion[_row(own.dispersion, run)])
+    inputs = replaced(inputs, "cares", own.cares[_row(own.cares, run)])
     return replaced(inputs, "most_susceptible", own.most_susceptible[_row(own.most_susceptible, run)])
 
 
@@ -94,6 +96,7 @@ def _begin(inputs: RunInputs, work: Workspace, churn: Churn, run: int) -> None:
         counters.used_chunks
     ) = 0
     counters.touched = counters.logged = counters.effects = counters.meetings = counters.last_day = 0
+    counters.last_care_day = 0
     if inputs.churn > 0.0:
         restore(work.links, churn, counters)
     queue_starts(inputs, work, run)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from epiweave.compiled.decorators import inlined, subroutine
+from epiweave.simulation.kernels.care import record_care
 from epiweave.simulation.kernels.effects import days_in_isolation
 from epiweave.simulation.kernels.records import CASE, DIED, Batch, RunInputs, Workspace
 from epiweave.simulation.kernels.time_varying import value
@@ -14,7 +15,8 @@ def record_run(inputs: RunInputs, work: Workspace, batch: Batch, run: int, first
     count = np.uint64(len(inputs.states))
     present, peaks, peak_days = batch.finals[run], batch.peaks[run], batch.peak_days[run]
     present[0] = inputs.size
-    rows = min(work.queue.counters[0].last_day + 2, int(inputs.days) + 1)
+    counters = work.queue.counters[0]
+    rows = min(max(counters.last_day, counters.last_care_day) + 2, int(inputs.days) + 1)
     for day in range(np.uint64(rows)):
         row, flows = batch.curves[np.uint64(first_row) + day], work.flows[day]
         for column in range(count, np.uint64(len(row))):
@@ -40,6 +42,7 @@ def record_run(inputs: RunInputs, work: Workspace, batch: Batch, run: int, first
         person_days[inputs.moves[number].origin] += work.move_times[number]
         person_days[inputs.moves[number].target] -= work.move_times[number]
         work.move_times[number] = 0.0
+    record_care(inputs, work, batch, run, first_row, rows)
     _record_outcome(inputs, work, batch, run, rows)
     return rows
 
@@ -54,7 +57,8 @@ def _record_outcome(inputs: RunInputs, work: Workspace, batch: Batch, run: int, 
             cut_short |= state.first_exit < state.last_exit
             stuck = True
     if stuck and not cut_short:
-        cut_short = rows > inputs.days if inputs.has_rules else _can_spread(inputs, work, batch, run)
+        moved_lately = work.queue.counters[0].last_day + 2 > inputs.days
+        cut_short = moved_lately if inputs.has_rules else _can_spread(inputs, work, batch, run)
     outcome.rows, outcome.cut_short = rows, cut_short
     outcome.duration = inputs.days if cut_short else outcome.duration
     outcome.isolation_days = days_in_isolation(work, outcome.duration, inputs.days)

@@ -72,6 +72,8 @@ START_ROW = record(age="f8", person="i8", state="u1", flags="u1")
 DRAWN_START = record(age="f8", count="f8", state="i8")
 ANY_AGE = -1.0
 """For someone who is at a random point of their stay."""
+# A demand with a stay. Its states are bits, and a and b are the parameters of its law.
+CARE = record(states="i8", share="f8", delay="f8", a="f8", b="f8", law="u4")
 MOVE = record(origin="u4", target="u4")
 LINK = record(weight="f8", a="i4", b="i4", layer="u1")
 
@@ -168,6 +170,7 @@ COUNTERS = record(
     meetings="u8",
     stamp="u8",
     last_day="i8",
+    last_care_day="i8",
     stopped="u8",
 )
 # Why the event loop stopped early. If a buffer ran out, the run is made again with a larger one.
@@ -233,6 +236,9 @@ class RunInputs(NamedTuple):
     emits: Array
     counted_sets: Array
     """The sets of states, as bits, whose entries are counted: the infected, then those of each course."""
+    cares: Array
+    earlier_entries: Array
+    """By start row and care, when someone who was infected before day 0 entered its states, or NaN."""
     moves: Array
     move_numbers: Array
     start_rows: Array
@@ -243,6 +249,8 @@ class RunInputs(NamedTuple):
     susceptibility: Array
     infectiousness: Array
     resistance: Array
+    dispersion: Array
+    """Empty without superspreading."""
     schedule: Schedule
     timetable: Timetable
 
@@ -259,6 +267,8 @@ class RunValues(NamedTuple):
     infectiousness: Array
     resistance: Array
     most_susceptible: Array
+    dispersion: Array
+    cares: Array
 
 
 @bundle
@@ -319,6 +329,8 @@ class Workspace(NamedTuple):
     pressure: Array
     flows: Array
     move_times: Array
+    care_flows: Array
+    care_days: Array
     outcome: Array
     log: Array
 
@@ -332,8 +344,10 @@ class Batch(NamedTuple):
     peaks: Array
     peak_days: Array
     person_days: Array
+    care_days: Array
+    """By run and care, the days in care up to the last day, and those after it."""
     curves: Array
-    """The runs' days, end to end. Columns: people in each state, entries to each, and entries to each set."""
+    """The runs' days, end to end. Columns: people in each state, entries to each and to each set, and patients."""
     infected_runs: Array
     died_runs: Array
 

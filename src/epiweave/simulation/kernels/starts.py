@@ -1,7 +1,10 @@
 """Who begins in which state."""
 
+import math
+
 from epiweave.compiled.decorators import inlined, subroutine
 from epiweave.simulation.kernels import random_keys
+from epiweave.simulation.kernels.care import admit
 from epiweave.simulation.kernels.event_queue import schedule_event
 from epiweave.simulation.kernels.random_keys import below, draw, uniform
 from epiweave.simulation.kernels.records import BEGIN, CASE, DIED, LISTED, TAKEN, RunInputs, Workspace
@@ -19,6 +22,9 @@ def queue_starts(inputs: RunInputs, work: Workspace, run: int) -> None:
         work.people[row.person].flags |= row.flags
         work.outcome[0].cases += row.flags & CASE > 0
         work.outcome[0].deaths += row.flags & DIED > 0
+        for care in range(inputs.earlier_entries.shape[1]):
+            if not math.isnan(inputs.earlier_entries[number, care]):
+                admit(inputs, work, care, row.person, inputs.earlier_entries[number, care])
         if row.flags & LISTED and len(work.control.actions):
             # Nobody offers a known case a dose.
             work.control.statuses[row.person].dosed = True

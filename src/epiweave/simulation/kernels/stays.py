@@ -6,6 +6,7 @@ import numpy as np
 
 from epiweave.compiled.decorators import U32, inlined
 from epiweave.simulation.kernels import random_keys
+from epiweave.simulation.kernels.care import admit_on_entry
 from epiweave.simulation.kernels.durations import duration, duration_beyond
 from epiweave.simulation.kernels.effects import note_move
 from epiweave.simulation.kernels.event_queue import schedule_event
@@ -73,6 +74,8 @@ def enter(
         state = inputs.states[np.uint32(to)]
         if to != person.state:
             _count_move(inputs, work, who, to, time, source, begins)
+            if len(inputs.cares) and not (begins and person.flags & PAST):
+                admit_on_entry(inputs, work, who, to, time)
         if len(work.control.actions):
             note_move(inputs, work.control, who, person.state, np.uint32(to), time)
         person.state, person.since = to, time

@@ -19,6 +19,7 @@ from epiweave.simulation.kernels.records import (
 from epiweave.simulation.kernels.stays import infected_state
 from epiweave.simulation.kernels.time_varying import value
 from epiweave.simulation.kernels.timed import weight_on_day
+from epiweave.simulation.kernels.transmission import infectiousness_of
 
 TIE = 1e-12
 
@@ -66,7 +67,7 @@ def _press(
                 part *= max(let_through(work.control, source, target, layer, day, day + 1.0), 0.0)
             weight += part
             entry += 1
-        traits = trait(inputs.infectiousness, source) * trait(inputs.susceptibility, target)
+        traits = infectiousness_of(inputs, work, source) * trait(inputs.susceptibility, target)
         person, pressure = work.people[target], work.pressure[target]
         if person.state != transition.origin or person.since > day or not weight * traits > 0.0:
             continue

@@ -11,6 +11,7 @@ import numpy as np
 from epiweave.arrays import Array
 from epiweave.compiled.decorators import U32, inlined, subroutine
 from epiweave.simulation.kernels import random_keys
+from epiweave.simulation.kernels.durations import gamma
 from epiweave.simulation.kernels.effects import FOR_GOOD, NO_LAYER, let_through
 from epiweave.simulation.kernels.event_queue import enqueue, reserve
 from epiweave.simulation.kernels.logarithm import log
@@ -31,11 +32,24 @@ _ROUND_UP = 1 + 2.0**-22  # so that a time is no earlier for being stored in 32 
 
 
 @inlined
+def infectiousness_of(inputs: RunInputs, work: Workspace, who: U32) -> float:
+    """With superspreading, a person's trait is multiplied by a gamma of mean 1, which they keep for the run."""
+    own = trait(inputs.infectiousness, who)
+    if not len(inputs.dispersion):
+        return own
+    shape, bits = (
+        inputs.dispersion[0],
+        draw(draw(work.queue.counters[0].key, who), random_keys.FOR_DISPERSION),
+    )
+    return float(own * (gamma(bits, shape) / shape))
+
+
+@inlined
 def schedule_attempts(
     inputs: RunInputs, work: Workspace, source: U32, state: Record, key: Bits, begin: float, until: float
 ) -> None:
     """Queue the first attempt along each link of someone who is infectious from ``begin`` to ``until``."""
-    infectiousness = trait(inputs.infectiousness, source)
+    infectiousness = infectiousness_of(inputs, work, source)
     for emit in range(state.first_emit, state.last_emit):
         number = inputs.emits[emit]
         transition = inputs.transmissions[number]
@@ -62,7 +76,7 @@ def schedule_attempts(
             hazard, bits = -log(1.0 - candidate.uniform), candidate.bits
             if inputs.timetable.span:
                 time, scale = _timed(
-                    inputs, transition, source, target, candidate.entry, begin, until, hazard
+                    inputs, transition, infectiousness, target, candidate.entry, begin, until, hazard
                 )
             else:
                 scale = candidate.weight * infectiousness * trait(inputs.susceptibility, target)
@@ -83,7 +97,7 @@ def schedule_attempts(
 def _timed(
     inputs: RunInputs,
     transition: Record,
-    source: U32,
+    infectiousness: float,
     target: U32,
     entry: U32,
     begin: float,
@@ -92,7 +106,7 @@ def _timed(
 ) -> tuple[float, float]:
     """When a timed link next fires, and what its rate is multiplied by in that record."""
     traits, profile = (
-        trait(inputs.infectiousness, source) * trait(inputs.susceptibility, target),
+        infectiousness * trait(inputs.susceptibility, target),
         profile_of(inputs, target),
     )
     time, weight = striking_record(
@@ -237,7 +251,9 @@ def infected_person(inputs: RunInputs, work: Workspace, event: Record) -> int:
         if transition.jump:
             # Jumps are drawn as if everyone were the most susceptible, and thinned to the one they hit.
             drawn = event.scale * value(inputs.schedule, transition.envelope, 0, event.time)
-            actual = rate * trait(inputs.infectiousness, event.source) * trait(inputs.susceptibility, target)
+            actual = (
+                rate * infectiousness_of(inputs, work, event.source) * trait(inputs.susceptibility, target)
+            )
         actual *= factor
         # A day or a record has at most one attempt, so there it is the chance that is thinned.
         at_once = inputs.daily or (inputs.timetable.span > 0.0 and not transition.jump)
@@ -260,8 +276,9 @@ def renew(inputs: RunInputs, work: Workspace, event: Record) -> bool:
     elif inputs.timetable.span:
         event.bits, after = draw(event.bits, random_keys.FOR_NEXT), np.nextafter(event.time, np.inf)
         hazard = exponential(event.bits)
+        infectiousness = infectiousness_of(inputs, work, event.source)
         event.time, event.scale = _timed(
-            inputs, transition, event.source, target, event.entry, after, event.until, hazard
+            inputs, transition, infectiousness, target, event.entry, after, event.until, hazard
         )
     else:
         time, bits = _following(
