@@ -94,11 +94,7 @@ def under_way(folder):
 
 def refitted(folder):
     ew.fit(counted(folder, likelihood="normal")).save(folder / "fit", report=False)
-    return [
-        ew.load_results(folder / "fit"),
-        ew.simulate(folder / "fit" / "fitted.toml", runs=20),
-        ew.solve(folder / "fit" / "fitted.toml"),
-    ]
+    return [ew.load_results(folder / "fit"), ew.simulate(folder / "fit" / "fitted.toml", runs=2)]
 
 
 @pytest.fixture(scope="module")

@@ -23,6 +23,7 @@ from epiweave.scenario.observations import Observations
 from epiweave.scenario.resolution import resolve
 from epiweave.scenario.scenario import Scenario, as_spec
 from epiweave.scenario.schema import FORMAT
+from epiweave.scenario.sections.doubt import doubt_kind
 from epiweave.scenario.sections.observed import observed_table, read_observations
 from epiweave.scenario.spec import ScenarioSpec
 from epiweave.scenario.workbooks import sheets_in
@@ -119,6 +120,10 @@ def _disease(spec: ScenarioSpec) -> Disease | None:
 
 
 def _warn_of_unused(spec: ScenarioSpec, lacks: Sequence[str]) -> None:
+    if spec.file.run.draws or any(map(doubt_kind, spec.file.parameters.values())):
+        warn(
+            "Rt and the other figures from the list alone take one value of each parameter, and leave out its doubt."
+        )
     if spec.file.strategies:
         warn("assess does not simulate the scenario's strategies. To compare them from today, use run.")
     keys = [f"observed.{key}" for key in ("tests", "since", "imports")] + ["network.file"]

@@ -116,6 +116,7 @@ def build_block(
     schedule, slots = builder.grids.schedule()
     most_susceptible = susceptibility.max(axis=1)
     own = RunValues(
+        bool(drawn),
         first,
         slots,
         transmissions,

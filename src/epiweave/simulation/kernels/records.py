@@ -259,6 +259,7 @@ class RunInputs(NamedTuple):
 class RunValues(NamedTuple):
     """The fields of ``RunInputs`` that may differ by run, with a row for each from ``first`` on, or one for all."""
 
+    varies: bool
     first: int
     slots: Array
     transmissions: Array
