@@ -159,6 +159,30 @@ def test_past_cases_finish_their_course():
     assert use[0] == pytest.approx([65, 55, 45, 35, 25, 15, 5, 0], abs=1e-6)
 
 
+@pytest.mark.parametrize("cases", [4, 4000])
+def test_stays_have_the_mean_and_the_variance_of_a_queue(cases):
+    beds = {"states": "I", "stay": {"dist": "exponential", "mean": 5}, "share": 0.5, "delay": 2}
+    resolved = resolve(ew.Scenario(**SIR, demand={"beds": beds}))
+    observed = Observed(series([cases] * 60), frozenset({1}), ONE)
+    use = use_by_period(resolved, resolved.demands[0], observed, np.full((8000, 3), float(cases)))
+    # The day's use by one case of each earlier day, over a grid of the hour of onset and the length of the stay.
+    shares = (np.arange(200) + 0.5) / 200
+    begins = 2 - np.arange(60)[:, None, None] + shares[:20, None] * 10
+    days = (np.minimum(begins - 5 * np.log(shares), 1) - np.maximum(begins, 0)).clip(0).reshape(60, -1)
+    variance = cases * (0.5 * (days**2).mean(axis=1) - (0.5 * days.mean(axis=1)) ** 2).sum()
+    assert use.mean(axis=0) == pytest.approx(cases * 0.5 * 5, rel=1e-3)
+    assert use.var(axis=0) == pytest.approx(variance, rel=0.08)
+
+
+def test_a_stay_outlasts_counts_that_name_no_single_state():
+    scenario = ew.Scenario(
+        **SIR | {"model": {"use": "seir"}}, demand={"beds": {"states": "I", "stay": 4, "delay": 2}}
+    )
+    resolved, observed = resolve(scenario), Observed(series([10] * 20), frozenset({1, 2}), ONE)
+    use = use_by_period(resolved, resolved.demands[0], observed, np.zeros((2000, 7)))
+    assert use.mean(axis=0) == pytest.approx([40, 40, 35, 25, 15, 5, 0], abs=1e-3)
+
+
 def test_the_model_carries_on_a_wave_of_its_own_kind():
     def slopes(_time, y):
         return [-0.375 * y[0] * y[1], 0.375 * y[0] * y[1] - 0.25 * y[1]]

@@ -150,7 +150,7 @@ def test_a_forecast_of_steady_counts_follows_littles_law(tmp_path):
     beds = {"states": "I", "stay": GAMMA, "share": 0.25, "delay": 3, "capacity": 450}
     result = ew.forecast(file, disease="sir", horizon=3, settings={"demand.beds": beds})
     (place,) = result.summary["locations"].values()
-    assert place["demand"]["beds"]["capacity"]["50"] == pytest.approx(400 * 0.25 * 6, rel=0.01)
+    assert result.demand["median"].to_numpy() == pytest.approx(400 * 0.25 * 6, rel=0.01)
     assert place["demand"]["beds"]["exceeded"]["probability"] == 1
     assert place["demand"]["beds"]["exceeded"]["first_date"]["median"] == "60"
 

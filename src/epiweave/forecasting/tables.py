@@ -138,13 +138,7 @@ def _uses(region: Region, prediction: Prediction, resolved: ResolvedScenario) ->
         )
     elif share == 1:
         warn("Demand is for the cases that the counts include. Add to it for cases that are never reported.")
-    for demand in resolved.demands:
-        if demand.care:
-            warn(
-                f"The forecast of {demand.name} takes the average stay and share. It leaves out the luck of who needs "
-                "care and for how long, which adds up to about 10 either way among 25 patients, and 20 among 100."
-            )
     return {
-        demand.name: use_by_period(fitted, demand, observed, prediction.paths) / share
+        demand.name: use_by_period(fitted, demand, observed, prediction.paths, share) / share
         for demand in resolved.demands
     }

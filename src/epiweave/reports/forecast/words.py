@@ -55,8 +55,8 @@ def _exceeded(summary: ForecastSummary, name: str, exceeded: ForecastExceeded) -
         "under 1%" if exceeded["probability"] < 0.01 else wording.percent(min(exceeded["probability"], 0.99))
     )
     text = (
-        f"The chance that {name} exceeds the {exceeded['capacity']:,.10g} available {peak(summary)} is {chance}"
-        f"{' or more' * (exceeded['probability'] > 0.99)}."
+        f"For {name}, the chance of needing more than the {exceeded['capacity']:,.10g} available {peak(summary)} "
+        f"is {chance}{' or more' * (exceeded['probability'] > 0.99)}."
     )
     if dates := exceeded["first_date"]:
         first, middle, last = (day(dates[key]) for key in ("q05", "median", "q95"))
