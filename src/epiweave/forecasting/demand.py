@@ -124,9 +124,8 @@ def _past(observed: Observed) -> Floats:
     series = rates_of(observed.series)
     period, now = series.period, observed.series.days[-1]
     back = int(min(_FOLLOWED, now - series.days[0] + series.lengths[0]) / period + 0.5)
-    return np.interp(
-        now - period * np.arange(back)[::-1], series.days, series.values * period / series.lengths
-    )
+    ends = now - period * np.arange(back)[::-1]
+    return np.asarray(np.interp(ends, series.days, series.values * period / series.lengths))
 
 
 def _delayed(used: Floats, observed: Observed, paths: Floats) -> Floats:

@@ -35,6 +35,10 @@ def earlier_entries(resolved: ResolvedScenario) -> Floats:
     demands = [demand for demand in resolved.demands if demand.care]
     if resolved.present is None or not demands:
         return np.zeros((0, 0))
+    warn(
+        "Who is in care today is drawn from the share, delay and stay, for listed and unlisted cases alike, and "
+        "takes no notice of deaths or discharges. Check the use on day 0 against your own count."
+    )
     return np.column_stack([_entries(resolved, resolved.present, demand) for demand in demands])
 
 
