@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from case_lists import assessed, cases
 
+import epiweave as ew
 from epiweave.errors import InputError
 
 
@@ -29,3 +30,11 @@ def test_the_seed_fixes_the_result():
 def test_a_mistyped_year_is_named():
     with pytest.raises(InputError, match="line 3: day -9000 is over 20 years before today"):
         assessed(cases([5, -9000]), 9)
+
+
+def test_ebola_has_its_published_serial_interval_unless_its_durations_change(tmp_path):
+    """Without it, the interval is the incubation and then an exponential wait for transmission."""
+    (tmp_path / "cases.csv").write_text("id,onset\na,1\nb,14\n")
+    for settings, mean in (({}, 15.4), ({"parameters.incubation_mean": 8}, 8 + 5.61)):
+        observed = ew.assess(tmp_path / "cases.csv", disease="ebola", settings=settings).summary["observed"]
+        assert observed["serial_interval"]["mean"] == pytest.approx(mean, abs=0.2)

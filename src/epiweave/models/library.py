@@ -50,3 +50,14 @@ def _asking(table: Any, key: str) -> list[tuple[str, dict[str, Any]]]:
 
 def diseases_with(table: str) -> list[str]:
     return [name for name in bundled_names() if table in bundled_model(name)]
+
+
+def observed_defaults(bundle: dict[str, Any], own_parameters: object) -> dict[str, Any]:
+    """A disease's keys for ``[observed]``. Its published serial interval gives way to durations of the user's own."""
+    durations = {value for each in bundle["model"]["transitions"] for value in each.get("after", {}).values()}
+    is_retimed = isinstance(own_parameters, dict) and bool(durations & own_parameters.keys())
+    return {
+        key: value
+        for key, value in bundle["observed"].items()
+        if not (is_retimed and key == "serial_interval")
+    }

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from epiweave.actions.action import ReadTable
 from epiweave.errors import InputError, KeyedError, dotted, suggest
 from epiweave.fields import PathText, Section
-from epiweave.models.library import bundled_model, bundled_names, with_published
+from epiweave.models.library import bundled_model, bundled_names, observed_defaults, with_published
 from epiweave.paths import expanded
 from epiweave.scenario.keys import assign, line_of, plain
 from epiweave.scenario.schema import ScenarioFile
@@ -119,7 +119,7 @@ class ScenarioSpec:
             if not isinstance(tables.get("observed"), dict):
                 tables.setdefault("start", bundle["start"])
             elif "observed" in bundle:
-                tables["observed"] = bundle["observed"] | tables["observed"]
+                tables["observed"] = observed_defaults(bundle, self.given("parameters")) | tables["observed"]
         return tables
 
     def with_full_paths(self, tables: Mapping[str, Any]) -> dict[str, Any]:

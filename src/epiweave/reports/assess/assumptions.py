@@ -9,7 +9,7 @@ from epiweave.summaries.common import Spread
 from epiweave.wording import counted, exact_percent, number, whole
 
 _SOURCES = {
-    "given": "as was given",
+    "given": "as was given or published",
     "reports": "by the list's own dates",
     "disease": "by the model of the disease",
     "pairs": "by the list's own pairs of cases",
