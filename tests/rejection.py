@@ -28,6 +28,7 @@ class Problem:
     infectious: tuple = (3, 1)
     silent: float = 0.0
     """The share who have no onset, and are half as infectious."""
+    dispersion: float | None = None
     daily: bool = True
     share: float = 0.7
     delay: int = 0
@@ -100,6 +101,8 @@ def _weighted(problem, count, generator):
             begin = time[runs] + latent[runs, person]
             end = begin + early[runs, person] + infectious[runs, person]
             power = np.where(is_silent[runs, person], 0.5, 1)
+            if problem.dispersion:
+                power = power * generator.gamma(problem.dispersion, 1 / problem.dispersion, len(runs))
             for other in set(range(problem.size)) - {person}:
                 when = _attempt(problem, person, other, begin, end, rate[runs], power, generator)
                 is_first = (when < due[runs, other]) & np.isinf(infected[runs, other])
@@ -198,7 +201,7 @@ def scenario_of(problem, folder):
         ]
         heading = "source,target,weight,date last met" if problem.last_met else "source,target,weight"
         network = {"file": table("contacts.csv", heading, [row[: heading.count(",") + 1] for row in rows])}
-    traits = {}
+    traits = {"dispersion": problem.dispersion} if problem.dispersion else {}
     if problem.susceptibility:
         network["people"] = table("people.csv", "id,frailty", zip(names, problem.susceptibility, strict=True))
         traits = {"susceptibility": {"from": "frailty"}}

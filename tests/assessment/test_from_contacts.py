@@ -199,3 +199,16 @@ def test_chains_that_stay_apart_show_in_both_diagnostics(tmp_path):
     posterior = Posterior(model, 2, -9, np.sort(rows, order="draw"), np.zeros(800), {})
     assert posterior.disagreement == pytest.approx(np.std([1, 1, 0, 0, 0, 0, 0, 0], ddof=1) / np.sqrt(8))
     assert posterior.r_hat > 2
+
+
+def test_a_case_who_has_infected_others_goes_on_as_a_superspreader(tmp_path):
+    """With k = 1, a multiplier's posterior is a sum of exponentials, and p2's risk after today follows from it."""
+    problem = replace(PAIR, size=3, links={(0, 1): 1, (0, 2): 1}, onsets={0: 5, 1: 7}, today=7, dispersion=1)
+    values = {"model.transitions": transitions(fixed(1), fixed(9)), "observed.effort": 0.25}
+    runs = ew.simulate(scenario_of(problem, tmp_path).with_values(values), runs=10_000).runs
+
+    def escapes(steps):
+        """p1 was infected in the first step, and p2 in none of so many."""
+        return 1 / (1 + 0.2 * steps) - 1 / (1 + 0.2 * (steps + 1))
+
+    assert runs["infections"].mean() == pytest.approx((escapes(2) - escapes(9)) / escapes(1), abs=0.025)

@@ -36,6 +36,7 @@ PROBLEMS = {
     "jumps, and people who differ": replace(
         TWO, onsets={0: 4, 4: 10}, jumps=0.1, susceptibility=(1, 0.5, 2, 1, 1.5), imports=0.02
     ),
+    "superspreading": replace(TWO, dispersion=0.3),
     "a rate that falls": replace(TWO, rate=0.5, halved_from=6),
     "well mixed": replace(TWO, links=None, share=0.5, rate=0.3),
     "dated contacts": replace(ONE, met_on=DATES, rate=0.03, share=0.5),

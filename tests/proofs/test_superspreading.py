@@ -6,8 +6,6 @@ from proofs.checks import assert_frequencies, assert_mean
 from scipy import stats
 
 import epiweave as ew
-from epiweave.assessment.hidden.rates import check_model
-from epiweave.scenario.resolution import resolve
 
 
 def scenario(k, network, beta, *, infects_into="R", clock="continuous", **tables):
@@ -64,8 +62,6 @@ def test_what_cannot_follow_it_says_so():
     assert any("traits.dispersion" in each for each in ew.solve(given).summary["warnings"])
     with pytest.raises(ew.InputError, match=r"pair equations cannot .* traits\.dispersion"):
         ew.solve(given.replace(solve={"method": "pairs"}))
-    with pytest.raises(ew.InputError, match=r"inference .* traits\.dispersion"):
-        check_model(resolve(given))
 
 
 @pytest.mark.parametrize("k", [0, -1, {"between": [0, 1]}])

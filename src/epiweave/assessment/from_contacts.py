@@ -84,6 +84,7 @@ def _present(people: People, seed: int) -> Present:
         states=np.ascontiguousarray(rows["state"]),
         entered=rows["entered"].astype(np.float64),
         onsets=rows["onset"].astype(np.float64),
+        powers=rows["power"].astype(np.float64),
         listed=~people.is_unlisted_row[taken],
         was_case=np.ascontiguousarray(rows["was_case"]),
         parameters={name: values[order] for name, values in posterior.parameters.items()},

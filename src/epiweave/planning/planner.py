@@ -76,7 +76,7 @@ def choose(
         trials = Trials(resolved, action, alongside, minimize, workers)
     effort = _effort(min(size, _NEAR * (trials.mean_cases + count)) if resolved.present else size)
     with collect_warnings(forward=False), _bar(effort) as advance, Pool(workers) as pool:
-        percolation, roots = build_percolation(resolved, minimize, generator)
+        percolation, roots = build_percolation(_as_updated(resolved), minimize, generator)
         blocking = blocking_of(action, resolved)
         isolates = blocking.stops_spreading
         if resolved.contacts.mixed_degree is not None:
@@ -104,6 +104,12 @@ def choose(
     )
     warn(note)
     return Plan(people, "simulation", note)
+
+
+def _as_updated(resolved: ResolvedScenario) -> ResolvedScenario:
+    """With parameters in doubt at their means given the cases, which may be far from those of their priors."""
+    drawn = resolved.present.parameters if resolved.present else {}
+    return resolved.with_parameters({name: float(values.mean()) for name, values in drawn.items()})
 
 
 def _effort(people: float) -> float:

@@ -31,6 +31,8 @@ class Present:
     """By draw, the value of each parameter that is in doubt."""
     onsets: Floats | None = None
     """The day on which each fell ill, rounded up. It is above 0 for those who have not."""
+    powers: Floats | None = None
+    """With superspreading, what each one's infectiousness is multiplied by. Without these, each run draws it."""
 
     @property
     def draws(self) -> int:

@@ -66,6 +66,7 @@ class Buffers:
             candidates=np.zeros(widest, records.CANDIDATE),
             pressure=np.zeros(size if inputs.has_rules else 0, records.PRESSURE),
             flows=np.zeros((int(inputs.days) + 1, len(inputs.moves)), np.int32),
+            powers=np.zeros(size if len(inputs.dispersion) else 0),
             move_times=np.zeros(len(inputs.moves)),
             care_flows=np.zeros((int(inputs.days) + 1, len(inputs.cares)), np.int32),
             care_days=np.zeros((len(inputs.cares), 2)),

@@ -31,7 +31,7 @@ def start_tables(resolved: ResolvedScenario, parameters: Parameters) -> StartTab
     named, by_run = [], {}
     for start, count in zip(resolved.starts, resolved.start_counts(), strict=True):
         if start.named is not None:
-            named += [(0.0, person, start.state, 0) for person in start.named]
+            named += [(0.0, 0.0, person, start.state, 0) for person in start.named]
             continue
         if parameters.is_drawn(start.count):
             by_run[len(drawn)] = parameters.grid(start.count).ravel()
@@ -57,6 +57,7 @@ def _present_rows(present: Present, model: Model) -> Array:
     assert (present.entered <= 0).all(), "a run begins today"
     rows = np.zeros(len(present.people), records.START_ROW)
     rows["person"], rows["state"] = present.people, present.states
+    rows["power"] = 0 if present.powers is None else present.powers
     rows["age"] = np.floor(-present.entered) if model.daily else -present.entered
     rows["flags"] = (
         records.PAST

@@ -1,5 +1,6 @@
 """Letting the cases update the parameters that are in doubt, by Metropolis steps in the unit cube of their prior."""
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -84,6 +85,9 @@ class Point:
             lengths = chain.times[slots[rows], stays + 1] - chain.times[slots[rows], stays]
             chances.append(self._of_stays(state, lengths, states[rows, stays + 1], profiles[rows]))
         of_courses = np.log(np.maximum(np.concatenate(chances), 1e-300)).sum()
+        for shape in self.resolved.dispersion:
+            powers = shape * chain.courses["power"][slots]
+            of_courses += (shape * np.log(powers) - powers - math.lgamma(shape)).sum()
         return float(of_courses + likelihood_of_spread(past, self.rates, chain))
 
     def _of_stays(self, state: int, lengths: Floats, ends: Ints, profiles: Ints) -> Floats:

@@ -20,7 +20,14 @@ LONGEST_PAST = 3650
 """In days. A stay that is longer counts as never ending."""
 _CELLS_A_DAY = 16
 _FOLLOWED = frozenset(
-    {Feature.TIME_VARYING, Feature.JUMPS, Feature.DAILY, Feature.PERSONAL_VALUES, Feature.WELL_MIXED}
+    {
+        Feature.TIME_VARYING,
+        Feature.JUMPS,
+        Feature.DAILY,
+        Feature.PERSONAL_VALUES,
+        Feature.WELL_MIXED,
+        Feature.SUPERSPREADING,
+    }
 )
 _WHO = "The inference of who is infected"
 

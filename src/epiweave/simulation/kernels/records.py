@@ -68,7 +68,8 @@ TRANSMISSION = record(
 HAZARD = 0
 NEIGHBOUR_COUNT, CUMULATIVE_WEIGHT, STRONGEST_LINK = 1, 2, 3
 # The age of a stay is how long it has lasted by day 0. The flags are a person's.
-START_ROW = record(age="f8", person="i8", state="u1", flags="u1")
+# A ``power`` above 0 is the person's own multiplier under superspreading, in place of one that the run draws.
+START_ROW = record(age="f8", power="f8", person="i8", state="u1", flags="u1")
 DRAWN_START = record(age="f8", count="f8", state="i8")
 ANY_AGE = -1.0
 """For someone who is at a random point of their stay."""
@@ -330,6 +331,8 @@ class Workspace(NamedTuple):
     pressure: Array
     flows: Array
     move_times: Array
+    powers: Array
+    """Those of the start rows, by person. Kept only under superspreading."""
     care_flows: Array
     care_days: Array
     outcome: Array

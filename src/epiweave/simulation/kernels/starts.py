@@ -20,6 +20,8 @@ def queue_starts(inputs: RunInputs, work: Workspace, run: int) -> None:
         row = inputs.start_rows[number]
         left -= _take(work, row.person, row.state, row.age)
         work.people[row.person].flags |= row.flags
+        if len(work.powers):
+            work.powers[row.person] = row.power
         work.outcome[0].cases += row.flags & CASE > 0
         work.outcome[0].deaths += row.flags & DIED > 0
         for care in range(inputs.earlier_entries.shape[1]):

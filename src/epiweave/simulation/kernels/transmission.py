@@ -19,6 +19,7 @@ from epiweave.simulation.kernels.random_keys import Bits, below, draw, exponenti
 from epiweave.simulation.kernels.records import (
     ATTEMPT,
     INDEX,
+    PAST,
     Record,
     RunInputs,
     Workspace,
@@ -37,6 +38,8 @@ def infectiousness_of(inputs: RunInputs, work: Workspace, who: U32) -> float:
     own = trait(inputs.infectiousness, who)
     if not len(inputs.dispersion):
         return own
+    if work.people[who].flags & PAST and work.powers[who] > 0.0:
+        return float(own * work.powers[who])
     shape, bits = (
         inputs.dispersion[0],
         draw(draw(work.queue.counters[0].key, who), random_keys.FOR_DISPERSION),

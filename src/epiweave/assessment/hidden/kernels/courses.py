@@ -6,8 +6,12 @@ import numpy as np
 
 from epiweave.assessment.hidden.kernels.records import BLOCK, NOBODY, Chain, Past, Rates, bits, luck
 from epiweave.compiled.decorators import inlined, subroutine
+from epiweave.simulation.kernels.durations import gamma
 from epiweave.simulation.kernels.records import profile_of
 from epiweave.simulation.kernels.stays import draw_exit
+
+_LEAST_POWER = 1e-30
+"""So that it is above 0 in 32 bits too."""
 
 
 @inlined
@@ -64,8 +68,15 @@ def draw_course(past: Past, rates: Rates, chain: Chain, person: int, infected: f
             first, left = state, left - shares[state]
     chain.courses[slot].infected, chain.states[slot, 0] = infected, first
     chain.times[slot, 0] = np.floor(infected) + 1.0 if rates.inputs.daily else infected
+    chain.courses[slot].power = draw_power(rates, chain)
     draw_onward(past, rates, chain, slot, 0)
     return slot
+
+
+@inlined
+def draw_power(rates: Rates, chain: Chain) -> float:
+    shapes = rates.inputs.dispersion
+    return float(max(gamma(bits(chain), shapes[0]) / shapes[0], _LEAST_POWER)) if len(shapes) else 1.0
 
 
 @subroutine
@@ -103,7 +114,10 @@ def index_course(past: Past, rates: Rates, chain: Chain, slot: int, stays: int) 
 @subroutine
 def copy_course(past: Past, rates: Rates, chain: Chain, slot: int, person: int) -> int:
     new, stays = reserve(chain, person), chain.courses[slot].stays
-    chain.courses[new].infected = chain.courses[slot].infected
+    chain.courses[new].infected, chain.courses[new].power = (
+        chain.courses[slot].infected,
+        chain.courses[slot].power,
+    )
     for stay in range(stays):
         chain.states[new, stay], chain.times[new, stay] = chain.states[slot, stay], chain.times[slot, stay]
     index_course(past, rates, chain, new, stays)

@@ -11,7 +11,7 @@ import numpy as np
 from epiweave.assessment.hidden.kernels.courses import rate_profile, state_at
 from epiweave.assessment.hidden.kernels.records import ANYONE, NOBODY, OUTSIDE, UNLIKELY, Chain, Past, Rates
 from epiweave.compiled.decorators import inlined, subroutine
-from epiweave.simulation.kernels.records import trait
+from epiweave.simulation.kernels.records import Record, trait
 
 _TOLERANCE = 1e-7
 
@@ -41,6 +41,11 @@ def channel_of(past: Past, entry: int) -> int:
 @inlined
 def weight_of(past: Past, entry: int) -> float:
     return float(past.weights[entry]) if len(past.weights) else 1.0
+
+
+@inlined
+def _infectiousness(rates: Rates, course: Record) -> float:
+    return float(course.power * trait(rates.inputs.infectiousness, course.person))
 
 
 @inlined
@@ -78,7 +83,7 @@ def given_off(
         else:
             total += _built_up(past, rates, kind, state, profile, end)
             total -= _built_up(past, rates, kind, state, profile, begin)
-    return total * trait(rates.inputs.infectiousness, course.person)
+    return total * _infectiousness(rates, course)
 
 
 @inlined
@@ -104,7 +109,7 @@ def _in_records(
         total += rate * past.record_weights[record] * min((until - start) / past.record_width, 1.0)
         record += 1
         chain.counters[0].work += 1
-    return total * trait(rates.inputs.infectiousness, course.person)
+    return total * _infectiousness(rates, course)
 
 
 @inlined
@@ -151,7 +156,7 @@ def hazard(
         weight = weight_of(past, entry)
     kind, state, profile = int(entry == ANYONE), state_at(chain, slot, time), rate_profile(rates, target)
     plain = weight * rates.hazards[kind, state, profile, _cell(past, rates, time)]
-    plain *= trait(rates.inputs.infectiousness, course.person) * trait(rates.inputs.susceptibility, target)
+    plain *= _infectiousness(rates, course) * trait(rates.inputs.susceptibility, target)
     route = rates.routes[kind, state, profile, chain.states[infected, 0]]
     return plain, plain * route * _credit(past, course.person, target)
 
@@ -272,4 +277,4 @@ def _still_to_give(rates: Rates, chain: Chain, slot: int, kind: int, profile: in
     for stay in range(course.first_active, course.last_active):
         days = min(chain.times[slot, stay + 1], rates.inputs.days) - max(chain.times[slot, stay], 0.0)
         total += max(days, 0.0) * rates.hazards[kind, chain.states[slot, stay], profile, -1]
-    return total * trait(rates.inputs.infectiousness, course.person)
+    return total * _infectiousness(rates, course)

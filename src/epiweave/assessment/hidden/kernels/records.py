@@ -25,10 +25,11 @@ CASE = record(first_day="f8", days="i8", offset="i8", person="i8", infector="i8"
 SIGHTING = record(day="f8", person="i8", positive="?")
 # ``infected`` is the moment of the attempt. On the daily clock, the first stay begins at the end of that day.
 # Stays from ``first_active`` up to ``last_active`` hold all that is infectious. ``channel`` is the layer of the link
-# along which the infection came, or ANYONE.
+# along which the infection came, or ANYONE. ``power`` multiplies their infectiousness, and is 1 without superspreading.
 COURSE = record(
     infected="f8",
     onset="f8",
+    power="f8",
     **dict.fromkeys(("person", "infector", "channel", "place"), "i8"),
     **dict.fromkeys(("stays", "onset_stay", "first_active", "last_active"), "i8"),
     in_branch="?",
@@ -45,7 +46,7 @@ COUNTERS = record(
 # Someone infected, in one draw. ``onward`` is how many they would infect from today, if nobody else did.
 # ``unexplained`` is set while they contradict a sighting, or their known infector.
 ROW = record(
-    **dict.fromkeys(("entered", "onset", "onward"), "f4"),
+    **dict.fromkeys(("entered", "onset", "onward", "power"), "f4"),
     **dict.fromkeys(("draw", "person", "infector"), "i4"),
     state="u1",
     was_case="?",

@@ -14,6 +14,7 @@ from epiweave.assessment.hidden.kernels.courses import (
     detach,
     draw_course,
     draw_onward,
+    draw_power,
     evidence,
     index_course,
     release,
@@ -42,7 +43,10 @@ def retime(past: Past, rates: Rates, chain: Chain, old: int) -> None:
     is_listed, choice = past.case_of[person] != NOBODY, luck(chain)
     detach(chain, old)
     new, odds, from_hazard = NOBODY, 0.0, False
-    if choice < 0.3:
+    if len(rates.inputs.dispersion) and luck(chain) < 0.3:
+        new = copy_course(past, rates, chain, old, person)
+        chain.courses[new].power = draw_power(rates, chain)
+    elif choice < 0.3:
         new = _new_incubation(past, rates, chain, old) if has_onset else NOBODY
     elif choice < 0.5:
         if has_onset:
@@ -77,6 +81,7 @@ def _new_incubation(past: Past, rates: Rates, chain: Chain, old: int) -> int:
         release(chain, new)
         return NOBODY
     shift_course(chain, new, before.onset - chain.courses[new].onset)
+    chain.courses[new].power = before.power
     for stay in range(rest):
         chain.states[new, joint + stay] = chain.states[old, before.onset_stay + stay]
         chain.times[new, joint + stay] = chain.times[old, before.onset_stay + stay]

@@ -135,7 +135,7 @@ def _write(past: Past, rates: Rates, chain: Chain, rows: Array, written: int, nu
             course.infector,
             np.ceil(course.onset),
         )
-        row.state, row.entered = chain.states[slot, now], chain.times[slot, now]
+        row.state, row.entered, row.power = chain.states[slot, now], chain.times[slot, now], course.power
         row.was_case, row.unexplained, row.onward = False, 0, onward_infections(past, rates, chain, slot)
         for stay in range(now + 1):
             row.was_case |= rates.inputs.states[chain.states[slot, stay]].infected
