@@ -169,3 +169,12 @@ def test_real_lists_take_one_command(command, data, file, cases, more):
     status, out, errors = command("assess", data / file, *options)
     assert status == 0, errors
     assert f"the list has {cases} cases" in out
+
+
+def test_no_doses_are_urged_once_nobody_is_at_risk():
+    result = ew.assess(
+        "cases.csv", disease="marburg", contacts="contacts.csv", today="2025-09-01", doses=2, runs=50
+    )
+    text = page_text(result)
+    assert "the order of plan.csv means nothing" in text
+    assert "Today, vaccinate" not in text

@@ -203,5 +203,7 @@ def _end(summary: AssessSummary) -> tuple[str, list[str]]:
             "Today is taken to be the list's latest date; if quiet days have passed since, give --today."
         )
     if verdict == "Probably now":
+        if not summary["observed"]["today_given"]:
+            sentences.append("Today is taken to be the list's latest date, so check that it is right.")
         sentences.append("An official declaration may have a waiting time of its own.")
     return verdict, sentences

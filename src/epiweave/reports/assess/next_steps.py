@@ -39,9 +39,10 @@ def whom_to_visit(summary: AssessSummary, tables: Tables, anonymous: bool) -> tu
     whom = f"The first {len(first)} of the {whole(len(visits))}" if len(first) < len(visits) else "Those"
     sentences.append(
         f"{whom} in visits.csv have chances of {from_to(chances.min(), chances.max(), chance)}, so expect "
-        f"about {chances.sum():.{int(chances.sum() < 2)}f} of them to be infected. The order also counts "
-        "whom each would go on to infect."
+        f"about {chances.sum():.{int(chances.sum() < 2)}f} of them to be infected."
     )
+    if first["onward_infections"].any():
+        sentences[-1] += " The order also counts whom each would go on to infect."
     verdict = people(len(first)) + " first" * (len(first) < len(visits))
     return verdict, [*sentences, NO_DIAGNOSIS], ""
 
@@ -54,6 +55,15 @@ def whom_to_vaccinate(summary: AssessSummary, tables: Tables, anonymous: bool) -
     plan, chosen = summary["plan"], list(tables["plan"]["person"])
     if not chosen:
         return "Nobody", ["Nobody on record would gain by a dose."], ""
+    if plan["infections"]["mean"] == 0:
+        return (
+            "Nobody stands out",
+            [
+                f"With no action, nobody on record was infected after today in {counted(plan['runs'], 'run')}, so "
+                "the order of plan.csv means nothing."
+            ],
+            "",
+        )
     first = "" if anonymous else f", beginning with {listing(chosen[:MOST_NAMED])}"
     without, within = plan["infections"], plan["infections_with_plan"]
     sentences = [

@@ -66,7 +66,7 @@ def visit_blocks(summary: AssessSummary, tables: Tables, names: Mapping[str, str
 
 
 def plan_blocks(summary: AssessSummary, tables: Tables, names: Mapping[str, str]) -> list[Block]:
-    if "plan" not in summary or tables["plan"].empty:
+    if "plan" not in summary or tables["plan"].empty or summary["plan"]["infections"]["mean"] == 0:
         return []
     plan = tables["plan"]
     top = plan.head(MOST_DOSES)
