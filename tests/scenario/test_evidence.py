@@ -317,3 +317,59 @@ def test_verbs_that_begin_on_day_0_refuse_cases(tie, verb):
     tie(CASES, "source,target / Ana,Ben")
     with pytest.raises(InputError, match="cannot begin from an outbreak under way"):
         verb(ew.Scenario(**tie.spec.to_dict()))
+
+
+def test_each_case_has_a_wife_of_their_own(tie):
+    scenario = tie(CASES, "case,contact / Ana,Wife / Ben,Wife / Ana,Baby / Ana,None / Ben,None")
+    assert set(by_link(scenario)) == {"Ana-Wife (contact of Ana)", "Ben-Wife (contact of Ben)", "Ana-Baby"}
+    household = tie("id,onset / mother,1 / father,5", "case,contact / mother,son / father,son")
+    assert household.contacts.size == 3
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "said"),
+    [
+        ("Follow-up status", ("became a case", "not symptomatic", "symptomatic"), "Dev fell ill or died"),
+        ("Symptoms", ("yes", "no", "yes"), "Dev fell ill or died"),
+        ("Vaccinated", ("yes", "yes", "no"), "Cai had a vaccine"),
+    ],
+)
+def test_what_a_sheet_says_of_unlisted_contacts_is_passed_on(tie, heading, cells, said):
+    tie(CASES, "case,contact,{} / Ana,Ben,{} / Ana,Cai,{} / Ben,Dev,{}".format(heading, *cells))
+    assert f"by '{heading}', {said}" in tie.said
+
+
+def test_namesakes_and_turned_names_are_suspected(tie):
+    cases = "name,onset / Ana Oka,1 / Ben Oka,8"
+    tie(
+        cases,
+        "case,contact,age / Ana Oka,Oka Ben,3 / Ana Oka,Cai,7 / Ben Oka,Cai,54 / Ana Oka,Dev,30 / Ben Oka,Dev,31",
+    )
+    assert "rows that name Cai differ in 'age'" in tie.said
+    assert "'Oka Ben' and 'Ben Oka'" in tie.said
+
+
+def test_a_contacts_only_date_is_the_last(tie):
+    rows = "case,contact,date of exposure / Ana,Ben,2024-03-03 / Ben,Cai,2024-03-10"
+    scenario = tie(CASES, rows)
+    assert by_link(scenario, scenario.evidence.last_met) == {"Ana-Ben": MARCH_1 + 2, "Ben-Cai": MARCH_1 + 9}
+    assert tie(CASES, rows, contact_dates="each").evidence.last_met is None
+    assert tie(CASES, f"{rows} / Ana,Ben,2024-03-04").evidence.last_met is None
+    assert "far too many" in tie.said
+
+
+def test_odd_days_of_last_contact_are_named(tie):
+    tie(CASES, "case,contact,last met / Ana,Ben,2024-03-03 / Ben,Cai,2024-02-10 / Ben,Dev,2024-03-12")
+    assert "line 3: 2024-02-10 is long before" in tie.said
+    assert "line 4: 2024-03-12 is after today" in tie.said
+
+
+def test_a_test_that_would_clear_the_incubating_is_doubted(tie):
+    sheets = CASES, "case,contact / Ana,Ben / Ben,Cai", "id,date,result / Cai,2024-03-10,neg"
+    tie(*sheets)
+    assert (
+        'clear 1 contact. For one that finds only the ill, give --set "observed.sensitivity={E=0,I=1}"'
+        in tie.said
+    )
+    tie(*sheets, sensitivity={"E": 0, "I": 1})
+    assert "clear" not in tie.said

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from epiweave import wording
 from epiweave.arrays import Floats, Ints
 from epiweave.errors import KeyedError, suggest
 from epiweave.models.model import Model, find_state
@@ -40,6 +41,9 @@ class Sheets:
         if spec.given("start"):
             warn("[start] is not used, since [observed] says how the outbreak stands.")
         chances = _chances(table, model)
+        latent = sorted(set(model.infected) - set(model.infectious) - _after_onset(table, model))
+        if self.tests and latent and not isinstance(table.sensitivity, dict):
+            _doubt_negatives(self.tests, self.people, model, latent)
         return Evidence(
             observations=self.observations,
             onset_state=onset_state(table, model),
@@ -58,6 +62,7 @@ def read_sheets(spec: ScenarioSpec, inputs: dict[str, str]) -> Sheets:
     traced = TracedContacts(spec, observations)
     cases, links, people = who_is_who.place_cases(traced.cases, traced.links)
     who_is_who.say_strangers(cases, people, links.contacts, traced.named_as_cases)
+    who_is_who.say_lookalikes(cases, people, links.contacts)
     is_traced = who_is_who.is_tracing_sheet(links.contacts, people, says_so=bool(traced.named_as_cases))
     if is_traced and len(people) >= 0.9 * links.contacts.size:
         warn(
@@ -122,6 +127,22 @@ def onset_state(table: ObservedTable, model: Model) -> int:
     raise KeyedError(
         key, "is missing, and no infection leads to a state that transmits. Name the state of the ill."
     )
+
+
+def _after_onset(table: ObservedTable, model: Model) -> set[int]:
+    state = onset_state(table, model)
+    return {state, *model.ever_reachable(state)}
+
+
+def _doubt_negatives(tests: Tests, cases: Ints, model: Model, latent: list[int]) -> None:
+    """Few real tests find an infection before the illness, and to trust one takes a contact off the visits."""
+    if cleared := len(np.setdiff1d(tests.people[~tests.positive], cases)):
+        by_state = ",".join(f"{model.states[at]}={int(at not in latent)}" for at in sorted(model.infected))
+        warn(
+            "A test is taken to find those who are still incubating as well as the ill, so a negative result may "
+            f"wrongly clear {wording.counted(cleared, 'contact')}. For one that finds only the ill, give "
+            f'--set "observed.sensitivity={{{by_state}}}".'
+        )
 
 
 def _chances(table: ObservedTable, model: Model) -> Floats:

@@ -33,6 +33,7 @@ from epiweave.tables.table import TextTable
 _KEY = ("observed", "contact_dates")
 _SUMMED = "For links that are always open, give --set observed.contact_dates=none."
 _LONGEST_INCUBATION = 60
+_LONG_BEFORE = 21
 
 
 class TracedContacts:
@@ -45,6 +46,7 @@ class TracedContacts:
         since = self.first_onset - _LONGEST_INCUBATION if observations.since is None else observations.since
         self.open_days = np.arange(since, self.today + 1)
         self.day_first = network.day_first if network and network.day_first is not None else table.day_first
+        self.is_today_given = table.today is not None
         self.named_as_cases: list[str] = []
         self._from_file: DatedLinks | None = None
         contacts = build_contacts(spec, self._read)
@@ -77,10 +79,16 @@ class TracedContacts:
             if not nodes:  # a graph's own list of people says who is one person
                 self.cases = named_as_in(self.cases, tracing_sheets.keys_in(lists), readable=True)
                 known = ids_by_key(self.cases)
+                lists = [tracing_sheets.with_names(edges) for edges in lists]
                 lists, roster = tracing_sheets.spelt_alike(lists, roster, known)
+                for edges in lists:
+                    tracing_sheets.doubt_people(edges, known)
                 tracing_sheets.doubt_running_numbers(*lists[0][:2], known)
             is_dated = clock is None and all("time" in edges.layout for edges in lists)
-            is_last = is_dated and all(is_last_met(table, layout["time"][0]) for table, layout, _ in lists)
+            is_last = is_dated and all(
+                is_last_met(edges.table, edges.layout["time"][0]) or tracing_sheets.has_one_date_each(edges)
+                for edges in lists
+            )
             is_last = is_dated and self.wanted != "each" and (is_last or self.wanted == "last")
             # Rows that repeat a pair with the day when they last met tell of one link.
             once = is_last and not any("weight" in edges.layout for edges in lists)
@@ -139,20 +147,44 @@ class TracedContacts:
             f" In {wording.counted(blanks, 'row')} it is blank, and that link stays open." if blanks else ""
         )
         if is_last:
-            warn(f"{name}: each link is open up to the day in {column}, when the two last met.{undated}")
-            if len(lists) == 1 and (old := days < self.first_onset - _LONGEST_INCUBATION).any():
-                problem = (
-                    f"{said(days[old][0], dated)} is long before the first case, so this link counts for nothing "
-                    f"until today ({old.sum():,} such in all). Correct it if it is a slip."
-                )
-                warn(str(table.fault(int(old.argmax()), problem)))
+            is_guess = not self.wanted and not is_last_met(table, layout["time"][0])
+            other = " If they met on that day alone, give --set observed.contact_dates=each." * is_guess
+            warn(
+                f"{name}: each link is open up to the day in {column}, when the two last met.{undated}{other}"
+            )
+            if len(lists) == 1:
+                self._doubt_last_days(table, contacts, records, days)
             return with_last_days(contacts, records, days)
         warn(
             f"{name}: until today, people met only at the times in {column}.{undated} If that is when they last met, "
             "give --set observed.contact_dates=last."
         )
+        if any(tracing_sheets.is_by_case(edges) for edges in lists):
+            warn(
+                f"{name}: R0 takes these for all the meetings of the whole period. If only those during each case's "
+                "illness were recorded, far too many are thought infected."
+            )
         self._doubt_cover(known.min(), known.max())
         return with_each_day(contacts, records, days, self.open_days)
+
+    def _doubt_last_days(self, table: TextTable, contacts: Contacts, records: Records, days: Floats) -> None:
+        """A slip in a date takes a contact off the visits, or shows that the list is behind."""
+        ids = () if self.cases.ids is None else self.cases.ids
+        onset_of = dict(zip(ids, self.cases.onset, strict=False))
+        onsets = np.array([onset_of.get(name, np.nan) for name in contacts.names()])
+        first = np.fmin(onsets[records.sources], onsets[records.targets])
+        old = (days < first - _LONG_BEFORE) | (days < self.first_onset - _LONGEST_INCUBATION)
+        later = (days >= self.today + 1) & (not self.is_today_given)
+        for rows, what, remedy in (
+            (old, "long before the case fell ill, so this link counts for nothing until today", ""),
+            (later, f"after today, {said(self.today, self.cases.dated)}", ", or else give --today"),
+        ):
+            if rows.any():
+                problem = (
+                    f"{said(days[rows][0], self.cases.dated)} is {what} ({rows.sum():,} such in all). Correct it if "
+                    f"it is a slip{remedy}."
+                )
+                warn(str(table.fault(int(rows.argmax()), problem)))
 
     def _day_first(self, table: TextTable) -> bool | None:
         own = order_of_dates(table, self.day_first)

@@ -103,17 +103,31 @@ def _among_anyone(cases: CaseList, contacts: Contacts) -> tuple[CaseList, DatedL
     return cases, DatedLinks(contacts), np.arange(count)
 
 
+def _loosely(name: str) -> str:
+    return " ".join(sorted(re.sub(r"\b0+(?=\d)", "", words(name.lower())).split()))
+
+
+def say_lookalikes(cases: CaseList, people: Ints, contacts: Contacts) -> None:
+    """A contact who fell ill, and was listed with the names in another order, would be visited as if well."""
+    if cases.ids is None or contacts.ids is None or contacts.size > _MOST_COMPARED:
+        return
+    every = cases.ids if cases.aliases is None else np.append(cases.ids, cases.aliases)
+    names = {_loosely(name): name for name in every if " " in name and not re.search(r"\d", name)}
+    others = np.delete(contacts.ids, people).tolist() if names else []
+    if pairs := [f"'{other}' and '{names[key]}'" for other in others if (key := _loosely(other)) in names]:
+        warn(
+            f"The contacts and {cases.name} have names that are nearly alike, and count as two people: "
+            f"{some(pairs, 3)}. If they are one, spell them alike."
+        )
+
+
 def _lookalike(names: list[str], others: list[str]) -> str:
     """A question about the first name that is nearly one of the others."""
-
-    def loosely(name: str) -> str:
-        return " ".join(sorted(re.sub(r"\b0+(?=\d)", "", words(name.lower())).split()))
-
     if len(others) > _MOST_COMPARED:
         return ""
-    known = {loosely(other): other for other in others}
+    known = {_loosely(other): other for other in others}
     for name in names[:20]:
-        key = loosely(name)
+        key = _loosely(name)
         # Codes that differ in a digit are simply other people.
         near = [] if re.search(r"\d", key) else get_close_matches(key, known, n=1, cutoff=0.85)
         if key in known or near:

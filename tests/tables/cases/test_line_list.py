@@ -191,3 +191,38 @@ def test_published_lists_need_no_keys(observe, data, file, cases, no_onset, died
     read = observe(data / file).cases
     found = read.counts.sum(), np.isnan(read.onset).sum(), read.died.sum(), (read.infector >= 0).sum()
     assert found == (cases, no_onset, died, infectors)
+
+
+def with_last_row(onset="2024-03-12", reported="2024-03-13"):
+    rows = [f"p{day},2024-03-{day:02},2024-03-{day + 1:02}" for day in (2, 5, 8, 10)]
+    return " / ".join(["id,onset,reported", *rows, f"last,{onset},{reported}"])
+
+
+def test_one_late_date_does_not_silently_become_today(observe):
+    with pytest.raises(InputError, match=r"line 6 \(last\): 2024-12-03 is 266 days after.*--today"):
+        observe(with_last_row(reported="2024-12-03"))
+    assert observe(with_last_row(reported="2024-12-03"), today="2024-12-03").cases.counts.sum() == 5
+    observe(with_last_row(reported="2024-04-13"))
+    assert "2024-04-13 is 32 days after" in observe.said
+    observe(with_last_row(reported="2024-03-30"))
+    assert not observe.said
+
+
+def test_a_swapped_day_and_month_is_suspected(observe):
+    observe(with_last_row(onset="2024-01-03"))
+    assert "swapped, write 2024-03-01" in observe.said
+    observe(with_last_row(onset="2024-01-20"))
+    assert not observe.said
+
+
+def test_infectors_may_mix_codes_names_and_remarks(observe):
+    rows = (
+        "no,id,name,onset,infector / 1,M-1,Ana,1, / 2,M-2,Ben,5,Ana / 3,M-3,Cai,6,m 1 / 4,M-4,Dev,9,M-2 (son)"
+    )
+    assert observe(f"{rows} / 5,M-5,Eli,9,3").cases.infector.tolist() == [-1, 0, 0, 1, -1]
+
+
+def test_rows_that_may_be_no_further_case_are_named(observe):
+    observe("id,name,onset,status / 1,Ana,3,confirmed / 2,ana,3,probable / 3,Ana,9,excluded")
+    assert "lines 2 (1), 3 (2): a name is repeated" in observe.said
+    assert "line 4 (3): 'excluded' under 'status' was counted" in observe.said

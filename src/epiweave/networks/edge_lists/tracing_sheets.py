@@ -13,6 +13,7 @@ from epiweave.networks.edge_lists.line_lists import find_ends
 from epiweave.networks.edge_lists.reading import EdgeList
 from epiweave.notices import warn
 from epiweave.tables.cases import headings
+from epiweave.tables.cases.contact_rows import doubt_contacts, told_apart
 from epiweave.tables.cases.names import UUID, id_key
 from epiweave.tables.cases.outcomes import saying
 from epiweave.tables.counts.columns import named
@@ -121,6 +122,36 @@ def _with_full_names(table: TextTable) -> TextTable:
     return replace(
         table, first=(*table.first, "full name"), columns=(*table.columns, Column.of(first + " " + last))
     )
+
+
+def is_by_case(edges: EdgeList) -> bool:
+    """Whether its headings say that each row has a case, and someone whom they met."""
+    table, layout, _ = edges
+    return len(layout["source"]) == 1 and headings.THE_CASE(table.first[layout["source"][0]])
+
+
+def with_names(edges: EdgeList) -> EdgeList:
+    if not is_by_case(edges):
+        return edges
+    table, (source,), (target,) = edges.table, edges.layout["source"], edges.layout["target"]
+    columns = list(table.columns)
+    columns[target] = told_apart(table, columns[source], columns[target])
+    return edges._replace(table=replace(table, columns=tuple(columns)))
+
+
+def doubt_people(edges: EdgeList, cases: Mapping[str, str]) -> None:
+    if is_by_case(edges):
+        table, (place,) = edges.table, edges.layout["target"]
+        doubt_contacts(table, place, saying(table.columns[place], lambda text: id_key(text) in cases))
+
+
+def has_one_date_each(edges: EdgeList) -> bool:
+    """Whether it is a sheet with one row for each case's contact, and so no diary of their meetings."""
+    table, layout, _ = edges
+    if not is_by_case(edges) or not named(table, headings.THE_CONTACT):
+        return False
+    pairs = np.column_stack([table.columns[layout[end][0]].codes for end in ("source", "target")])
+    return len(np.unique(pairs, axis=0)) >= 0.9 * len(pairs)
 
 
 def doubt_running_numbers(table: TextTable, layout: Layout, cases: Mapping[str, str]) -> None:

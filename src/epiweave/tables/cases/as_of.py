@@ -11,9 +11,30 @@ from epiweave.tables.cases.case_list import CaseList
 from epiweave.tables.cases.counts import every_period
 from epiweave.tables.counts.calendar import said, spelt
 
+_ODD_QUIET, _WRONG_QUIET = 21, 90
+"""Days before the latest reports or outcomes, at which a slip is suspected, and at which the list is refused."""
+
 
 def latest_day(cases: CaseList) -> float:
-    return float(np.nanmax([cases.onset, cases.reported, cases.outcome_day]))
+    """One mistyped date would make quiet months of it, and so end the outbreak."""
+    by_row = np.fmax(cases.onset, np.fmax(cases.reported, cases.outcome_day))
+    latest = float(np.nanmax(by_row))
+    if cases.is_counts:
+        return latest
+    onsets = cases.onset[np.isfinite(cases.onset)]
+    days = np.sort(np.append(by_row[by_row > onsets.max()], onsets.max()))[-3:]
+    gaps = np.diff(days)
+    if not len(gaps) or gaps.max() <= _ODD_QUIET:
+        return latest
+    before = days[gaps.argmax()]
+    problem = (
+        f"{said(days[gaps.argmax() + 1], cases.dated)} is {gaps.max():.0f} days after the list's other dates, so the "
+        "days between would count as quiet. Correct it if it is a slip, or else give --today."
+    )
+    if gaps.max() > _WRONG_QUIET:
+        raise cases.fault(by_row > before, problem)
+    warn(str(cases.fault(by_row > before, problem)))
+    return latest
 
 
 def as_of(cases: CaseList, today: float) -> CaseList:

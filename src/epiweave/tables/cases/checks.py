@@ -1,5 +1,7 @@
 """What cannot be right in a line list, whatever the disease."""
 
+from datetime import date
+
 import numpy as np
 import pandas as pd
 
@@ -7,10 +9,11 @@ from epiweave import wording
 from epiweave.notices import warn
 from epiweave.tables.cases.case_list import CaseList
 from epiweave.tables.cases.names import id_key
-from epiweave.tables.counts.calendar import said
+from epiweave.tables.counts.calendar import said, spelt
 
 _ODD_GAP, _WRONG_GAP = 300, 5 * 365
 """Days between a few dates and all the others, at which a mistyped year is suspected, and at which it is sure."""
+_SWAPPED_GAP = 21
 
 
 def check(cases: CaseList) -> None:
@@ -46,16 +49,26 @@ def check(cases: CaseList) -> None:
 
 
 def _check_years(cases: CaseList) -> None:
-    """A mistyped year would otherwise move the start of the outbreak, or today."""
+    """A mistyped year or month would otherwise move the start of the outbreak, or today."""
     every = np.column_stack([cases.onset, cases.reported, cases.outcome_day])
     days = np.sort(every[np.isfinite(every)])
     gaps = np.diff(days)
-    if len(days) < 3 or gaps.max() <= _ODD_GAP:
+    if len(days) < 3 or gaps.max() <= _SWAPPED_GAP:
         return
     widest = int(gaps.argmax())
     stray = every <= days[widest] if widest + 1 < len(days) / 2 else every > days[widest]
     rows = stray.any(axis=1)
     if rows.sum() > max(2, len(rows) / 20):
+        return
+    if gaps[widest] <= _ODD_GAP:
+        first, others = every[stray][0], every[~stray]
+        meant = _swapped(first) if cases.dated else np.nan
+        if np.nanmin(others) - 7 <= meant <= np.nanmax(others) + 7:
+            problem = (
+                f"{spelt(first, True)} is {gaps[widest]:.0f} days from the other dates. If its day and month were "
+                f"swapped, write {spelt(meant, True)}."
+            )
+            warn(str(cases.fault(rows, problem)))
         return
     apart = f"{gaps[widest] / 365.25:.0f} years" if gaps[widest] > 2 * 365 else f"{gaps[widest]:.0f} days"
     problem = (
@@ -64,3 +77,9 @@ def _check_years(cases: CaseList) -> None:
     if gaps[widest] > _WRONG_GAP:
         raise cases.fault(rows, f"{problem}, or else remove the row.")
     warn(str(cases.fault(rows, f"{problem}.")))
+
+
+def _swapped(day: float) -> float:
+    """The day with its day and month changed about, as a spreadsheet of another country does; or NaN."""
+    given = date.fromisoformat(spelt(day, True))
+    return day + (date(given.year, given.day, given.month) - given).days if given.day <= 12 else np.nan

@@ -47,6 +47,18 @@ THE_CONTACT = Meaning(
     rf"(?: person)?(?: ?(?:u?id|code|(?:s |full )?name|nom|nombre))?$"
 )
 
+TRAIT = Meaning(
+    r"^(?:contact )?(?:age|sex|gender|sexe|sexo|edad|idade|alter|geschlecht)(?: in)?(?: years?| yrs)?$"
+)
+"""What tells namesakes apart."""
+FOLLOW_UP = Meaning(
+    rf"{_DEATH}|status|statut|estado|outcome|issue|follow ?up|suivi|seguimiento", unless=rf"{_TIME}|vaccin\w+"
+)
+SYMPTOMS = Meaning(r"^(?:has |any )?(?:symptom\w*|sintom\w+|fever|fievre|ill|sick|became (?:a )?case)$")
+VACCINATED = Meaning(
+    r"vaccin\w+|vacuna\w+|vacina\w+|geimpft", unless=rf"not?|non|nao|nicht|{_TIME}|eligible|refus\w+"
+)
+
 # When
 TIME = Meaning(_TIME)
 SPAN = Meaning(r"days|delay|diff\w*|duration|interval|lag|age|since|count|number|hour|from|to|before|after")
@@ -104,6 +116,21 @@ POSITIVE = Meaning(
     r"pos|positi[vf]\w*|detected|detecte|detectad[oa]|detectavel|reactive|reagente", unless=r"not?|non|nao"
 )
 NEGATIVE = Meaning(r"neg|negati[vf]\w*|(?:not?|non|nao) (?:detect|react|reag)\w+|undetect\w+")
+FELL_ILL = Meaning(
+    r"symptomati\w+|sintomatic[oa]|ill|sick|malade|fever|febrile|became (?:a )?case|devenu cas|suspect\w*|confirm\w+",
+    unless=r"not?|non|nao|nicht|never",
+)
+NO_NAME = Meaning(
+    r"^(?:(?:his|her|the) )?(?:unknown|unnamed|name unknown|inconnue?|desconocid[oa]|wife|husband|spouse|mother|father"
+    r"|son|daughter|child|baby|brother|sister|aunt|uncle|cousin|grand(?:mother|father|son|daughter|child)|neighbou?r"
+    r"|friend|epouse|epoux|femme|mari|mere|pere|fils|fille|enfant|bebe|frere|soeur|voisine?|espos[oa]|madre|padre"
+    r"|hij[oa]|herman[oa]|vecin[oa])(?: \d)?$"
+)
+"""What stands in for a contact's name, and means another person beside each case."""
+NO_CONTACT = Meaning(r"^(?:none|nil|nobody|no contacts?|aucun|ninguno|nenhum|keine)$")
+DOUBTFUL_CASE = Meaning(
+    r"neg|negati[vf]\w*|exclu\w+|rejec\w+|rejete\w*|nac|duplicat\w+|doublon|invalid\w*|^contacts?$"
+)
 NO_RESULT = Meaning(
     r"pending|awaited|awaiting|inconclusiv\w+|indetermin\w+|equivocal|invalid\w?|not (?:done|tested)|rejected"
     r"|attente|pendi?ente|ausstehend"

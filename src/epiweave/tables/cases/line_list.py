@@ -26,6 +26,7 @@ from epiweave.tables.counts.times import Times
 from epiweave.tables.table import Column, TextTable
 
 _WITH_DIGIT = re.compile(r"(?s).*\d.*")
+_REMARK = re.compile(r" *\([^()]*\)$")
 _NOBODY = re.compile(r"(?i)-\d+(\.0)?|0(\.0)?|(index|primary|first)( case)?|import.*|inconnue?|desconocido")
 
 
@@ -76,7 +77,29 @@ def read_line_list(table: TextTable, reading: Reading) -> CaseList:
             cases, outcome_day=np.where(cases.outcome_day < cases.onset, cases.onset, cases.outcome_day)
         )
     check(cases)
+    _doubt_rows(table, cases, reading)
     return cases
+
+
+def _doubt_rows(table: TextTable, cases: CaseList, reading: Reading) -> None:
+    """Rows that are counted, but may be no case, or one that has a row already."""
+    asked = {name.casefold() for name in reading.where}
+    for place in named(table, usual.CLASSIFICATION):
+        column = table.columns[place]
+        if (
+            table.first[place].casefold() not in asked
+            and (odd := saying(column, headings.DOUBTFUL_CASE)).any()
+        ):
+            words = hints.some([f"'{text}'" for text in column.take(odd).texts], 4)
+            problem = f"{words} under '{label(table, place)}' was counted as a case. If it is none, write discarded."
+            warn(str(cases.fault(odd, problem)))
+    names = named(table, headings.NAME) + named(table, headings.FIRST_NAME) + named(table, headings.LAST_NAME)
+    if names and cases.ids is not None:
+        rows = pd.DataFrame({at: _keys(table.columns[at]) for at in names})
+        is_named = ~np.all([missing(table.columns[at]) for at in names], axis=0) & np.isfinite(cases.onset)
+        if (twice := rows.assign(onset=cases.onset).duplicated(keep=False).to_numpy() & is_named).any():
+            problem = "a name is repeated with the same onset, and each row was counted. Keep one row for each case."
+            warn(str(cases.fault(twice, problem)))
 
 
 def _without_empty_rows(table: TextTable) -> TextTable:
@@ -171,7 +194,7 @@ def _people(roles: Roles, reading: Reading) -> tuple[Array | None, Array | None,
     aliases = np.column_stack(others) if others else None
     if source is None:
         return ids, aliases, *nobody
-    rows = max((_rows_of(table.columns[source], each) for _, each in candidates), key=_matches)
+    rows = _infectors(table.columns[source], [each for _, each in candidates])
     _say_unknown_infectors(table, source, rows)
     return ids, aliases, rows, saying(table.columns[source], headings.IMPORTED) & (rows < 0)
 
@@ -190,6 +213,17 @@ def _rows_of(wanted: Column, ids: Column) -> Ints:
     keys = _keys(ids)
     single = np.flatnonzero(~_repeats(ids) & (keys != ""))
     return np.asarray(np.append(single, -1)[pd.Index(keys[single]).get_indexer(pd.Index(_keys(wanted)))])
+
+
+def _infectors(wanted: Column, ids: list[Column]) -> Ints:
+    """One column may mix codes and names, and add remarks in brackets. A mere number is of the likeliest ids alone."""
+    ids = sorted(ids, key=lambda each: -_matches(_rows_of(wanted, each)))
+    rows = _rows_of(wanted, ids[0])
+    for spelt in (wanted, wanted.respelt([_REMARK.sub("", text) for text in wanted.texts])):
+        for each in ids:
+            is_open = (rows < 0) & ((each is ids[0]) | ~saying(spelt, str.isdigit))
+            rows = np.where(is_open, _rows_of(spelt, each), rows)
+    return rows
 
 
 def _matches(rows: Ints) -> int:

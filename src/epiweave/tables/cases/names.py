@@ -11,14 +11,19 @@ from epiweave.tables.cases.case_list import CaseList
 
 UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 _IDLE_SPACE = re.compile(r"(?<![^\W_]) | (?![^\W_])|(?<=\d) (?=\D)|(?<=\D) (?=\d)")
+_IDLE_DASH = re.compile(r"(?<=[^\W\d_])[-_\u2010-\u2015](?=\d)")
 _IDLE_POINT = re.compile(r"(?<=\d)\.0+")
 
 
 def id_key(text: str) -> str:
-    """Equal for ids that differ only in letter case or spacing. "Ann A" is still not "Anna", nor "1 2" "12"."""
+    """Equal for ids that differ only in letter case, spacing, or a dash before their number.
+
+    "Ann A" is still not "Anna", nor "1 2" "12".
+    """
     if text.isascii() and text.isalnum():
         return text.lower()
     key = _IDLE_SPACE.sub("", " ".join(unicodedata.normalize("NFKC", text).casefold().split()))
+    key = _IDLE_DASH.sub("", key)
     return _IDLE_POINT.sub("", key) if re.fullmatch(r"-?\d+\.0+", key) else key
 
 
