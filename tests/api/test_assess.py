@@ -178,3 +178,13 @@ def test_no_doses_are_urged_once_nobody_is_at_risk():
     text = page_text(result)
     assert "the order of plan.csv means nothing" in text
     assert "Today, vaccinate" not in text
+
+
+def test_options_that_do_nothing_are_named():
+    said = ew.assess("cases.csv", disease="marburg", runs=5, settings={"observed.effort": 2}).summary[
+        "warnings"
+    ]
+    assert "Without --contacts, there is no use for observed.effort." in said
+    assert "Without --doses, there is no use for --runs." in said
+    with pytest.raises(ew.InputError, match="names a column of the contacts"):
+        ew.assess("cases.csv", disease="marburg", columns="weight=hours")

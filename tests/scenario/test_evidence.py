@@ -373,3 +373,16 @@ def test_a_test_that_would_clear_the_incubating_is_doubted(tie):
     )
     tie(*sheets, sensitivity={"E": 0, "I": 1})
     assert "clear" not in tie.said
+
+
+def test_what_the_contacts_cannot_use_is_named(tie):
+    cases = "id,onset,isolated on,village / Ana,2024-03-01,2024-03-03,a / Ben,2024-03-10,2024-03-10,b"
+    tie(cases, "case,contact / Ana,Ben / Ben,Cai", sensitivity=0.5, where={"village": "b"})
+    assert "'isolated on' is not used" in tie.said
+    assert "no use for observed.sensitivity" in tie.said
+    assert "count as healthy" in tie.said
+
+
+def test_the_contacts_of_discarded_suspects_leave_it_a_tracing_sheet(tie):
+    rows = [f"{case},{case}{number}x" for case in ("Ana", "Ben", "Cai", "Dev", "Eli") for number in range(3)]
+    assert tie(CASES, " / ".join(["case,contact", *rows])).evidence.is_tracing_sheet

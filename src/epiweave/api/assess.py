@@ -82,6 +82,8 @@ def assess(
                 observations, ill = read_observations(spec, inputs), _disease(spec)
             of_reading = len(warnings)
             _warn_of_unused(spec, lacks)
+            if runs is not None and doses is None:
+                warn("Without --doses, there is no use for --runs.")
             summary, tables = _from_list(spec, observations, ill, inputs)
             if resolved:
                 from epiweave.api.assess_contacts import (
@@ -120,13 +122,18 @@ def _disease(spec: ScenarioSpec) -> Disease | None:
 
 
 def _warn_of_unused(spec: ScenarioSpec, lacks: Sequence[str]) -> None:
+    if not lacks and spec.given("observed.serial_interval") is not None:
+        warn(
+            "observed.serial_interval is used for the list alone. Among the contacts, the disease's own times hold."
+        )
     if spec.file.run.draws or any(map(doubt_kind, spec.file.parameters.values())):
         warn(
             "Rt and the other figures from the list alone take one value of each parameter, and leave out its doubt."
         )
     if spec.file.strategies:
         warn("assess does not simulate the scenario's strategies. To compare them from today, use run.")
-    keys = [f"observed.{key}" for key in ("tests", "since", "imports")] + ["network.file"]
+    names = ("tests", "sensitivity", "specificity", "since", "imports", "effort", "contact_dates")
+    keys = [f"observed.{name}" for name in names] + ["network.file"]
     unused = [key for key in keys if spec.given(key) is not None]
     unused += ["--r0"] * any(r0_of(spec.given(key)) is not None for key in spec.origin.changed)
     if lacks and unused:

@@ -141,6 +141,10 @@ def open_cases(
             spec = spec.with_values({"network.file": book})
         if "tests" in sheets and spec.has_network and spec.given("observed.tests") is None:
             spec = spec.with_values({"observed.tests": book})
+    if is_plain and not spec.has_network and spec.given("network.columns") is not None:
+        raise InputError(
+            "--columns names a column of the contacts. Add --contacts FILE, or leave that role out."
+        )
     if "model" not in spec.tables and (contacts is not None or r0 is not None):
         raise InputError(
             f"{'--r0' if contacts is None else '--contacts'} needs a disease. Add --disease with one of "

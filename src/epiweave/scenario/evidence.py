@@ -62,6 +62,11 @@ def read_sheets(spec: ScenarioSpec, inputs: dict[str, str]) -> Sheets:
     traced = TracedContacts(spec, observations)
     cases, links, people = who_is_who.place_cases(traced.cases, traced.links)
     who_is_who.say_strangers(cases, people, links.contacts, traced.named_as_cases)
+    if observed_table(spec).where:
+        warn(
+            "observed.where leaves out cases but not their contacts, among whom they count as healthy. Give a sheet of "
+            "the chosen cases' contacts alone, or leave out where."
+        )
     who_is_who.say_lookalikes(cases, people, links.contacts)
     is_traced = who_is_who.is_tracing_sheet(links.contacts, people, says_so=bool(traced.named_as_cases))
     if is_traced and len(people) >= 0.9 * links.contacts.size:
@@ -85,6 +90,8 @@ def _read_tests(
 ) -> Tests | None:
     table, directory = observed_table(spec), who_is_who.Directory(contacts, observed.cases)
     if table.tests is None:
+        if unused := sorted({"sensitivity", "specificity"} & table.model_fields_set):
+            warn(f"Without observed.tests, there is no use for observed.{unused[0]}.")
         return None
     results = read_lab_results(
         spec.origin.table_reader(inputs)(sheet_for(spec, "tests", table.tests)),

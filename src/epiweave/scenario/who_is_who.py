@@ -165,6 +165,9 @@ def is_tracing_sheet(contacts: Contacts, people: Ints, *, says_so: bool) -> bool
     """Whether nearly every link touches a case. A few links do so by chance, unless a heading `says_so`."""
     if contacts.ids is None or len(contacts.neighbours) < 2 * (1 if says_so else _FEWEST_TRACED):
         return False
+    # The contacts of suspects who were discarded, or who fell ill after today, touch no listed case.
+    if says_so and (np.diff(contacts.offsets) <= 1).mean() >= 0.5:
+        return True
     is_case = np.zeros(contacts.size, dtype=bool)
     is_case[people] = True
     share = (is_case[contacts.owners()] | is_case[contacts.neighbours]).mean()

@@ -81,6 +81,7 @@ NO_MEETING = Meaning(
     r"|sampl\w+|interview\w*|identif\w+|regist\w+|enrol\w+|traced|contacted|quarantine\w*|isolat\w+|releas\w+|admi\w+"
     r"|hospitali\w+|discharge\w*|burial|rash|diag\w*|confirm\w+|first|premier|primer\w?|primeiro"
 )
+ISOLATION = Meaning(r"isolat\w+|isolement|aislamiento|isolamento|admi(?:ssion|tted)|hospitali\w+")
 LATENESS = Meaning(r"^(?:report\w* )?(?:delay|lag)(?: days)?$")
 OUTCOME = Meaning(
     r"outcome\w*|issue|evolu\w+|desenlace|desfecho|ausgang|status|statut|estado|etat|condition", unless=_TIME

@@ -78,6 +78,11 @@ def read_line_list(table: TextTable, reading: Reading) -> CaseList:
         )
     check(cases)
     _doubt_rows(table, cases, reading)
+    for place in roles.times(headings.ISOLATION, onset.dated)[: reading.needs_ids]:
+        warn(
+            f"{table.name}: '{label(table, place)}' is not used, so cases go on meeting their contacts. Where that "
+            "ended, give the day as the contacts' date last met. After today, it takes an action such as isolate-cases."
+        )
     return cases
 
 
