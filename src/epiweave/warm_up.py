@@ -20,6 +20,7 @@ def warm_up() -> None:
         _solve()
         _simulate()
         _assess()
+        _fit()
 
 
 def _scenario(recovery: dict[str, Any], **tables: Any) -> "ew.Scenario":
@@ -60,6 +61,14 @@ def _assess() -> None:
         path.write_text("id,onset\n0,1\n", encoding="utf-8")
         observed, parameters = {"cases": str(path), "effort": 0.25}, {"gamma": {"between": [0.1, 0.3]}}
         ew.plan(_scenario({"rate": "gamma"}, observed=observed, parameters=parameters), doses=1)
+
+
+def _fit() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "cases.csv")
+        path.write_text("day,cases\n1,1\n2,0\n3,2\n", encoding="utf-8")
+        fit = {"file": str(path), "observe": [{"column": "cases", "new": "I"}], "estimate": {"gamma": [0.1, 1]}}
+        ew.fit(_scenario({"rate": "gamma"}, parameters={"gamma": 0.2}, fit={**fit, "method": "filter"}))
 
 
 if __name__ == "__main__":

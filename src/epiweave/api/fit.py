@@ -13,7 +13,9 @@ from epiweave.equations.analysis.reproduction import reproduction_numbers
 from epiweave.equations.mean_field import MeanField
 from epiweave.errors import InputError, KeyedError
 from epiweave.fitting.abc_smc import fit_simulation
-from epiweave.fitting.fit_table import read_problem
+from epiweave.fitting.filtering.estimation import fit_filter
+from epiweave.fitting.filtering.likelihood import TooStiffError
+from epiweave.fitting.fit_table import fit_table, read_problem
 from epiweave.fitting.goodness import goodness
 from epiweave.fitting.maximum_likelihood import fit_equations
 from epiweave.fitting.problem import Estimation, Problem
@@ -45,7 +47,7 @@ def fit(
     with collect_warnings() as warnings, spec.origin.locating():
         refuse_observed(spec, "fit")
         problem = read_problem(spec)
-        estimation = fit_simulation(problem, threads) if problem.by_simulation else fit_equations(problem)
+        problem, estimation = _estimate(problem, threads, may_change=fit_table(spec).method is None)
         resolved = problem.resolved_at(estimation.values)
         problem.check(resolved)
         fitted = spec.with_values(
@@ -67,13 +69,27 @@ def fit(
     return Result(partial(dict, summary), tables, files=files)
 
 
+def _estimate(problem: Problem, threads: int, *, may_change: bool) -> tuple[Problem, Estimation]:
+    if problem.method == "simulation":
+        return problem, fit_simulation(problem, threads)
+    if problem.method == "filter":
+        try:
+            return problem, fit_filter(problem)
+        except TooStiffError:
+            if not may_change:
+                raise
+            problem = replace(problem, method="equations", reason="the rates are too fast for the filter")
+    return problem, fit_equations(problem)
+
+
 def _findings(problem: Problem, estimation: Estimation, resolved: ResolvedScenario) -> Findings:
     first, box = problem.observed[0].series, problem.box
     zero = problem.first_day - resolved.parameters.number(problem.lead)
     return {
         "fit": {
-            "method": "simulation" if problem.by_simulation else "equations",
-            "likelihood": None if problem.by_simulation else problem.likelihood,
+            "method": problem.method,
+            "reason": problem.reason,
+            "likelihood": None if problem.method == "simulation" else problem.likelihood,
             "points": len(estimation.fitted),
             "origin": spelt(zero, dated=True) if first.dated else None,
             "series": [

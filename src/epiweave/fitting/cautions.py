@@ -1,13 +1,16 @@
 """Plain warnings about estimates that should not be taken at their face."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from epiweave.arrays import Floats
-from epiweave.errors import InputError
+from epiweave.errors import InputError, KeyedError
+from epiweave.fitting.choice import FEW_CASES, are_counts, beyond_filter, cases_counted
 from epiweave.fitting.problem import Box, Problem
 from epiweave.notices import warn
 
-_AT_BOUND = 1e-4
+_AT_BOUND, _SURPRISING, _FEW_STARTS = 1e-4, 3.7, 10
 _TANGLED = 20
 """How many times larger a variance is than it would be with the other parameters known."""
 
@@ -81,16 +84,65 @@ def of_residuals(problem: Problem, residuals: Floats) -> None:
                 "Cumulative counts repeat every earlier case, but are scored as if independent, so the intervals "
                 "are too narrow. Fit new counts where you have them."
             )
-        elif len(part) >= 8 and part[1:] @ part[:-1] > max(0.4, 2.5 / np.sqrt(len(part))) * (part @ part):
+        elif _has_long_runs(part):
+            _of_long_runs(each.series.name)
+
+
+def _has_long_runs(part: Floats) -> bool:
+    return len(part) >= 8 and bool(part[1:] @ part[:-1] > max(0.4, 2.5 / np.sqrt(len(part))) * (part @ part))
+
+
+def _of_long_runs(name: str) -> None:
+    warn(
+        f"'{name}' stays above or below the fit for long stretches. The model misses something, "
+        "so the intervals are too narrow."
+    )
+
+
+def of_surprises(problem: Problem, residuals: Floats) -> None:
+    """For residuals that each judge a count by those before it."""
+    for each, part in zip(problem.observed, problem.split(residuals), strict=True):
+        series, worst = each.series, int(np.abs(part).argmax())
+        if abs(part[worst]) > _SURPRISING:
             warn(
-                f"'{each.series.name}' stays above or below the fit for long stretches. The model misses something, "
-                "so the intervals are too narrow."
+                f"The model can hardly give the count of '{series.name}' for {series.when(worst)}, so do not rely on "
+                "the estimates. Check [start] and fit.origin: those who start in a state are not new to it."
             )
+        elif len(part) >= 8 and part @ part > len(part) + 4 * np.sqrt(2 * len(part)):
+            warn(f"'{series.name}' scatters more than the model allows, so the intervals are too narrow.")
+        elif _has_long_runs(part):
+            _of_long_runs(series.name)
+
+
+def of_chance(problem: Problem, values: Floats) -> None:
+    """The equations leave out the outbreak's own chance, which matters where it is small or began small."""
+    is_few = cases_counted(problem) < FEW_CASES and all(each.series.is_count for each in problem.observed)
+    # An estimated start makes up for the luck of the first cases.
+    starts = [problem.lead, *(start.count for start in problem.resolved.starts)]
+    is_fixed = problem.resolved.parameters.reach(starts).isdisjoint(problem.box.names)
+    if is_few or (is_fixed and sum(problem.resolved_at(values).start_counts()) < _FEW_STARTS):
+        method = "simulation" if beyond_filter(replace(problem, likelihood="poisson")) else "filter"
+        also = " --set fit.likelihood=negative-binomial" * (problem.likelihood == "normal" and method == "filter")
+        warn(
+            f"The outbreak {'has' if is_few else 'starts from'} few cases, and the equations leave out its "
+            "own chance, so the intervals are too narrow."
+            + f" To allow for it, give --set fit.method={method}{also}." * are_counts(problem)
+        )
+
+
+def no_values(problem: Problem) -> KeyedError:
+    why = ""
+    try:
+        problem.check(problem.resolved_at(problem.box.values(np.full(len(problem.box.names), 0.5))))
+    except InputError as error:
+        why = f" ({str(error).rstrip('.')})"
+    return KeyedError(("fit", "estimate"), f"the model takes no values within these bounds{why}. Change them.")
 
 
 def of_mixing(problem: Problem) -> None:
-    if problem.resolved.contacts.mixed_degree is None and problem.resolved.method != "pairs":
+    by_pairs = problem.method == "equations" and problem.resolved.method == "pairs"
+    if problem.resolved.contacts.mixed_degree is None and not by_pairs:
         warn(
-            "The equations let everyone mix evenly, so the same values spread differently on this network in run "
+            "The fit lets everyone mix evenly, so the same values spread differently on this network in run "
             "and plan. To fit the network itself, give --set fit.method=simulation."
         )

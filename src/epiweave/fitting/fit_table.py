@@ -8,6 +8,7 @@ from epiweave import limits
 from epiweave.equations.analysis.solve_for_r0 import calibrate
 from epiweave.errors import InputError, KeyedError, suggest
 from epiweave.fields import listed
+from epiweave.fitting.choice import are_counts, with_method
 from epiweave.fitting.problem import Box, Observed, Problem
 from epiweave.models.expressions import Expression, constant
 from epiweave.models.model import find_state
@@ -55,6 +56,7 @@ def read_problem(scenario: ScenarioSpec) -> Problem:
     data = read_table(path)
     resolved = replace(resolved, inputs={**resolved.inputs, str(path.resolve()): data.checksum})
     problem = pose_problem(scenario, resolved, read_series(data, wanted_of(table), rows_of(table)), data.name)
+    problem = with_method(problem, table.method)
     check_counts(problem, data.name)
     return problem
 
@@ -72,7 +74,6 @@ def pose_problem(
         observed=observed,
         box=box,
         likelihood=table.likelihood,
-        by_simulation=table.method == "simulation" or (table.method is None and resolved.model.has_rules),
         first_day=first_day,
         lead=lead,
     )
@@ -179,20 +180,22 @@ def _from_day_zero(problem: Problem, file: str) -> Problem:
 
 def check_counts(problem: Problem, file: str) -> None:
     counts, free = problem.counts, len(problem.box.names)
-    if len(counts) < free + 3 or not all(len(each.series.values) for each in problem.observed):
+    # The other methods know the scatter, and need no points to measure it by.
+    least = free + (3 if problem.method == "equations" else 1)
+    if len(counts) < least or not all(len(each.series.values) for each in problem.observed):
         raise InputError(
             f"{file}: too few points ({len(counts)}) to estimate {free} parameter{'s' * (free > 1)}; it takes "
-            f"{free + 3} or more. Add data, or estimate fewer."
+            f"{least} or more. Add data, or estimate fewer."
         )
     if not counts.any():
         raise InputError(f"{file}: every count is zero, so there is no outbreak to fit. Check the column.")
-    if len(counts) < 3 * free + 3 or np.count_nonzero(counts) <= free + 1:
+    is_sparse = len(counts) < 3 * free + 3 and problem.method == "equations"
+    if is_sparse or np.count_nonzero(counts) <= free + 1:
         warn(
             f"Only {len(counts)} points, {np.count_nonzero(counts)} of them above zero, stand behind {free} "
             f"estimate{'s' * (free > 1)}. The intervals are rough."
         )
-    are_counts = all(each.series.is_count for each in problem.observed) and not (counts % 1).any()
-    if problem.likelihood != "normal" and not are_counts:
+    if problem.likelihood != "normal" and not are_counts(problem):
         warn(
             f"{file}: some values are not whole counts. For rates or shares, give --set fit.likelihood=normal."
         )

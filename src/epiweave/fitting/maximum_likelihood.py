@@ -31,6 +31,7 @@ def fit_equations(problem: Problem) -> Estimation:
     if search.is_at_limit(best.point):
         cautions.of_limit(search.curves.fault)
     cautions.of_residuals(problem, residuals)
+    cautions.of_chance(problem, box.values(best.point))
     cautions.of_mixing(problem)
     details: MethodDetails = {"log_likelihood": -best.cost}
     if problem.likelihood == "normal":

@@ -10,7 +10,7 @@ from epiweave.models.expressions import Expression
 from epiweave.models.parameters import Parameters
 from epiweave.models.values import Values
 from epiweave.scenario.resolved import ResolvedScenario
-from epiweave.scenario.sections.fit import Likelihood
+from epiweave.scenario.sections.fit import FitMethod, Likelihood
 from epiweave.summaries.fit import MethodDetails
 from epiweave.tables.counts.series import Series
 
@@ -60,11 +60,13 @@ class Problem:
     observed: tuple[Observed, ...]
     box: Box
     likelihood: Likelihood
-    by_simulation: bool
     first_day: float
     """The day of the first observation, on the axis of the data."""
     lead: Expression
     """The model's day of the first observation."""
+    method: FitMethod = "equations"
+    reason: str = ""
+    """Why that method, as a clause."""
 
     @cached_property
     def traits(self) -> list[Expression]:

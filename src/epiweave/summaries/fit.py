@@ -1,6 +1,6 @@
 """The summary of `fit`."""
 
-from typing import TypedDict, final
+from typing import NotRequired, TypedDict, final
 
 from epiweave.summaries.common import R0, Interval, ModelSummary
 
@@ -16,7 +16,7 @@ class FittedSeries(TypedDict):
 
 class MethodDetails(TypedDict, total=False):
     log_likelihood: float
-    """At the estimates, for a fit of the equations"""
+    """At the estimates, except for a fit by simulation"""
     sd: float
     """The counts' standard deviation, with the `normal` likelihood"""
     dispersion: float | None
@@ -24,12 +24,14 @@ class MethodDetails(TypedDict, total=False):
     simulations: int
     """How many outbreaks a fit by simulation made"""
     effective_sample: float
-    """How many independent draws its weighted ones are worth"""
+    """How many independent draws the weighted ones of the filter or the simulation are worth"""
 
 
 class FitSettings(MethodDetails):
     method: str
-    """`equations` or `simulation`"""
+    """`equations`, `filter` or `simulation`"""
+    reason: NotRequired[str]
+    """Why that method was used"""
     likelihood: str | None
     """The likelihood; null for a fit by simulation"""
     points: int

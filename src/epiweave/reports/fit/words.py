@@ -16,13 +16,15 @@ LIKELIHOODS = {
 
 def headline(summary: FitSummary) -> list[str]:
     fit, goodness = summary["fit"], summary["goodness"]
-    how = (
-        f"The equations were fitted to {wording.counted(fit['points'], 'count')} by "
-        f"{LIKELIHOODS[known(fit['likelihood'])]}."
-        if fit["method"] == "equations"
-        else f"The network simulation was fitted to {wording.counted(fit['points'], 'count')} by approximate "
-        "Bayesian computation."
-    )
+    counts = wording.counted(fit["points"], "count")
+    if fit["method"] == "equations":
+        how = f"The equations were fitted to {counts} by {LIKELIHOODS[known(fit['likelihood'])]}"
+    elif fit["method"] == "filter":
+        how = f"The model was fitted to {counts} by a filter that allows for the outbreak's own chance"
+    else:
+        how = f"The network simulation was fitted to {counts} by approximate Bayesian computation"
+    # With a normal likelihood the sentence already says why.
+    how += f", since {fit['reason']}." if "reason" in fit and fit["likelihood"] != "normal" else "."
     sentences = [how + (f" Day 0 is {fit['origin']}." if fit["origin"] else "")]
     if None not in goodness.values():
         sentences.append(

@@ -11,6 +11,7 @@ from epiweave.models.expressions import Expression
 from epiweave.scenario.sections.formulas import read_formula
 
 Likelihood = Literal["negative-binomial", "poisson", "normal"]
+FitMethod = Literal["equations", "filter", "simulation"]
 Day = Formula
 """A day number, or a date in ISO form."""
 
@@ -49,7 +50,7 @@ class FitTable(Section):
     """For a forecast of each region in one file. An empty name adds them all up."""
     observe: Annotated[list[Observe], Field(min_length=1, max_length=50)]
     likelihood: Likelihood = "negative-binomial"
-    method: Literal["equations", "simulation"] | None = None
+    method: FitMethod | None = None
     estimate: Annotated[
         dict[str, Annotated[list[float], Field(min_length=2, max_length=2)]], Field(max_length=20)
     ] = Field(default_factory=dict)
