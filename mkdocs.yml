@@ -27,6 +27,7 @@ nav:
       - doubt.md
       - demand.md
       - fit.md
+      - fit-few-cases.md
       - forecast.md
       - equations.md
       - analysis.md

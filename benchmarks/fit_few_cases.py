@@ -111,7 +111,7 @@ def trial(random, design, setting, path):
     traits = np.ones(size)
     if design.dispersion:
         traits = random.gamma(design.dispersion, 1 / design.dispersion, size)
-        tables["traits"] = {"infectiousness": {"dist": "gamma", "mean": 1, "sd": design.dispersion**-0.5}}
+        tables["traits"] = {"dispersion": design.dispersion}
     days, counts = counts_of(random, design, r0 / INFECTIOUS, shape, traits, graph)
     np.savetxt(path, np.column_stack([days, counts]), "%d", ",", header="day,cases", comments="")
     truth = {"R0": r0, "lead": days[0], "latent": LATENT, "later": 0.5 if design.also == "later" else 1}
@@ -132,8 +132,7 @@ def trial(random, design, setting, path):
                 {"from": "I", "to": "R", "after": stay(INFECTIOUS)},
             ],
         },
-        parameters={"R0": 1, "latent": LATENT}
-        | ({design.also: 1} if design.also else {}),
+        parameters={"R0": 1, "latent": LATENT} | ({design.also: 1} if design.also else {}),
         start={"I": 1},
         run={"seed": int(random.integers(2**31))},
         fit={

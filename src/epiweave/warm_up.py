@@ -67,7 +67,11 @@ def _fit() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "cases.csv")
         path.write_text("day,cases\n1,1\n2,0\n3,2\n", encoding="utf-8")
-        fit = {"file": str(path), "observe": [{"column": "cases", "new": "I"}], "estimate": {"gamma": [0.1, 1]}}
+        fit = {
+            "file": str(path),
+            "observe": [{"column": "cases", "new": "I"}],
+            "estimate": {"gamma": [0.1, 1]},
+        }
         ew.fit(_scenario({"rate": "gamma"}, parameters={"gamma": 0.2}, fit={**fit, "method": "filter"}))
 
 

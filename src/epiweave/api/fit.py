@@ -50,11 +50,10 @@ def fit(
         problem, estimation = _estimate(problem, threads, may_change=fit_table(spec).method is None)
         resolved = problem.resolved_at(estimation.values)
         problem.check(resolved)
+        # Solved again at the estimates, a held rate would no longer be the one that was fitted with.
+        names, values = [*problem.box.names, *filter(None, [problem.solved])], resolved.parameters
         fitted = spec.with_values(
-            {
-                f"parameters.{name}": value
-                for name, value in zip(problem.box.names, estimation.values, strict=True)
-            }
+            {f"parameters.{name}": values.number(values.shared[name]) for name in names}
         )
         resolved = replace(resolved, days=_days(resolved, problem.last_day(resolved)))
         files = _files(fitted, resolved, dict(zip(problem.box.names, estimation.draws.T, strict=True)))
@@ -177,5 +176,5 @@ def _files(fitted: ScenarioSpec, resolved: ResolvedScenario, draws: dict[str, Fl
     except KeyedError as error:
         warn(f"{FITTED} has the best values only, and no doubt about them, since a run {error.problem}")
     text = "# The scenario with its fitted parameters. Remove run.draws to leave out the doubt about them.\n"
-    text += tomli_w.dumps({"format": 1, **tables})
+    text += tomli_w.dumps({"format": 1, "title": resolved.title, **tables})
     return {FITTED: partial(Path.write_text, data=text, encoding="utf-8"), **files}

@@ -122,11 +122,14 @@ def of_chance(problem: Problem, values: Floats) -> None:
     is_fixed = problem.resolved.parameters.reach(starts).isdisjoint(problem.box.names)
     if is_few or (is_fixed and sum(problem.resolved_at(values).start_counts()) < _FEW_STARTS):
         method = "simulation" if beyond_filter(replace(problem, likelihood="poisson")) else "filter"
-        also = " --set fit.likelihood=negative-binomial" * (problem.likelihood == "normal" and method == "filter")
+        also = " --set fit.likelihood=negative-binomial" * (
+            problem.likelihood == "normal" and method == "filter"
+        )
         warn(
             f"The outbreak {'has' if is_few else 'starts from'} few cases, and the equations leave out its "
             "own chance, so the intervals are too narrow."
-            + f" To allow for it, give --set fit.method={method}{also}." * are_counts(problem)
+            + f" To allow for it, give --set fit.method={method}{also}."
+            * are_counts(problem)
         )
 
 
@@ -136,7 +139,9 @@ def no_values(problem: Problem) -> KeyedError:
         problem.check(problem.resolved_at(problem.box.values(np.full(len(problem.box.names), 0.5))))
     except InputError as error:
         why = f" ({str(error).rstrip('.')})"
-    return KeyedError(("fit", "estimate"), f"the model takes no values within these bounds{why}. Change them.")
+    return KeyedError(
+        ("fit", "estimate"), f"the model takes no values within these bounds{why}. Change them."
+    )
 
 
 def of_mixing(problem: Problem) -> None:

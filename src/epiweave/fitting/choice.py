@@ -14,10 +14,11 @@ _MOST_SIMULATED = 20_000
 
 
 def cases_counted(problem: Problem) -> float:
-    """In the largest series. Those present are counted again and again, so their peak stands for a third of all."""
+    """In the largest series. Those present are counted again and again, so their peak stands for a quarter of all."""
     every = [each.series for each in problem.observed]
     return max(
-        float(3 * each.values.max(initial=0) if each.kind == "present" else scored(each).sum()) for each in every
+        float(4 * each.values.max(initial=0) if each.kind == "present" else scored(each).sum())
+        for each in every
     )
 
 

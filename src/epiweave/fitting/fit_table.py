@@ -76,6 +76,7 @@ def pose_problem(
         likelihood=table.likelihood,
         first_day=first_day,
         lead=lead,
+        solved=goal.name if (goal := resolved.calibration) and goal.name not in box.names else None,
     )
     if resolved.strategies:
         warn("The fit leaves [[strategies]] out. Put measures that were taken into the model's rates.")
@@ -127,6 +128,8 @@ def _box(table: FitTable, resolved: ResolvedScenario, others: list[Expression]) 
         key = ("fit", "estimate", name)
         if name in parameters.personal or (name in known and parameters.varies(parameters.shared[name])):
             raise KeyedError(key, "is not one number, so it cannot be estimated. Estimate a factor of it.")
+        if name not in known and name.lower() == "r0" and (goal := resolved.calibration):
+            raise KeyedError(key, f"follows from the rate. Estimate {goal.name}, and the fit gives R0 too.")
         if name not in known:
             raise KeyedError(key, f"is not a parameter that the model uses. {suggest(name, known)}")
         if not low < high:

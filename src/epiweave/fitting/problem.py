@@ -64,6 +64,8 @@ class Problem:
     """The day of the first observation, on the axis of the data."""
     lead: Expression
     """The model's day of the first observation."""
+    solved: str | None = None
+    """The parameter that was solved for an R0 before the fit, and is held."""
     method: FitMethod = "equations"
     reason: str = ""
     """Why that method, as a clause."""

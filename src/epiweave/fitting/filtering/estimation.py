@@ -35,7 +35,9 @@ def filtered_posterior(filtered: Filter) -> Weighted:
         def log_likelihood(points: Floats) -> Floats:
             scores = []
             for first in range(0, len(points), _BATCH):
-                scores.append(_foresee(filtered, points[first : first + _BATCH]).log_likelihood(filtered.counts))
+                scores.append(
+                    _foresee(filtered, points[first : first + _BATCH]).log_likelihood(filtered.counts)
+                )
                 advance(_BATCH)
             return np.concatenate(scores)
 

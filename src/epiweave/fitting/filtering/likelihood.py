@@ -30,7 +30,12 @@ class Foreseen:
 
     def log_likelihood(self, counts: Floats) -> Floats:
         means, k = self.means, self.sizes
-        each = -k * np.log1p(means / k) - counts * np.log1p(k / means) - betaln(k, counts + 1) - np.log(k + counts)
+        each = (
+            -k * np.log1p(means / k)
+            - counts * np.log1p(k / means)
+            - betaln(k, counts + 1)
+            - np.log(k + counts)
+        )
         return np.asarray(np.nan_to_num(each.sum(axis=1), nan=-np.inf, neginf=-np.inf))
 
     def sample(self, random: np.random.Generator, repeats: int) -> Floats:
@@ -80,7 +85,10 @@ class Filter:
         steps, kept = self._steps(flows, spreaders, rates), staged.is_valid
         if (last / steps[kept] > _MOST_STEPS).any():
             raise TooStiffError
-        found, foreseen = np.empty((kept.sum(), len(self.counts), 2)), np.full((sets, len(self.counts), 2), np.nan)
+        found, foreseen = (
+            np.empty((kept.sum(), len(self.counts), 2)),
+            np.full((sets, len(self.counts), 2), np.nan),
+        )
         rates, states, events = (np.ascontiguousarray(each[kept]) for each in (rates, states, events))
         is_closed = not self.resolved.model.births
         moments.follow(
@@ -93,7 +101,7 @@ class Filter:
             return Foreseen(means, means / np.maximum(variances / means - 1, 1e-6))
 
     def _tables(self, staged: Staged) -> tuple[Ints, Floats, Floats]:
-        """The flows; how much each place infects, by transmission; and whether it counts, by series."""
+        """The flows; whether each place infects, by transmission; and whether it counts, by series."""
         stages, observed = staged.stages, self.problem.observed
         places, size = {stage: place for place, stage in enumerate(stages)}, len(stages) + len(observed)
         flows = np.full((len(staged.flows), moments.CHANGED + 2 + len(observed)), -1, dtype=np.int64)
@@ -106,9 +114,8 @@ class Filter:
             row[: moments.CHANGED + len(changed)] = [places[origin] if origin else -1, by, *changed]
         model = self.resolved.model
         spreaders, counted = np.zeros((len(model.transmissions), size)), np.zeros((len(observed), size))
-        strength = [(stage.kind == 0) * (staged.spreading if stage.state in model.carriers else 1) for stage in stages]
         for row, transition in zip(spreaders, model.transmissions, strict=True):
-            row[: len(stages)] = np.isin([stage.state for stage in stages], transition.by) * strength
+            row[: len(stages)] = [stage.state in transition.by and stage.kind == 0 for stage in stages]
         for place, each in enumerate(observed):
             if each.series.kind == "present":
                 counted[place, : len(stages)] = [stage.state in each.states for stage in stages]

@@ -89,7 +89,9 @@ def _balance(now: Floats, stages: int, people: float) -> None:
 
 
 @subroutine
-def _update(now: Floats, counted: Floats, count: float, event: Floats, foreseen: Floats, work: Floats) -> None:
+def _update(
+    now: Floats, counted: Floats, count: float, event: Floats, foreseen: Floats, work: Floats
+) -> None:
     """Note the count's mean and variance in `foreseen`, and then learn from it."""
     size, scale, ties, growth = len(now), event[SCALE], work[0], work[1]
     for column in range(size + 1):

@@ -43,7 +43,9 @@ class Chain:
         """With this mean and sd: Tijms, "A first course in stochastic models", appendix B."""
         spread = np.maximum((sd / mean) ** 2, 1 / MOST_STAGES)
         is_wide, count = spread > 1 + 1e-9, np.ceil(1 / spread - 1e-9)
-        short = (count * spread - np.sqrt(np.maximum(count * (1 + spread - count * spread), 0))) / (1 + spread)
+        short = (count * spread - np.sqrt(np.maximum(count * (1 + spread - count * spread), 0))) / (
+            1 + spread
+        )
         short = np.clip(np.where(is_wide, 1 - 0.5 / spread, short), 0, 1).round(9)
         count = np.where(is_wide, 2, count)
         left = np.arange(int(count.max()), 0, -1)[:, None, None]
@@ -66,7 +68,9 @@ class Staged:
         """Whether the model takes each set."""
         model, trait = resolved.model, resolved.infectiousness
         # Two kinds of people give the variance of any spread of infectiousness, which is all that is followed.
-        self.spreading = 1 + float(trait.var() / trait.mean() ** 2) if np.ptp(trait) else 1.0
+        self._spreading = np.full((1, 1), 1 + trait.var() / trait.mean() ** 2 if np.ptp(trait) else 1.0)
+        if dispersion := resolved.trait_formulas.get("dispersion"):
+            self._spreading = self._spreading * (1 + 1 / self.value(dispersion, 0.0, least=1e-9))
         self.chains = dict.fromkeys(range(model.gone + 1), Chain(np.ones((1, 1, 1)), np.zeros((1, 1, 1))))
         self.chains |= {
             each.origin: self._chain(each.duration)
@@ -95,17 +99,19 @@ class Staged:
         return {
             Stage(state, kind, step): share * chances
             for kind, share in self._kinds(state, origin).items()
-            for step, chances in enumerate(chain.under_way if elapsed and chain.rates.all() else chain.joining)
+            for step, chances in enumerate(
+                chain.under_way if elapsed and chain.rates.all() else chain.joining
+            )
             if chances.any()
         }
 
-    def _kinds(self, state: int, origin: Stage | None) -> dict[int, float]:
-        carriers = self.resolved.model.carriers
-        if self.spreading == 1 or state not in carriers:
-            return {0: 1.0}
+    def _kinds(self, state: int, origin: Stage | None) -> dict[int, Floats]:
+        carriers = self.resolved.model.carriers | self.resolved.model.infectious
+        if (self._spreading == 1).all() or state not in carriers:
+            return {0: np.ones((1, 1))}
         if origin and origin.state in carriers:
-            return {origin.kind: 1.0}
-        return {0: 1 / self.spreading, 1: 1 - 1 / self.spreading}
+            return {origin.kind: np.ones((1, 1))}
+        return {0: 1 / self._spreading, 1: 1 - 1 / self._spreading}
 
     def _chain(self, duration: Duration) -> Chain:
         mean = self.value(duration.mean, 0.0, least=1e-9)
@@ -126,7 +132,7 @@ class Staged:
         origins: list[Stage | None] = [stage for stage in self.stages if stage.state == transition.origin]
         rate = self.value(transition.rate, self.times) if transition.rate else np.zeros((1, 1))
         if transition.by:
-            rate = rate * self._mixing(transition)
+            rate = rate * self._mixing(transition) * self._spreading
         for origin in origins or [None]:
             if origin and transition.duration:
                 rates = self.chains[origin.state].rates

@@ -19,8 +19,8 @@ _MEANINGS = {"new": "New entries to", "present": "People in", "total": "Entries 
 _INTERVALS = {
     "equations": "Each interval holds the values that fit nearly as well when the other parameters make up for them "
     "(a profile likelihood).",
-    "filter": "Each interval holds 95% of the values that the counts allow, given chance in who infected whom and when. "
-    "The fit at each point is what the earlier counts led the model to expect.",
+    "filter": "Each interval holds 95% of the values that the counts allow, given chance in who infected whom "
+    "and when. The fit at each point is what the earlier counts led the model to expect.",
     "simulation": "Each interval holds 95% of the values whose simulated outbreaks came closest to the data.",
 }
 
