@@ -15,7 +15,7 @@ import numpy as np
 
 import epiweave as ew
 from epiweave.fitting.abc_smc import fit_simulation
-from epiweave.fitting.filtering.estimation import filtered_posterior
+from epiweave.fitting.filtered_fit import filtered_posterior
 from epiweave.fitting.filtering.likelihood import Filter
 from epiweave.fitting.fit_table import read_problem
 from epiweave.fitting.maximum_likelihood import intervals, most_likely

@@ -13,7 +13,7 @@ from epiweave.equations.analysis.reproduction import reproduction_numbers
 from epiweave.equations.mean_field import MeanField
 from epiweave.errors import InputError, KeyedError
 from epiweave.fitting.abc_smc import fit_simulation
-from epiweave.fitting.filtering.estimation import fit_filter
+from epiweave.fitting.filtered_fit import fit_filter
 from epiweave.fitting.filtering.likelihood import TooStiffError
 from epiweave.fitting.fit_table import fit_table, read_problem
 from epiweave.fitting.goodness import goodness

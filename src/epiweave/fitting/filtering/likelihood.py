@@ -114,8 +114,8 @@ class Filter:
             row[: moments.CHANGED + len(changed)] = [places[origin] if origin else -1, by, *changed]
         model = self.resolved.model
         spreaders, counted = np.zeros((len(model.transmissions), size)), np.zeros((len(observed), size))
-        for row, transition in zip(spreaders, model.transmissions, strict=True):
-            row[: len(stages)] = [stage.state in transition.by and stage.kind == 0 for stage in stages]
+        for infects, transition in zip(spreaders, model.transmissions, strict=True):
+            infects[: len(stages)] = [stage.state in transition.by and stage.kind == 0 for stage in stages]
         for place, each in enumerate(observed):
             if each.series.kind == "present":
                 counted[place, : len(stages)] = [stage.state in each.states for stage in stages]
