@@ -122,11 +122,10 @@ def test_the_sampler_finds_a_narrow_bent_ridge():
         ({"counts": 30 * COUNTS, "method": "filter"}, "filter"),
         ({"counts": COUNTS / 2}, "equations"),
         ({"likelihood": "normal"}, "equations"),
-        ({"tables": {"network": VILLAGE}}, "simulation"),
         ({"counts": [2, 5], "period": 7}, "filter"),
     ],
 )
-def test_the_method_follows_from_the_counts_and_the_network(scenario, changes, method):
+def test_the_method_follows_from_the_counts(scenario, changes, method):
     assert read_problem(as_spec(scenario(**changes))).method == method
 
 
@@ -137,6 +136,11 @@ def test_what_the_filter_cannot_serve_is_refused_or_flagged(scenario):
     found = ew.fit(scenario(tables=daily)).summary
     assert found["fit"]["reason"] == "time moves in whole days"
     assert any("too narrow" in each and "fit.method=simulation" in each for each in found["warnings"])
+
+
+def test_a_network_with_links_gets_a_warning_that_names_the_simulation(scenario):
+    found = ew.fit(scenario(tables={"network": VILLAGE})).summary
+    assert any("mix evenly" in each and "fit.method=simulation" in each for each in found["warnings"])
 
 
 def test_bounds_that_the_model_refuses_are_an_error(scenario):

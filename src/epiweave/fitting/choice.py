@@ -9,8 +9,6 @@ from epiweave.scenario.sections.fit import FitMethod
 
 FEW_CASES = 300
 """Under so many, the outbreak's own chance is allowed for unasked."""
-_MOST_SIMULATED = 20_000
-"""The most people whose network is simulated unasked."""
 
 
 def cases_counted(problem: Problem) -> float:
@@ -63,6 +61,4 @@ def _chosen(problem: Problem, asked: FitMethod | None) -> tuple[FitMethod, str]:
         return "equations", "the cases are many"
     if resolved.method != "mean-field":
         return "equations", f"solve.method is {resolved.method}"
-    if resolved.contacts.mixed_degree is None and resolved.contacts.size <= _MOST_SIMULATED:
-        return "simulation", "the cases are few, and spread on a network"
     return ("equations", obstacle) if obstacle else ("filter", "the cases are few")
