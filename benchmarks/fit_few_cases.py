@@ -1,6 +1,6 @@
 """How often a fit's 95% intervals hold the truth on small outbreaks, which are simulated here with NumPy alone.
 
-python benchmarks/fit_few_cases.py [sizes | hard | simulation | equations] [OUTBREAKS FOR EACH ROW]
+python benchmarks/fit_few_cases.py [sizes | hard | superspreading | simulation | equations] [OUTBREAKS FOR EACH ROW]
 """
 
 import heapq
@@ -50,11 +50,11 @@ ROWS = {
         "cumulative": Design(30, period=3, kind="total"),
         "those ill": Design(30, kind="present"),
         "30% reported": Design(30, scale=0.3),
-        "superspreading": Design(30, dispersion=0.4),
         "unknown start": Design(30, also="lead"),
         "unknown latent period": Design(30, also="latent"),
         "rate halves": Design(60, also="later"),
     },
+    "superspreading": {"k = 0.4": Design(30, dispersion=0.4)},
     "simulation": {
         "well mixed": Design(30, "simulation"),
         "village": Design(30, "simulation", village=True),
@@ -185,4 +185,9 @@ def main(part: str, outbreaks: int) -> int:
 
 if __name__ == "__main__":
     chosen = sys.argv[1] if len(sys.argv) > 1 else "sizes"
-    sys.exit(main(chosen, int(sys.argv[2]) if len(sys.argv) > 2 else {"sizes": 180}.get(chosen, 54)))
+    sys.exit(
+        main(
+            chosen,
+            int(sys.argv[2]) if len(sys.argv) > 2 else {"sizes": 180, "simulation": 27}.get(chosen, 54),
+        )
+    )

@@ -79,6 +79,15 @@ def test_a_share_of_those_ill_has_the_moments_of_a_thinned_birth_and_death_proce
     assert variances(found)[0, 0] == pytest.approx(0.16 * variance + 0.24 * mean, rel=0.01)
 
 
+def test_superspreading_gives_a_case_the_variance_of_its_offspring(scenario):
+    ways = [{**INFECTION, "to": "R"}, RECOVERY]
+    given = scenario(ways=ways, period=100, seen={"new": "R"}, tables={"traits": {"dispersion": 0.5}})
+    found, mean = foreseen(given, 0.4), 0.4 / 0.2
+    # Poisson, mixed over an exponential stay times a gamma factor. The case's own recovery adds 1 to the count.
+    assert found.means[0, 0] == pytest.approx(1 + mean, rel=0.01)
+    assert variances(found)[0, 0] == pytest.approx(mean + mean**2 * (2 * (1 + 1 / 0.5) - 1), rel=0.01)
+
+
 @pytest.mark.parametrize("elapsed", [{}, {"elapsed": "uniform"}])
 def test_the_first_mean_is_that_of_the_equations(scenario, elapsed):
     ways = [

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import betaln
 
 from epiweave.arrays import Array, Floats, Ints
+from epiweave.equations.solvers.system import require_equations
 from epiweave.errors import KeyedError
 from epiweave.fitting.filtering import moments
 from epiweave.fitting.filtering.stages import Staged
@@ -52,6 +53,7 @@ def scored(series: Series) -> Floats:
 
 class Filter:
     def __init__(self, problem: Problem) -> None:
+        require_equations(problem.resolved)
         self.problem, self.resolved = problem, problem.resolved
         self.counts = np.concatenate([scored(each.series) for each in problem.observed])
         events, row = [], 0
