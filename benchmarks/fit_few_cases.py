@@ -1,6 +1,6 @@
 """How often a fit's 95% intervals hold the truth on small outbreaks, which are simulated here with NumPy alone.
 
-python benchmarks/fit_few_cases.py [sizes | hard | superspreading | simulation | equations] [OUTBREAKS FOR EACH ROW]
+python benchmarks/fit_few_cases.py [sizes | hard | superspreading | lucky | simulation | equations] [OUTBREAKS FOR EACH ROW]
 """
 
 import heapq
@@ -40,6 +40,8 @@ class Design:
     also: str | None = None
     """What else is estimated: the `lead`, the `latent` period, or the share of the rate that is left `later`."""
     village: bool = False
+    r0: float | None = None
+    """In place of the settings' own."""
 
 
 ROWS = {
@@ -55,6 +57,7 @@ ROWS = {
         "rate halves": Design(60, also="later"),
     },
     "superspreading": {"k = 0.4": Design(30, dispersion=0.4)},
+    "lucky": {f"R0 of {r0}": Design(30, r0=r0) for r0 in (1.2, 1.0)},
     "simulation": {
         "well mixed": Design(30, "simulation"),
         "village": Design(30, "simulation", village=True),
@@ -167,6 +170,7 @@ def main(part: str, outbreaks: int) -> int:
             path = Path(folder, "cases.csv")
             # Seven is prime to the number of settings, so a short run still mixes them.
             settings = [SETTINGS[7 * turn % len(SETTINGS)] for turn in range(outbreaks)]
+            settings = [(design.r0 or r0, *rest) for r0, *rest in settings]
             truth, low, high = np.array([trial(random, design, each, path) for each in settings]).T
             held = ((low <= truth) & (truth <= high)).mean(axis=1)
             by_r0 = ", ".join(
@@ -180,7 +184,7 @@ def main(part: str, outbreaks: int) -> int:
                 flush=True,
             )
             worst = min(worst, *held)
-    return int(part != "equations" and worst < 0.88 - 2 * np.sqrt(0.88 * 0.12 / outbreaks))
+    return int(part not in ("equations", "lucky") and worst < 0.88 - 2 * np.sqrt(0.88 * 0.12 / outbreaks))
 
 
 if __name__ == "__main__":

@@ -27,7 +27,7 @@ _INTERVALS = {
 
 def page(summary: FitSummary, tables: Tables) -> Page:
     header, *rows = fit_words.estimate_rows(summary)
-    meaning = f"{_INTERVALS[summary['fit']['method']]} It takes the model and its other values to be right."
+    meaning = f"{_INTERVALS[summary['fit']['method']]} The intervals take the model and its other values to be right."
     return Page(
         title=summary["title"],
         subtitle=" ".join([summary["network"]["description"], *summary["start"]]),

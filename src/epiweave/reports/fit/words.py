@@ -37,6 +37,8 @@ def headline(summary: FitSummary) -> list[str]:
         sentences.append(
             f"With even mixing, R0 at the start is {value}{interval}.{words.r0_omissions(summary['r0'])}"
         )
+        if fit["method"] != "equations" and ends[0] < 1.2 and ends[1] > 1:
+            sentences.append("Near an R0 of 1 only lucky outbreaks grow, so the estimate may lean high.")
     return sentences
 
 
