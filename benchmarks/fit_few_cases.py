@@ -1,6 +1,8 @@
 """How often a fit's 95% intervals hold the truth on small outbreaks, which are simulated here with NumPy alone.
 
-python benchmarks/fit_few_cases.py [sizes | hard | superspreading | lucky | simulation | equations] [OUTBREAKS FOR EACH ROW]
+python benchmarks/fit_few_cases.py [PART] [OUTBREAKS FOR EACH ROW]
+
+The parts are sizes, hard, superspreading, lucky, simulation and equations.
 """
 
 import heapq
