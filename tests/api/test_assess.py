@@ -171,6 +171,7 @@ def test_real_lists_take_one_command(command, data, file, cases, more):
     assert f"the list has {cases} cases" in out
 
 
+@pytest.mark.slow
 def test_no_doses_are_urged_once_nobody_is_at_risk():
     result = ew.assess(
         "cases.csv", disease="marburg", contacts="contacts.csv", today="2025-09-01", doses=2, runs=50

@@ -118,3 +118,22 @@ def test_a_ring_needs_listed_cases():
     )
     with pytest.raises(ew.InputError, match="there is no list"):
         ew.simulate(scenario)
+
+
+def test_a_ring_begins_with_the_latest_case_and_early_deaths_are_explained(tmp_path):
+    (tmp_path / "contacts.csv").write_text("source,target\nana,ben\nyan,zoe\n")
+    (tmp_path / "cases.csv").write_text("id,onset,outcome\nana,1,\nyan,60,\nkim,2,died\n")
+    doses = {"do": "vaccinate", "who": "ring", "count": 1}
+    scenario = ew.Scenario(
+        network={"file": str(tmp_path / "contacts.csv")},
+        model={"use": "marburg"},
+        parameters={"beta": 0.2, "fatality": 1},
+        observed={"cases": str(tmp_path / "cases.csv"), "effort": 0.25, "imports": 1e-4},
+        strategies=[{"name": "ring", "actions": [doses]}],
+    )
+    result = ew.simulate(scenario, runs=100)
+    means = result.runs.groupby("strategy")["infections"].mean()
+    assert means["ring"] == 0 < means["baseline"]
+    assert any(
+        "about 1 listed case whom the list does not have" in each for each in result.summary["warnings"]
+    )

@@ -133,9 +133,9 @@ def test_threads_change_nothing(assess):
 
 
 def test_r0_on_a_tracing_sheet_is_that_of_the_cases(tmp_path):
-    """Each case has 10 contacts, one of whom stands for their source."""
+    """Each case has 10 contacts of their own. The first also met the second, who cannot infect them back."""
     rows = "".join(f"case{case},contact{case}-{other}\n" for case in range(3) for other in range(10))
-    (tmp_path / "sheet.csv").write_text("case,contact\n" + rows)
+    (tmp_path / "sheet.csv").write_text("case,contact\ncase0,case1\n" + rows)
     (tmp_path / "cases.csv").write_text("id,onset\ncase0,1\ncase1,2\ncase2,3\n")
     scenario = ew.Scenario(
         network={"file": str(tmp_path / "sheet.csv")},
@@ -144,7 +144,7 @@ def test_r0_on_a_tracing_sheet_is_that_of_the_cases(tmp_path):
         observed={"cases": str(tmp_path / "cases.csv")},
     )
     beta = calibrate(resolve(scenario)).parameters.shared["beta"].number
-    assert 9 * -np.expm1(-2 * beta) == pytest.approx(1.8, rel=1e-4)
+    assert 31 / 3 * -np.expm1(-2 * beta) == pytest.approx(1.8, rel=1e-4)
 
 
 @pytest.mark.parametrize(

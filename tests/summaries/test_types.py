@@ -17,7 +17,7 @@ from epiweave.verbs import VERBS
 
 SCRIPT = runpy.run_path(str(Path(__file__).parents[2] / "scripts" / "summary_keys.py"))
 alternatives, keys, summary_type = SCRIPT["alternatives"], SCRIPT["keys"], SCRIPT["summary_type"]
-DEMAND = {"beds": {"states": "I", "per_day": 1}}
+DEMAND = {"beds": {"states": "I", "per_day": 1, "capacity": 1}}
 DOUBT = {"parameters.fatality": {"between": [0.4, 0.8]}, "run.days": 60}
 MOVES = [{"from": "S", "to": "I", "by": "I", "rate": "beta"}, {"from": "I", "to": "R", "rate": 0.2}]
 

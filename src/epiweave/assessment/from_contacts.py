@@ -10,12 +10,14 @@ from epiweave.assessment.hidden.sampler import sample
 from epiweave.assessment.late_reports import listed_within
 from epiweave.assessment.people import People
 from epiweave.assessment.visits import visits_table
+from epiweave.notices import warn
 from epiweave.scenario.present import Present
 from epiweave.scenario.resolved import ResolvedScenario
 from epiweave.simulation.tally import spread
 from epiweave.summaries import known
 from epiweave.summaries.assess import FromContacts, Sampling
 from epiweave.tables.counts.calendar import spelt
+from epiweave.wording import counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +62,15 @@ def assess_contacts(resolved: ResolvedScenario, threads: int) -> ContactAssessme
 
 def from_today(resolved: ResolvedScenario, threads: int) -> ResolvedScenario:
     """The scenario with the draws of the present that its runs begin from."""
-    return replace(resolved, present=_present(_sampled(resolved, threads), resolved.seed))
+    people = _sampled(resolved, threads)
+    posterior, cases = people.posterior, people.evidence.observations.cases
+    dead = posterior.chance(posterior.is_in(resolved.model.dead))[people.evidence.people]
+    if cases.has_outcomes and (early := dead[~cases.died].sum()) >= 0.5:
+        warn(
+            f"The model counts a death as soon as a case stops transmitting, so its deaths so far include about "
+            f"{counted(early, 'listed case')} whom the list does not have as dead. The list has {cases.died.sum():,}."
+        )
+    return replace(resolved, present=_present(people, resolved.seed))
 
 
 def _sampled(resolved: ResolvedScenario, threads: int) -> People:

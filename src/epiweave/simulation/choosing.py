@@ -68,5 +68,11 @@ def ring(resolved: ResolvedScenario, action: Campaign) -> Ints:
         wanted |= resolved.present.chances(size, resolved.model.carriers) >= 0.5
     if action.eligible is not None:
         wanted &= np.isin(np.arange(size), action.eligible)
-    order = np.lexsort((-inward, steps))
+    # Among equals, the contacts of the latest cases come first, as an old case's contacts are past the danger.
+    onsets, latest = np.full(size, -np.inf), np.full(size, -np.inf)
+    if evidence := resolved.evidence:
+        cases = evidence.observations.cases
+        onsets[evidence.people] = np.nan_to_num(np.fmin(cases.onset, cases.reported), nan=-np.inf)
+    np.maximum.at(latest, owners, onsets[contacts.neighbours])
+    order = np.lexsort((-latest, -inward, steps))
     return order[wanted[order]]

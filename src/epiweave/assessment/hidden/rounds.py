@@ -18,7 +18,7 @@ MOST_ROWS = 3_000_000
 _MOST_DRAWS = 20_000
 _ROUNDS, _WARM_UP_ROUNDS, _COOLING_ROUNDS = 40, 20, 14
 # One chain's first try, in links visited, of which there are some hundred million a second; and in sweeps.
-_WORK_FOR_500_PEOPLE, _WORK_FOR_ANY_NETWORK, _MOST_WORK = 2.6e7, 1.6e8, 2e9
+_WORK_FOR_500_PEOPLE, _WORK_FOR_ANY_NETWORK, _MOST_WORK = 2.3e7, 1.6e8, 2e9
 _FEWEST_SWEEPS, _FEW_SWEEPS, _MOST_SWEEPS = 160, 400, 60_000
 _LONGER = 4
 _ERROR_OF_ONE, _GOOD_ERROR, _GOOD_R_HAT = 0.003, 0.02, 1.02
@@ -45,18 +45,22 @@ class Rounds:
         # Among few people the largest error is of few, and more precision is within reach.
         wanted = min(_ERROR_OF_ONE * math.sqrt(posterior.size), _GOOD_ERROR) / math.sqrt(self.effort)
         is_unsure = posterior.disagreement > wanted or posterior.r_hat > _GOOD_R_HAT
-        if is_unsure and _LONGER * self.sweeps * self.work_a_sweep <= _MOST_WORK * self.effort:
+        # A large outbreak on a small network has overspent on its first try.
+        longer = np.clip(_LONGER * self._budget * self.effort / (self.sweeps * self.work_a_sweep), 2, _LONGER)
+        if is_unsure and longer * self.sweeps * self.work_a_sweep <= _MOST_WORK * self.effort:
             with progress("Sampling further, for the chains to agree", _ROUNDS) as tick:
-                posterior = self._draws(_LONGER, tick)
+                posterior = self._draws(float(longer), tick)
         return posterior
+
+    @property
+    def _budget(self) -> float:
+        growth = max(math.sqrt(len(self.past.case_of) / 500), 1)
+        return min(growth * _WORK_FOR_500_PEOPLE, _WORK_FOR_ANY_NETWORK)
 
     @property
     def sweeps(self) -> int:
         """Of one chain's first try."""
-        work = np.clip(
-            math.sqrt(len(self.past.case_of) / 500), 1, _WORK_FOR_ANY_NETWORK / _WORK_FOR_500_PEOPLE
-        )
-        wanted = np.clip(work * _WORK_FOR_500_PEOPLE / self.work_a_sweep, _FEW_SWEEPS, _MOST_SWEEPS)
+        wanted = np.clip(self._budget / self.work_a_sweep, _FEW_SWEEPS, _MOST_SWEEPS)
         return int(self.effort * min(wanted, _MOST_WORK / self.work_a_sweep))
 
     def _warm_up(self, imports: float | None, tick: Advance) -> None:
@@ -78,7 +82,7 @@ class Rounds:
                     "followed one by one. Assess the cases without contacts, or only those of one place."
                 )
 
-    def _draws(self, longer: int, tick: Advance) -> Posterior:
+    def _draws(self, longer: float, tick: Advance) -> Posterior:
         sweeps, wanted = longer * self.sweeps, min(_MOST_DRAWS, MOST_ROWS / self._infected())
         apart = math.ceil(sweeps * CHAINS / wanted)
         draws, walkers = max(round(sweeps / _ROUNDS / apart), 1), self.walkers
@@ -100,7 +104,7 @@ class Rounds:
             parameters={name: np.array([each[name] for each in values]) for name in values[0]},
         )
 
-    def _round(self, past: Past, draws: int, sweeps: int, longer: int, *, is_warm_up: bool) -> None:
+    def _round(self, past: Past, draws: int, sweeps: int, longer: float, *, is_warm_up: bool) -> None:
         steps = math.ceil(_PARAMETER_STEPS * longer * self.effort)
         walk = partial(Walker.walk, past=past, draws=draws, sweeps=sweeps, steps=steps, is_warm_up=is_warm_up)
         list(self.pool.map(walk, self.walkers))

@@ -11,7 +11,9 @@ from epiweave.equations.analysis.nonbacktracking import NonBacktracking
 from epiweave.equations.mean_field import MeanField
 from epiweave.equations.stays import Course, pick, product
 from epiweave.models.values import Values
+from epiweave.networks.contacts import Contacts
 from epiweave.notices import warn
+from epiweave.scenario.observations import Evidence
 from epiweave.scenario.resolved import ResolvedScenario
 
 MOST_EXACT_LINKS = 1_000_000
@@ -23,8 +25,10 @@ class NetworkR0:
 
     def __init__(self, resolved: ResolvedScenario) -> None:
         self.contacts, evidence = resolved.contacts.flattened, resolved.evidence
-        self.traced = evidence.people if evidence and evidence.is_tracing_sheet else None
-        """Who can be the typical case, if not everyone. On a tracing sheet the others seem to meet nobody else."""
+        self.traced = (
+            _onward_links(self.contacts, evidence) if evidence and evidence.is_tracing_sheet else None
+        )
+        """On a tracing sheet, the entries that lead on from listed cases. The others seem to meet nobody else."""
 
     @cached_property
     def chains(self) -> NonBacktracking:
@@ -39,7 +43,9 @@ class NetworkR0:
 
     def typical(self, resolved: ResolvedScenario) -> float:
         """``r0.typical``: the mean number infected by someone whom a random first case infected."""
-        return self._with_jumps(resolved, self._second_generation)
+        return self._with_jumps(
+            resolved, self._second_generation if self.traced is None else self._from_listed
+        )
 
     def _with_jumps(
         self, resolved: ResolvedScenario, along_links: Callable[["Transmissibility"], float]
@@ -60,15 +66,12 @@ class NetworkR0:
     def _second_generation(self, links: "Transmissibility") -> float:
         if links.are_alike:
             degrees = np.diff(self.contacts.offsets).astype(float)
-            degrees = degrees if self.traced is None else degrees[self.traced]
             return links.common_chance() * float(degrees @ degrees / degrees.sum() - 1)
         # By the state that the first case was infected into: chains of one link, and of two.
         one, two = np.zeros((len(links.entries),) * 2), np.zeros(len(links.entries))
         for people, sources, targets, weights in self.pieces():
             outward = links.between(sources, targets, weights)
             inward = outward if links.are_mutual else links.between(targets, sources, weights)
-            if self.traced is not None:
-                inward = inward * np.isin(sources, self.traced)[:, None, None]
             back = outward.sum(axis=2)
             onward = np.column_stack([np.bincount(people, column)[people] for column in back.T]) - back
             one += inward.sum(axis=0)
@@ -77,6 +80,16 @@ class NetworkR0:
         roots, vectors = np.linalg.eig(one.T)
         mix = np.abs(vectors[:, roots.real.argmax()])
         return float(mix @ two / first) if (first := mix @ one.sum(axis=1)) else 0.0
+
+    def _from_listed(self, links: "Transmissibility") -> float:
+        """The listed are a sample of typical cases already, so this is their own mean."""
+        contacts, entries = self.contacts, self.traced
+        sources, weights = (
+            contacts.owners()[entries],
+            None if contacts.weights is None else contacts.weights[entries],
+        )
+        by_state = links.between(sources, contacts.neighbours[entries], weights).sum(axis=0)
+        return float(np.abs(np.linalg.eigvals(by_state)).max() / len(np.unique(sources)))
 
     def pieces(self) -> Iterator[tuple[Ints, Ints, Ints, Floats | None]]:
         contacts = self.contacts
@@ -87,6 +100,20 @@ class NetworkR0:
                 people = np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
                 weights = None if contacts.weights is None else contacts.weights[entries]
                 yield people, people + first, contacts.neighbours[entries], weights
+
+
+def _onward_links(contacts: Contacts, evidence: Evidence) -> Ints | None:
+    """The links of the listed, less that to the infector: the known one, or else the earliest listed contact."""
+    cases, people, owners = evidence.observations.cases, evidence.people, contacts.owners()
+    onsets, infectors = np.full(contacts.size, np.inf), np.full(contacts.size, -1)
+    onsets[people] = np.nan_to_num(np.fmin(cases.onset, cases.reported), nan=evidence.observations.today)
+    earlier = np.flatnonzero(np.isfinite(onsets[owners]) & (onsets[contacts.neighbours] < onsets[owners]))
+    earlier = earlier[np.argsort(onsets[contacts.neighbours[earlier]], kind="stable")]
+    later, firsts = np.unique(owners[earlier], return_index=True)
+    infectors[later] = contacts.neighbours[earlier[firsts]]
+    infectors[people[cases.infector >= 0]] = people[cases.infector[cases.infector >= 0]]
+    onward = np.flatnonzero(np.isfinite(onsets[owners]) & (contacts.neighbours != infectors[owners]))
+    return onward if len(onward) else None
 
 
 class Transmissibility:

@@ -58,7 +58,10 @@ def table(summary: Simulated) -> list[list[str]]:
         _row("Cases in all", CASES.spread(outcome)),
     ]
     if today["deaths"]:
-        rows += [_row("Deaths so far", today["deaths"]), _row("Deaths in all", DEATHS.spread(outcome))]
+        rows += [
+            _row("Deaths so far, by the model", today["deaths"]),
+            _row("Deaths in all", DEATHS.spread(outcome)),
+        ]
     rows.append(_row("Days from today until it ends", DURATION.spread(outcome)))
     for name, use in outcome["demand"].items():
         rows += [

@@ -74,7 +74,7 @@ def sweep(
         for _ in range(sweeps):
             _sweep(past, rates, chain)
         imports[number] = chain.counters[0].imports
-        written = _write(past, rates, chain, rows, written, number)
+        written = _note_draw(past, rates, chain, rows, written, number)
         if written + rates.inputs.size > len(rows):
             return number + 1, written
     return len(imports), written
@@ -125,7 +125,7 @@ def _draw_imports(past: Past, rates: Rates, chain: Chain, imported: int) -> None
 
 
 @inlined
-def _write(past: Past, rates: Rates, chain: Chain, rows: Array, written: int, number: int) -> int:
+def _note_draw(past: Past, rates: Rates, chain: Chain, rows: Array, written: int, number: int) -> int:
     for position in range(chain.counters[0].infected):
         slot, row = chain.infected[position], rows[written + position]
         course, now = chain.courses[slot], stay_at(chain, slot, 0.0)
