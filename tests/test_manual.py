@@ -91,7 +91,9 @@ def test_the_examples_of_a_page_work(page, command, request, monkeypatch):
         run_python(blocks(tutorial)[0], tutorial, {})
     names = {}
     for block in blocks(page):
-        assert block.language in ("sh", "python", "toml", "csv", "console", "py"), f"line {block.line}"
+        assert block.language in ("sh", "python", "toml", "csv", "console", "py", "text"), (
+            f"line {block.line}"
+        )
         if block.language != "console" and "dataset:" in block.code:
             request.getfixturevalue("data")
         if block.file:
@@ -121,7 +123,7 @@ def test_every_command_and_flag_is_listed():
 def test_every_scenario_key_is_described():
     schema = ScenarioFile.model_json_schema()
     keys = [key for table in (schema, *schema["$defs"].values()) for key in table.get("properties", ())]
-    assert missing(keys, "scenarios.md", "strategies.md", "fit.md") == []
+    assert missing(keys, "scenarios.md", "strategies.md", "fit.md", "observed.md") == []
 
 
 def test_every_public_name_and_argument_is_described():
