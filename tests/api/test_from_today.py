@@ -134,6 +134,7 @@ def test_a_ring_begins_with_the_latest_case_and_early_deaths_are_explained(tmp_p
     result = ew.simulate(scenario, runs=100)
     means = result.runs.groupby("strategy")["infections"].mean()
     assert means["ring"] == 0 < means["baseline"]
+    assert result.summary["strategies"]["ring"]["actions"][0]["description"].startswith("Today, vaccinate")
     assert any(
         "about 1 listed case whom the list does not have" in each for each in result.summary["warnings"]
     )

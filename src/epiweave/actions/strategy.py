@@ -20,6 +20,8 @@ NO_ACTION = Strategy(BASELINE)
 def describe(action: Action, setting: Setting) -> ActionDescription:
     """For the summary. `until` is None for an action that never ends, and equals `day` for doses given at once."""
     opening, until = action.period()
+    if setting.has_cases and not action.day:
+        opening = opening.replace("On day 0", "Today").replace("From day 0", "From today")
     return {
         "do": action.do,
         "day": action.day,

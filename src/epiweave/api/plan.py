@@ -190,7 +190,7 @@ def plan_table(simulation: Simulation, chosen: Ints) -> pd.DataFrame:
         columns["infected_already"] = present.chances(contacts.size)[chosen]
     if contacts.mixed_degree is None:
         columns["degree"] = np.diff(contacts.offsets)[chosen]
-        columns["strength"] = np.bincount(contacts.owners(), contacts.weights, contacts.size)[chosen]
+        columns["strength"] = contacts.strengths[chosen]
     for name, values in contacts.attributes.items():
         heading = name
         while heading in columns:

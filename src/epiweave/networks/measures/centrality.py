@@ -80,7 +80,7 @@ def _degree(contacts: Contacts) -> Floats:
 
 
 def _strength(contacts: Contacts) -> Floats:
-    return np.bincount(contacts.owners(), contacts.weights, minlength=contacts.size).astype(np.float64)
+    return contacts.strengths.copy()
 
 
 def _core(contacts: Contacts) -> Floats:

@@ -67,7 +67,7 @@ def whom_to_vaccinate(summary: AssessSummary, tables: Tables, anonymous: bool) -
     first = "" if anonymous else f", beginning with {listing(chosen[:MOST_NAMED])}"
     without, within = plan["infections"], plan["infections_with_plan"]
     sentences = [
-        plan["description"].replace("On day 0,", "Today,"),
+        plan["description"],
         f"They are in plan.csv{first}.",
         f"Among the people on record, that cuts further infections from {without['mean']:,.1f} on average "
         f"({between(without)}) to {within['mean']:,.1f} ({between(within)}).",
