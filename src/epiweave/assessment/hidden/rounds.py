@@ -18,9 +18,11 @@ MOST_ROWS = 3_000_000
 _MOST_DRAWS = 20_000
 _ROUNDS, _WARM_UP_ROUNDS, _COOLING_ROUNDS = 40, 20, 14
 # One chain's first try, in links visited, of which there are some hundred million a second; and in sweeps.
-_WORK_FOR_500_PEOPLE, _WORK_FOR_ANY_NETWORK, _MOST_WORK = 1.9e7, 1.6e8, 2e9
+_WORK_FOR_500_PEOPLE, _WORK_FOR_ANY_NETWORK, _MOST_WORK = 1.9e7, 1.6e8, 4e9
 _FEWEST_SWEEPS, _FEW_SWEEPS, _MOST_SWEEPS = 160, 280, 60_000
 _LONGER = 4
+_MOST_STRAYS = 200
+"""The warm-up begins with imports enough to explain twice the cases, up to this many."""
 _ERROR_OF_ONE, _GOOD_ERROR, _GOOD_R_HAT = 0.003, 0.02, 1.02
 _PARAMETER_STEPS = 15
 """In a round. Each is made in Python, and costs as much as many sweeps of a small outbreak."""
@@ -65,7 +67,10 @@ class Rounds:
 
     def _warm_up(self, imports: float | None, tick: Advance) -> None:
         """Imports are common at first, so that cases change their sources freely, and become rare only slowly."""
-        first, last = 2 * len(self.past.cases) / -self.past.start, imports or 0.5 / -self.past.start
+        first, last = (
+            2 * min(len(self.past.cases), _MOST_STRAYS) / -self.past.start,
+            imports or 0.5 / -self.past.start,
+        )
         for number in range(_WARM_UP_ROUNDS):
             past = self.past
             if number < _COOLING_ROUNDS:

@@ -19,6 +19,7 @@ from epiweave.assessment.hidden.kernels.courses import (
     index_course,
     release,
     shift_course,
+    state_at,
 )
 from epiweave.assessment.hidden.kernels.exposure import (
     all_exposure,
@@ -64,7 +65,8 @@ def retime(past: Past, rates: Rates, chain: Chain, old: int) -> None:
     if new != NOBODY:
         odds += evidence(past, chain, new) - evidence(past, chain, old)
         if odds > -np.inf:
-            odds += _gain(past, rates, chain, new, from_hazard) - _gain(past, rates, chain, old, from_hazard)
+            odds += _gain(past, rates, chain, new, old, from_hazard)
+            odds -= _gain(past, rates, chain, old, new, from_hazard)
         if math.log(luck(chain)) < odds:
             old, new = new, old
         release(chain, new)
@@ -120,10 +122,11 @@ def _struck(past: Past, rates: Rates, chain: Chain, person: int) -> float:
 
 
 @subroutine
-def _gain(past: Past, rates: Rates, chain: Chain, slot: int, from_hazard: bool) -> float:
+def _gain(past: Past, rates: Rates, chain: Chain, slot: int, rival: int, from_hazard: bool) -> float:
     """What a course adds to the log-likelihood of the spread, while its person counts as never infected.
 
-    If its time was proposed from the hazard on that person, that density is taken off.
+    If its time was proposed from the hazard on that person, that density is taken off. Terms that its rival shares
+    are left out.
     """
     person = chain.courses[slot].person
     plain, weighted = hazard(past, rates, chain, OUTSIDE, slot, ANYONE)
@@ -136,9 +139,19 @@ def _gain(past: Past, rates: Rates, chain: Chain, slot: int, from_hazard: bool) 
             plain, weighted = plain + one, weighted + two
             own += spared(past, rates, chain, theirs, slot, entry)
             total += spared(past, rates, chain, slot, theirs, entry)
-            if hazard(past, rates, chain, slot, theirs, entry)[1] > 0.0:
+            could = hazard(past, rates, chain, slot, theirs, entry)[1] > 0.0
+            if could and not _are_alike(past, chain, slot, rival, chain.courses[theirs].infected):
                 total += _explains(past, rates, chain, slot, theirs, place)
     return total + (math.log(weighted / plain) if from_hazard else math.log(weighted) + own)
+
+
+@inlined
+def _are_alike(past: Past, chain: Chain, one: int, other: int, time: float) -> bool:
+    """Whether two courses give off the same hazards at this time. A dated contact goes by an earlier moment."""
+    first, second = chain.courses[one], chain.courses[other]
+    if first.person != second.person or first.power != second.power or len(past.record_offsets):
+        return False
+    return state_at(chain, one, time) == state_at(chain, other, time)
 
 
 @subroutine
