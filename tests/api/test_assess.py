@@ -177,7 +177,7 @@ def test_no_doses_are_urged_once_nobody_is_at_risk():
         "cases.csv", disease="marburg", contacts="contacts.csv", today="2025-09-01", doses=2, runs=50
     )
     text = page_text(result)
-    assert "the order of plan.csv means nothing" in text
+    assert "the order of plan.csv means little" in text
     assert "Today, vaccinate" not in text
 
 

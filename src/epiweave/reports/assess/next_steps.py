@@ -55,12 +55,13 @@ def whom_to_vaccinate(summary: AssessSummary, tables: Tables, anonymous: bool) -
     plan, chosen = summary["plan"], list(tables["plan"]["person"])
     if not chosen:
         return "Nobody", ["Nobody on record would gain by a dose."], ""
-    if plan["infections"]["mean"] == 0:
+    # Long after the last case, an unseen import still shows in the odd run.
+    if plan["infections"]["q95"] == 0:
         return (
             "Nobody stands out",
             [
-                f"With no action, nobody on record was infected after today in {counted(plan['runs'], 'run')}, so "
-                "the order of plan.csv means nothing."
+                f"With no action, nobody on record was infected after today in 95% or more of "
+                f"{counted(plan['runs'], 'run')}, so the order of plan.csv means little."
             ],
             "",
         )
