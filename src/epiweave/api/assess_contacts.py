@@ -49,13 +49,19 @@ def add_contacts(
     )
     tables = {"people": found.people, "visits": found.visits, "chains": found.chains}
     if wanted:
-        summary["plan"], tables["plan"] = _plan(spec, found.from_today, network_r0, wanted, threads)
-        summary["plan"]["doses"] = int(known(doses))
+        summary["plan"], tables["plan"] = _plan(
+            spec, found.from_today, network_r0, wanted, int(known(doses)), threads
+        )
     return tables
 
 
 def _plan(
-    spec: ScenarioSpec, resolved: ResolvedScenario, network_r0: NetworkR0, wanted: Campaign, threads: int
+    spec: ScenarioSpec,
+    resolved: ResolvedScenario,
+    network_r0: NetworkR0,
+    wanted: Campaign,
+    doses: int,
+    threads: int,
 ) -> tuple[DosePlan, pd.DataFrame]:
     """The list that `plan` gives, judged against no action and against ring vaccination alone."""
     chosen = choose(resolved, wanted, workers=threads).people
@@ -66,7 +72,7 @@ def _plan(
     infections = {name: each["infections"] for name, each in columns.items()}
     (action,) = strategy_summary(resolved, planned, columns[PLAN], columns[BASELINE])["actions"]
     plan: DosePlan = {
-        "doses": wanted.count,
+        "doses": doses,
         "people": len(chosen),
         "description": action["description"],
         "runs": resolved.runs,

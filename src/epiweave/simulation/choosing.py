@@ -72,7 +72,7 @@ def ring(resolved: ResolvedScenario, action: Campaign) -> Ints:
     onsets, latest = np.full(size, -np.inf), np.full(size, -np.inf)
     if evidence := resolved.evidence:
         cases = evidence.observations.cases
-        onsets[evidence.people] = np.nan_to_num(np.fmin(cases.onset, cases.reported), nan=-np.inf)
+        onsets[evidence.people] = np.nan_to_num(cases.ill_by, nan=-np.inf)
     np.maximum.at(latest, owners, onsets[contacts.neighbours])
     order = np.lexsort((-latest, -inward, steps))
     return order[wanted[order]]

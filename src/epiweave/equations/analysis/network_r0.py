@@ -106,7 +106,7 @@ def _onward_links(contacts: Contacts, evidence: Evidence) -> Ints | None:
     """The links of the listed, less that to the infector: the known one, or else the earliest listed contact."""
     cases, people, owners = evidence.observations.cases, evidence.people, contacts.owners()
     onsets, infectors = np.full(contacts.size, np.inf), np.full(contacts.size, -1)
-    onsets[people] = np.nan_to_num(np.fmin(cases.onset, cases.reported), nan=evidence.observations.today)
+    onsets[people] = np.nan_to_num(cases.ill_by, nan=evidence.observations.today)
     earlier = np.flatnonzero(np.isfinite(onsets[owners]) & (onsets[contacts.neighbours] < onsets[owners]))
     earlier = earlier[np.argsort(onsets[contacts.neighbours[earlier]], kind="stable")]
     later, firsts = np.unique(owners[earlier], return_index=True)

@@ -167,7 +167,7 @@ def _day(given: str | float, cases: "CaseList", name: str) -> float:
 
 def _since(given: str | float, cases: "CaseList") -> float:
     since = _day(given, cases, "since")
-    if (early := (np.fmin(cases.onset, cases.reported) <= since) & (cases.counts > 0)).any():
+    if (early := (cases.ill_by <= since) & (cases.counts > 0)).any():
         raise cases.fault(
             early,
             f"the onset is not after {said(since, cases.dated)}, when observed.since says that nobody was "

@@ -46,6 +46,11 @@ class CaseList:
     day_first: bool | None = None
     """The order of its dates, which goes for other sheets that do not show their own."""
 
+    @property
+    def ill_by(self) -> Floats:
+        """Each row's onset, or else its report."""
+        return np.fmin(self.onset, self.reported)
+
     def take(self, rows: Flags | Ints) -> "CaseList":
         """Some rows. An infector who is not among them becomes unknown."""
         arrays = {each.name: getattr(self, each.name) for each in fields(self)}
